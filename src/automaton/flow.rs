@@ -1,0 +1,165 @@
+//! Terms with their continuations made explicit. The derivative of `e ; f` after an action in `e`
+//! is a point of the flow, so no term is ever rebuilt, and every point keeps its source span.
+
+use super::Event;
+use crate::base::arena::{Arena, Id, id};
+use crate::base::budget::{Budget, Limited};
+use crate::base::deep;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::{Source, Span};
+use crate::term::guard::Guard;
+use crate::term::{FaultId, Probability, System, Term, TermId, Unknown};
+
+id!(pub Point);
+
+#[derive(Clone, Copy, Debug)]
+pub enum Control {
+    /// Shows an event, and goes on from the point unless the event ends the run.
+    Show(Event, Option<Point>),
+    Fail,
+    Test(Guard, [Point; 2]),
+    /// Neither side is certain.
+    Flip(Probability, [Point; 2]),
+    Jump(Point),
+}
+
+impl Control {
+    /// Where control can go with no event.
+    #[inline]
+    pub fn silent_successors(&self) -> &[Point] {
+        match self {
+            Self::Show(..) | Self::Fail => &[],
+            Self::Test(_, arms) | Self::Flip(_, arms) => arms,
+            Self::Jump(target) => std::slice::from_ref(target),
+        }
+    }
+}
+
+/// All the programs of a run. They share no point.
+#[derive(Default)]
+pub struct Flow {
+    pub controls: Arena<Point, Control>,
+    pub spans: Arena<Point, Span>,
+    pub starts: Vec<Point>,
+    pub faults: Arena<FaultId, Diagnostic>,
+}
+
+impl Flow {
+    pub fn add(&mut self, system: &System, source: &Source, budget: &Budget) -> Limited<()> {
+        let first_fault = self.faults.len();
+        for fault in system.faults.values() {
+            self.faults.push(fault.clone().within(source));
+        }
+        let accept = self.point(Control::Show(Event::Accept, None), system.end);
+        let unknowns =
+            system.equations.values().map(|_| self.point(Control::Fail, Span::default())).collect();
+        let latest = Arena::filled(None, system.terms.len());
+        let mut layout =
+            Layout { flow: self, system, budget, accept, unknowns, latest, first_fault };
+        let start = layout.term(system.start, accept)?;
+        for (unknown, &term) in system.equations.iter() {
+            let entry = layout.term(term, accept)?;
+            layout.flow.controls[layout.unknowns[unknown]] = Control::Jump(entry);
+        }
+        self.starts.push(start);
+        Ok(())
+    }
+
+    /// The span of the first thing written that control meets from `point`.
+    pub fn locate(&self, point: Point) -> Span {
+        let jumps = std::iter::successors(Some(point), |&point| match self.controls[point] {
+            Control::Jump(target) => Some(target),
+            _ => None,
+        });
+        let mut spans = jumps.take(64).map(|point| self.spans[point]);
+        spans.find(|span| *span != Span::default()).unwrap_or_default()
+    }
+
+    #[inline]
+    fn point(&mut self, control: Control, span: Span) -> Point {
+        self.spans.push(span);
+        self.controls.push(control)
+    }
+}
+
+struct Layout<'a> {
+    flow: &'a mut Flow,
+    system: &'a System,
+    budget: &'a Budget,
+    accept: Point,
+    unknowns: Arena<Unknown, Point>,
+    /// The last continuation that each term was laid out with, and the result. A subterm that
+    /// stands twice, as `f` does in `(e ⊕ f) +_b f`, is then laid out once.
+    latest: Arena<TermId, Option<(Point, Point)>>,
+    first_fault: usize,
+}
+
+impl Layout<'_> {
+    /// The point at which `term` starts, if `next` is where it goes when it accepts.
+    fn term(&mut self, term: TermId, next: Point) -> Limited<Point> {
+        if let Some((_, entry)) = self.latest[term].filter(|&(known, _)| known == next) {
+            return Ok(entry);
+        }
+        self.budget.tick()?;
+        let span = self.system.spans[term];
+        let entry = match self.system.terms[term] {
+            Term::Action(action) => {
+                self.flow.point(Control::Show(Event::Action(action), Some(next)), span)
+            }
+            Term::Return(value) => self.flow.point(Control::Show(Event::Return(value), None), span),
+            Term::Unknown(unknown) => self.unknowns[unknown],
+            // Going on after a fault lets one run report the later ones too.
+            Term::Fault(fault) => {
+                let fault = FaultId::new(self.first_fault + fault.index());
+                self.flow.point(Control::Show(Event::Fault(fault), Some(next)), span)
+            }
+            Term::Test(Guard::TRUE) if next == self.accept && term != System::SKIP => {
+                self.flow.point(Control::Show(Event::Accept, None), span)
+            }
+            Term::Test(Guard::TRUE) => next,
+            Term::Test(guard) => {
+                let failure = self.flow.point(Control::Fail, span);
+                self.flow.point(test(guard, [next, failure]), span)
+            }
+            compound => deep(|| self.compound(compound, span, next))?,
+        };
+        self.latest[term] = Some((next, entry));
+        Ok(entry)
+    }
+
+    fn compound(&mut self, term: Term, span: Span, mut next: Point) -> Limited<Point> {
+        let control = match term {
+            Term::If(guard, e, f) => test(guard, [self.term(e, next)?, self.term(f, next)?]),
+            Term::Flip(r, e, f) => Control::Flip(r, [self.term(e, next)?, self.term(f, next)?]),
+            Term::While(_, body) | Term::Repeat(_, body) => {
+                let head = self.flow.point(Control::Fail, span);
+                let arms = [self.term(body, head)?, next];
+                self.flow.controls[head] = match term {
+                    Term::Repeat(r, _) => Control::Flip(r, arms),
+                    Term::While(guard, _) => test(guard, arms),
+                    _ => unreachable!("matched above"),
+                };
+                return Ok(head);
+            }
+            Term::Seq(mut first, second) => {
+                next = self.term(second, next)?;
+                // Blocks nest to the left, so this loop takes the place of a long recursion.
+                while let (Term::Seq(earlier, last), None) =
+                    (self.system.terms[first], self.latest[first])
+                {
+                    (first, next) = (earlier, self.term(last, next)?);
+                }
+                return self.term(first, next);
+            }
+            _ => unreachable!("the other terms have no subterm"),
+        };
+        Ok(self.flow.point(control, span))
+    }
+}
+
+fn test(guard: Guard, arms: [Point; 2]) -> Control {
+    match guard.constant() {
+        Some(value) => Control::Jump(arms[usize::from(!value)]),
+        None => Control::Test(guard, arms),
+    }
+}

@@ -1,0 +1,101 @@
+//! What a run can get to, given that an atom stays fixed between two actions.
+
+use std::ops::ControlFlow;
+
+use rustc_hash::FxHashMap;
+
+use super::graph::{Node, NodeId};
+use super::{Automaton, Event, State};
+use crate::base::arena::Arena;
+use crate::base::budget::Limited;
+use crate::base::deep;
+use crate::logic::{Logic, Path, Premises};
+
+/// Passes to `found` the events that some run from `starts` shows with positive probability, until
+/// it breaks. Returns the states reached, nearest first.
+pub fn reach(
+    automaton: &Automaton,
+    starts: &[State],
+    logic: &mut Logic,
+    found: impl FnMut(Event) -> ControlFlow<()>,
+) -> Limited<Vec<State>> {
+    let mut search = Search {
+        automaton,
+        path: Path::new(logic),
+        logic,
+        found,
+        stopped: false,
+        states: Vec::new(),
+        reached: Arena::filled(false, automaton.derivatives.len()),
+        finished: Arena::filled(false, automaton.graph.nodes.len()),
+        finished_given: FxHashMap::default(),
+    };
+    starts.iter().for_each(|&start| search.arrive(start));
+    let mut next = 0;
+    while let Some(&state) = search.states.get(next).filter(|_| !search.stopped) {
+        let inquiry = search.path.inquire();
+        search.visit(automaton.derivatives[state])?;
+        search.path.abandon(search.logic, inquiry);
+        next += 1;
+    }
+    Ok(search.states)
+}
+
+struct Search<'s, 'a, F> {
+    automaton: &'s Automaton,
+    logic: &'s mut Logic<'a>,
+    path: Path,
+    found: F,
+    stopped: bool,
+    states: Vec<State>,
+    reached: Arena<State, bool>,
+    /// Nodes with nothing new below them, on any path or on those that grant some premises.
+    finished: Arena<NodeId, bool>,
+    finished_given: FxHashMap<NodeId, Vec<Premises>>,
+}
+
+/// Earlier visits to a node that are tried before it is visited again.
+const RECALLED: usize = 8;
+
+impl<F: FnMut(Event) -> ControlFlow<()>> Search<'_, '_, F> {
+    fn arrive(&mut self, state: State) {
+        if !std::mem::replace(&mut self.reached[state], true) {
+            self.states.push(state);
+        }
+    }
+
+    fn visit(&mut self, node: NodeId) -> Limited<()> {
+        let mut earlier = self.finished_given.get(&node).into_iter().flatten().rev().take(RECALLED);
+        if self.stopped || self.finished[node] || earlier.any(|premises| self.path.grants(premises))
+        {
+            return Ok(());
+        }
+        self.logic.budget.spend(2)?;
+        let inquiry = self.path.inquire();
+        match self.automaton.graph.nodes[node] {
+            Node::Zero => {}
+            Node::Leaf(outcome) => {
+                self.stopped = (self.found)(outcome.event).is_break();
+                outcome.next.into_iter().for_each(|next| self.arrive(next));
+            }
+            Node::Sum(_, children) => {
+                deep(|| children.into_iter().rev().try_for_each(|child| self.visit(child)))?
+            }
+            Node::Guard(guard, arms) => match self.path.forces(self.logic, guard)? {
+                Some(value) => deep(|| self.visit(arms[usize::from(!value)]))?,
+                None => {
+                    for (arm, value) in arms.into_iter().zip([true, false]) {
+                        self.path.assume(self.logic, guard.is(value));
+                        deep(|| self.visit(arm))?;
+                        self.path.retract(self.logic, inquiry.level);
+                    }
+                }
+            },
+        }
+        match self.path.conclude(inquiry) {
+            premises if premises.is_empty() => self.finished[node] = true,
+            premises => self.finished_given.entry(node).or_default().push(premises),
+        }
+        Ok(())
+    }
+}

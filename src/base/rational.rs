@@ -1,0 +1,408 @@
+//! Exact rationals of any size, which allocate only when two machine words are too few.
+
+use std::borrow::Cow;
+use std::cmp::Ordering;
+use std::fmt;
+use std::hash::{Hash, Hasher};
+use std::num::NonZeroU64;
+use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub};
+use std::sync::Arc;
+
+use num_bigint::BigInt;
+use num_integer::Integer;
+use num_rational::BigRational;
+use num_traits::{One, Signed, ToPrimitive};
+
+use super::gcd;
+
+/// A rational in lowest terms.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Rational(Repr);
+
+/// A value that fits `Small` is never `Big`, so equal values have equal representations.
+#[derive(Clone, PartialEq, Eq)]
+enum Repr {
+    /// Numerator and denominator, both of magnitude at most `i64::MAX`.
+    Small(i64, NonZeroU64),
+    Big(Arc<BigRational>),
+}
+
+impl Rational {
+    pub const ZERO: Self = Self(Repr::Small(0, NonZeroU64::MIN));
+    pub const ONE: Self = Self(Repr::Small(1, NonZeroU64::MIN));
+
+    /// `numerator / denominator`, where the denominator is not zero.
+    pub fn new(numerator: i64, denominator: i64) -> Self {
+        &Self::from(numerator) / &Self::from(denominator)
+    }
+
+    #[inline]
+    pub fn is_zero(&self) -> bool {
+        matches!(self.0, Repr::Small(0, _))
+    }
+
+    #[inline]
+    pub fn is_one(&self) -> bool {
+        matches!(self.0, Repr::Small(1, NonZeroU64::MIN))
+    }
+
+    pub fn is_negative(&self) -> bool {
+        match &self.0 {
+            Repr::Small(numerator, _) => *numerator < 0,
+            Repr::Big(big) => big.is_negative(),
+        }
+    }
+
+    pub fn is_integer(&self) -> bool {
+        match &self.0 {
+            Repr::Small(_, denominator) => denominator.get() == 1,
+            Repr::Big(big) => big.is_integer(),
+        }
+    }
+
+    /// The value, if it is a whole number that fits.
+    #[inline]
+    pub fn to_integer(&self) -> Option<i64> {
+        match self.0 {
+            Repr::Small(numerator, NonZeroU64::MIN) => Some(numerator),
+            _ => None,
+        }
+    }
+
+    /// The nearest float. For display only.
+    pub fn approximate(&self) -> f64 {
+        self.to_big().to_f64().unwrap_or(f64::NAN)
+    }
+
+    /// The first `count` significant digits of the magnitude, rounded, and the power of ten that the
+    /// first stands for. The value must not be zero.
+    pub fn significant_digits(&self, count: usize) -> (String, i64) {
+        let big = self.to_big();
+        let magnitude = (big.numer().bits() as i64 - big.denom().bits() as i64) as f64
+            * std::f64::consts::LOG10_2;
+        // The estimate is off by less than one digit, so this yields a few to spare.
+        let shift = count as i64 + 2 - magnitude.floor() as i64;
+        let power = BigInt::from(10).pow(shift.unsigned_abs() as u32);
+        let scaled = match shift >= 0 {
+            true => big.numer().abs() * power / big.denom(),
+            false => big.numer().abs() / (power * big.denom()),
+        };
+        let spare = (scaled.to_string().len() - count) as u32;
+        let mut digits = (scaled + BigInt::from(5) * BigInt::from(10).pow(spare - 1)).to_string();
+        let exponent = digits.len() as i64 - 1 - shift;
+        digits.truncate(count);
+        (digits, exponent)
+    }
+
+    /// The size of the larger of numerator and denominator.
+    #[inline]
+    pub fn bits(&self) -> u64 {
+        match &self.0 {
+            Repr::Small(n, d) => u64::from(64 - (n.unsigned_abs() | d.get()).leading_zeros()),
+            Repr::Big(big) => big.numer().bits().max(big.denom().bits()),
+        }
+    }
+
+    /// Roughly what an operation on this value costs, in units of a [`Budget`](super::budget).
+    #[inline]
+    pub fn cost(&self) -> usize {
+        match self.0 {
+            Repr::Small(..) => 1,
+            Repr::Big(_) => {
+                let words = self.bits() as usize / 64;
+                8 + words + words * words / 64
+            }
+        }
+    }
+
+    /// `1 - self`.
+    pub fn complement(&self) -> Self {
+        &Self::ONE - self
+    }
+
+    /// `1 / self`, where `self` is not zero.
+    pub fn reciprocal(&self) -> Self {
+        assert!(!self.is_zero(), "callers rule out division by zero");
+        match &self.0 {
+            Repr::Small(n, d) => {
+                Self::reduced(i128::from(n.signum()) * i128::from(d.get()), n.unsigned_abs().into())
+            }
+            Repr::Big(big) => {
+                Self::reduced_big(big.denom() * big.numer().signum(), big.numer().abs())
+            }
+        }
+    }
+
+    pub fn floor(&self) -> Self {
+        match &self.0 {
+            Repr::Small(n, d) => n.div_euclid(d.get() as i64).into(),
+            Repr::Big(big) => big.numer().div_floor(big.denom()).into(),
+        }
+    }
+
+    pub fn abs(&self) -> Self {
+        if self.is_negative() { -self } else { self.clone() }
+    }
+
+    /// The remainders of numerator and denominator on division by `modulus`.
+    pub fn residues(&self, modulus: u32) -> (u32, u32) {
+        match &self.0 {
+            Repr::Small(n, d) => {
+                (n.rem_euclid(modulus.into()) as u32, (d.get() % u64::from(modulus)) as u32)
+            }
+            Repr::Big(big) => {
+                let residue = |n: &BigInt| n.mod_floor(&modulus.into()).to_u32().unwrap_or(0);
+                (residue(big.numer()), residue(big.denom()))
+            }
+        }
+    }
+
+    /// Multiplies in a balanced tree, since a running product would take quadratic time.
+    pub fn product(factors: &[Self]) -> Self {
+        match factors {
+            [] => Self::ONE,
+            [factor] => factor.clone(),
+            _ => {
+                let (first, second) = factors.split_at(factors.len() / 2);
+                &Self::product(first) * &Self::product(second)
+            }
+        }
+    }
+
+    fn to_big(&self) -> Cow<'_, BigRational> {
+        match &self.0 {
+            Repr::Small(n, d) => Cow::Owned(BigRational::new_raw((*n).into(), d.get().into())),
+            Repr::Big(big) => Cow::Borrowed(big),
+        }
+    }
+
+    /// From coprime parts, with a positive denominator.
+    #[inline]
+    fn reduced(numerator: i128, denominator: u128) -> Self {
+        match NonZeroU64::new(denominator as u64) {
+            Some(small) if (numerator.unsigned_abs() | denominator) >> 63 == 0 => {
+                Self(Repr::Small(numerator as i64, small))
+            }
+            _ => Self::boxed(numerator.into(), denominator.into()),
+        }
+    }
+
+    /// From coprime parts, with a positive denominator.
+    fn reduced_big(numerator: BigInt, denominator: BigInt) -> Self {
+        match (numerator.to_i128(), denominator.to_u128()) {
+            (Some(numerator), Some(denominator)) => Self::reduced(numerator, denominator),
+            _ => Self::boxed(numerator, denominator),
+        }
+    }
+
+    fn boxed(numerator: BigInt, denominator: BigInt) -> Self {
+        Self(Repr::Big(Arc::new(BigRational::new_raw(numerator, denominator))))
+    }
+}
+
+// Sums and products cancel before they multiply (Knuth, volume 2, section 4.5.1), so that the
+// divisors sought are those of the operands and never those of the larger result.
+
+impl Add for &Rational {
+    type Output = Rational;
+
+    #[inline]
+    fn add(self, other: Self) -> Rational {
+        let (&Repr::Small(a, b), &Repr::Small(c, d)) = (&self.0, &other.0) else {
+            return add_big(&self.to_big(), &other.to_big());
+        };
+        let common = gcd::small(b.get(), d.get());
+        let (b, d) = (b.get() / common, d.get());
+        let sum = i128::from(a) * i128::from(d / common) + i128::from(c) * i128::from(b);
+        if sum == 0 {
+            return Rational::ZERO;
+        }
+        if common == 1 {
+            return Rational::reduced(sum, u128::from(b) * u128::from(d));
+        }
+        let spare = gcd::small((sum.unsigned_abs() % u128::from(common)) as u64, common);
+        Rational::reduced(sum / i128::from(spare), u128::from(b) * u128::from(d / spare))
+    }
+}
+
+fn add_big(x: &BigRational, y: &BigRational) -> Rational {
+    let opposite = x.numer().sign() == -y.numer().sign();
+    if opposite && x.denom() == y.denom() && x.numer().magnitude() == y.numer().magnitude() {
+        return Rational::ZERO;
+    }
+    let common = gcd::big(x.denom(), y.denom());
+    let b = divide(x.denom(), &common);
+    let sum = x.numer() * &*divide(y.denom(), &common) + y.numer() * &*b;
+    let spare = gcd::big(&sum, &common);
+    Rational::reduced_big(divide(&sum, &spare).into_owned(), &*b * &*divide(y.denom(), &spare))
+}
+
+impl Mul for &Rational {
+    type Output = Rational;
+
+    #[inline]
+    fn mul(self, other: Self) -> Rational {
+        if self.is_one() || other.is_zero() {
+            return other.clone();
+        }
+        if other.is_one() || self.is_zero() {
+            return self.clone();
+        }
+        let (&Repr::Small(a, b), &Repr::Small(c, d)) = (&self.0, &other.0) else {
+            return multiply_big(&self.to_big(), &other.to_big());
+        };
+        let (ad, cb) =
+            (gcd::small(a.unsigned_abs(), d.get()), gcd::small(c.unsigned_abs(), b.get()));
+        Rational::reduced(
+            i128::from(a / ad as i64) * i128::from(c / cb as i64),
+            u128::from(b.get() / cb) * u128::from(d.get() / ad),
+        )
+    }
+}
+
+fn multiply_big(x: &BigRational, y: &BigRational) -> Rational {
+    let (ad, cb) = (gcd::big(x.numer(), y.denom()), gcd::big(y.numer(), x.denom()));
+    Rational::reduced_big(
+        &*divide(x.numer(), &ad) * &*divide(y.numer(), &cb),
+        &*divide(x.denom(), &cb) * &*divide(y.denom(), &ad),
+    )
+}
+
+fn divide<'a>(dividend: &'a BigInt, divisor: &BigInt) -> Cow<'a, BigInt> {
+    if divisor.is_one() { Cow::Borrowed(dividend) } else { Cow::Owned(dividend / divisor) }
+}
+
+impl Neg for &Rational {
+    type Output = Rational;
+
+    #[inline]
+    fn neg(self) -> Rational {
+        match &self.0 {
+            Repr::Small(n, d) => Rational(Repr::Small(-n, *d)),
+            Repr::Big(big) => Rational::boxed(-big.numer(), big.denom().clone()),
+        }
+    }
+}
+
+impl Sub for &Rational {
+    type Output = Rational;
+
+    fn sub(self, other: Self) -> Rational {
+        self + &-other
+    }
+}
+
+impl Div for &Rational {
+    type Output = Rational;
+
+    fn div(self, other: Self) -> Rational {
+        Mul::mul(self, &other.reciprocal())
+    }
+}
+
+impl AddAssign<&Rational> for Rational {
+    #[inline]
+    fn add_assign(&mut self, other: &Rational) {
+        *self = if self.is_zero() { other.clone() } else { &*self + other };
+    }
+}
+
+impl<'a> std::iter::Sum<&'a Rational> for Rational {
+    fn sum<Terms: Iterator<Item = &'a Self>>(terms: Terms) -> Self {
+        terms.fold(Self::ZERO, |sum, term| &sum + term)
+    }
+}
+
+impl From<i64> for Rational {
+    #[inline]
+    fn from(integer: i64) -> Self {
+        Self::reduced(integer.into(), 1)
+    }
+}
+
+impl From<BigInt> for Rational {
+    fn from(integer: BigInt) -> Self {
+        Self::reduced_big(integer, BigInt::one())
+    }
+}
+
+impl Ord for Rational {
+    fn cmp(&self, other: &Self) -> Ordering {
+        if let (&Repr::Small(a, b), &Repr::Small(c, d)) = (&self.0, &other.0) {
+            return (i128::from(a) * i128::from(d.get()))
+                .cmp(&(i128::from(c) * i128::from(b.get())));
+        }
+        // `BigRational` compares and hashes by continued fractions, recursively.
+        let (x, y) = (self.to_big(), other.to_big());
+        (x.numer() * y.denom()).cmp(&(y.numer() * x.denom()))
+    }
+}
+
+impl PartialOrd for Rational {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl Hash for Rational {
+    #[inline]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        match &self.0 {
+            Repr::Small(n, d) => (n, d).hash(state),
+            Repr::Big(big) => (big.numer(), big.denom()).hash(state),
+        }
+    }
+}
+
+impl fmt::Display for Rational {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.0 {
+            Repr::Small(n, NonZeroU64::MIN) => write!(f, "{n}"),
+            Repr::Small(n, d) => write!(f, "{n}/{d}"),
+            Repr::Big(big) => write!(f, "{big}"),
+        }
+    }
+}
+
+impl fmt::Debug for Rational {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Parts on both sides of each boundary between the representations.
+    fn samples() -> Vec<BigRational> {
+        let power = |bits: u32| BigInt::one() << bits;
+        let near: [[BigInt; 3]; 8] =
+            [1, 2, 31, 62, 63, 64, 127, 130].map(|bits| [-1, 0, 2].map(|d| power(bits) + d));
+        let parts = near.as_flattened();
+        let mut rng = fastrand::Rng::with_seed(2);
+        let mut part = || parts[rng.usize(..parts.len())].clone();
+        (0..150).map(|i| BigRational::new(part() * (i % 3 - 1), part())).collect()
+    }
+
+    #[test]
+    fn agrees_with_big_rational() {
+        let ours =
+            |big: &BigRational| Rational::reduced_big(big.numer().clone(), big.denom().clone());
+        for x in &samples() {
+            let a = &ours(x);
+            assert_eq!(a.floor(), ours(&x.floor()));
+            assert_eq!(a.to_string(), x.to_string());
+            for y in &samples() {
+                let b = &ours(y);
+                assert_eq!(a + b, ours(&(x + y)));
+                assert_eq!(a - b, ours(&(x - y)));
+                assert_eq!(a * b, ours(&(x * y)));
+                assert_eq!(a.cmp(b), x.cmp(y));
+                if !b.is_zero() {
+                    assert_eq!(a / b, ours(&(x / y)));
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,206 @@
+//! The main job: two programs in, a verdict and its explanation out.
+
+use std::ops::ControlFlow;
+use std::time::Instant;
+
+use crate::automaton::Event;
+use crate::automaton::reach::reach;
+use crate::base::budget::{Budget, Limited, Limits};
+use crate::base::diagnostic::{Code, Diagnostic, Severity};
+use crate::base::source::Source;
+use crate::decide::bisimulation::{Bisimulation, Quotient};
+use crate::decide::trace::{self, Finding, Run};
+use crate::decide::{Semantics, timing, witness};
+use crate::model::{Input, Log, Model, Stats, timed};
+use crate::report::difference::{Describer, Difference};
+use crate::report::{Report, Verdict};
+
+/// How to run a [`check`]. Start from the default and set what you need.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// The equivalence to decide.
+    pub semantics: Semantics,
+    /// The `def` to run on both sides, in place of the top-level statements or `main`.
+    pub entry: Option<String>,
+    /// Conditions, in `.flip` syntax, that hold at every step of every run.
+    pub assume: Vec<String>,
+    /// Whether to look for the run that shows a difference. On by default.
+    pub explain: bool,
+    /// Whether the report includes times and sizes.
+    pub stats: bool,
+    /// When to give up.
+    pub limits: Limits,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        let (semantics, limits) = Default::default();
+        Self { semantics, entry: None, assume: Vec::new(), explain: true, stats: false, limits }
+    }
+}
+
+impl Options {
+    pub(crate) fn assumptions(&self) -> Vec<Source> {
+        self.assume.iter().map(|condition| Source::new("assumption", condition.as_str())).collect()
+    }
+}
+
+/// Decides whether two `.flip` programs are equivalent.
+///
+/// Bad input is no `Err` and no panic: it gives a report whose verdict is [`Verdict::Error`].
+pub fn check(left: &Source, right: &Source, options: &Options) -> Report {
+    let input =
+        Input::Flip { sources: &[left.clone(), right.clone()], entry: options.entry.as_deref() };
+    check_input(input, options, &Budget::new(options.limits, None))
+}
+
+pub(crate) fn check_input(input: Input, options: &Options, budget: &Budget) -> Report {
+    let started = Instant::now();
+    let mut log = Log::default();
+    let mut findings = Findings::default();
+    if let Some(mut model) = Model::load(input, &options.assumptions(), budget, &mut log) {
+        let finished = findings.investigate(&mut model, options, &mut log);
+        log.stats.solver_calls = model.logic.solver_calls;
+        log.note(finished, budget);
+    }
+    // A limit that is reached after the verdict costs only the explanation.
+    for limit in log.diagnostics.iter_mut().filter(|_| findings.verdict.is_some()) {
+        limit.severity = Severity::Warning;
+    }
+    log.stats.total = started.elapsed();
+    let sources = input.sources();
+    Report {
+        verdict: findings.verdict.unwrap_or_else(|| Verdict::of_failure(&log.diagnostics)),
+        semantics: options.semantics,
+        names: match input {
+            Input::Flip { .. } => [0, 1].map(|side| sources[side].name().to_owned()),
+            Input::RustGkat(_) => ["the first program", "the second program"].map(str::to_owned),
+        },
+        sources: [0, 1].map(|side| sources[side].clone()),
+        difference: findings.difference,
+        diagnostics: log.diagnostics,
+        stats: options.stats.then_some(log.stats),
+    }
+}
+
+/// What has been established so far. It outlives a limit.
+#[derive(Default)]
+struct Findings {
+    verdict: Option<Verdict>,
+    difference: Option<Difference>,
+}
+
+/// Where two programs that are not bisimilar part.
+enum Parting {
+    Observable(Run),
+    /// No run shows it. The run leads to the coin that is flipped at another moment.
+    Hidden(Option<(Run, Box<Quotient>)>),
+}
+
+impl Findings {
+    fn investigate(&mut self, model: &mut Model, options: &Options, log: &mut Log) -> Limited<()> {
+        let Model { automaton, logic, flow, .. } = model;
+        let (stats, pair) = (&mut log.stats, [automaton.starts[0], automaton.starts[1]]);
+        logic.budget.begin("refining");
+        let mut bisimulation = timed(&mut stats.refine, || Bisimulation::new(automaton, logic))?;
+        let bisimilar = timed(&mut stats.refine, || bisimulation.relates(pair, logic));
+        stats.classes = bisimulation.class_count();
+        if bisimilar? {
+            return self.conclude_equivalent(model, options, log);
+        }
+        if options.semantics == Semantics::Bisim {
+            self.verdict = Some(Verdict::Different);
+            if !options.explain {
+                return Ok(());
+            }
+        }
+
+        logic.budget.begin("searching for a run that differs");
+        let semantics = if options.semantics == Semantics::Language {
+            Semantics::Language
+        } else {
+            Semantics::Trace
+        };
+        // Most differences show soon. The quotient is worth its price only if this one does not.
+        let allowance = 8 * automaton.graph.nodes.len() + 10_000;
+        let parting = match timed(&mut stats.search, || {
+            trace::search(automaton, semantics, allowance, logic)
+        })? {
+            Finding::Different(run) => Parting::Observable(run),
+            Finding::Equivalent(_) if options.semantics != Semantics::Bisim => {
+                Parting::Hidden(None)
+            }
+            _ => search_quotient(bisimulation, semantics, logic, stats)?,
+        };
+
+        logic.budget.begin("explaining");
+        let explained = &mut stats.explain;
+        match parting {
+            Parting::Observable(run) => {
+                self.verdict = Some(Verdict::Different);
+                if options.explain {
+                    let witness = timed(explained, || {
+                        witness::witness(automaton, flow, &run, semantics, logic)
+                    })?;
+                    self.difference = Some(timed(explained, || {
+                        Describer::new(model).witness(witness, semantics)
+                    }));
+                }
+            }
+            Parting::Hidden(way) if options.semantics == Semantics::Bisim => {
+                let (run, quotient) =
+                    way.expect("states that are equal in every trace and never mix are bisimilar");
+                let timing =
+                    timed(explained, || timing::timing(automaton, flow, &quotient, &run, logic))?;
+                self.difference = Some(Describer::new(model).timing(timing));
+            }
+            Parting::Hidden(_) => return self.conclude_equivalent(model, options, log),
+        }
+        Ok(())
+    }
+
+    fn conclude_equivalent(
+        &mut self,
+        model: &mut Model,
+        options: &Options,
+        log: &mut Log,
+    ) -> Limited<()> {
+        self.verdict = Some(Verdict::Equivalent);
+        if options.semantics != Semantics::Language || !options.explain {
+            return Ok(());
+        }
+        // The two have the same successful runs, so one side is enough to look at.
+        let mut succeeds = false;
+        reach(&model.automaton, &model.automaton.starts[..1], &mut model.logic, |event| {
+            succeeds |= matches!(event, Event::Accept | Event::Return(_));
+            if succeeds { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        })?;
+        if !succeeds {
+            let message =
+                "neither program has a successful run, so this verdict says nothing about them";
+            let help = "use --semantics trace, which also compares runs that fail or never end";
+            log.diagnostics.push(Diagnostic::warning(Code::NoSuccessfulRun, message, help));
+        }
+        Ok(())
+    }
+}
+
+fn search_quotient(
+    bisimulation: Bisimulation,
+    semantics: Semantics,
+    logic: &mut crate::logic::Logic,
+    stats: &mut Stats,
+) -> Limited<Parting> {
+    let quotient = timed(&mut stats.refine, || bisimulation.quotient(logic))?;
+    stats.classes = quotient.automaton.derivatives.len();
+    Ok(
+        match timed(&mut stats.search, || {
+            trace::search(&quotient.automaton, semantics, usize::MAX, logic)
+        })? {
+            Finding::Different(run) => Parting::Observable(run),
+            Finding::Equivalent(run) => Parting::Hidden(run.map(|run| (run, Box::new(quotient)))),
+            Finding::Tired => unreachable!("the allowance has no end"),
+        },
+    )
+}

@@ -1,0 +1,65 @@
+//! Files and standard input, as sources.
+
+use std::fs::File;
+use std::io::{self, ErrorKind, Read};
+use std::path::Path;
+
+use crate::base::budget::MAX_FILE_SIZE;
+use crate::base::diagnostic::{Code, Diagnostic};
+use crate::base::encoding;
+use crate::base::source::Source;
+
+/// Reads each path, where `-` is standard input. A file that cannot be read gives a source that
+/// reports why, so that it does not hide the other's errors.
+pub fn read_arguments(paths: &[impl AsRef<Path>]) -> Result<Vec<Source>, Diagnostic> {
+    let is_stdin = |path: &Path| path == Path::new("-");
+    if paths
+        .iter()
+        .filter(|path| is_stdin(path.as_ref()) || path.as_ref() == Path::new("/dev/stdin"))
+        .count()
+        > 1
+    {
+        let help = "it can be read only once: put one of the programs in a file";
+        return Err(Diagnostic::error(Code::Usage, "standard input is given twice", help));
+    }
+    let sources = paths.iter().map(AsRef::as_ref).map(|path| match is_stdin(path) {
+        true => source("<stdin>".to_owned(), read_limited(io::stdin().lock(), 0)),
+        false => read(path, path.display().to_string()),
+    });
+    Ok(sources.collect())
+}
+
+/// Reads a file, which reports will call `name`.
+pub fn read(path: &Path, name: String) -> Source {
+    let content = File::open(path).and_then(|file| match file.metadata()? {
+        metadata if metadata.is_dir() => Err(ErrorKind::IsADirectory.into()),
+        metadata if metadata.len() > MAX_FILE_SIZE as u64 => Err(ErrorKind::FileTooLarge.into()),
+        metadata => read_limited(file, metadata.len() as usize),
+    });
+    source(name, content)
+}
+
+/// Stops one byte past the limit, so that an endless stream is refused too.
+fn read_limited(reader: impl Read, expected: usize) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::with_capacity(expected + 1);
+    reader.take(MAX_FILE_SIZE as u64 + 1).read_to_end(&mut bytes).map(|_| bytes)
+}
+
+fn source(name: String, content: io::Result<Vec<u8>>) -> Source {
+    let unreadable = |message: &str, help: &str| Diagnostic::error(Code::Unreadable, message, help);
+    let flaw = match content {
+        Ok(bytes) => return Source::new(name, bytes),
+        Err(error) => match error.kind() {
+            ErrorKind::NotFound => unreadable("there is no such file", "check the path"),
+            ErrorKind::IsADirectory => {
+                unreadable("this is a folder, not a file", "name a .flip file in it")
+            }
+            ErrorKind::FileTooLarge => encoding::too_large(),
+            _ => unreadable(
+                &format!("cannot read the file: {error}"),
+                "check the path and its permissions",
+            ),
+        },
+    };
+    Source::unreadable(name, flaw)
+}

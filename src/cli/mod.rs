@@ -1,0 +1,60 @@
+//! The command line: arguments, files, git and the terminal. Nothing else does I/O.
+
+mod args;
+mod check;
+mod console;
+mod input;
+mod progress;
+mod status;
+mod views;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use self::args::{Cli, Command};
+use self::console::Console;
+use self::status::Status;
+use crate::base::diagnostic::{Code, Diagnostic};
+
+/// Runs the command that the process's arguments name.
+pub fn main() -> ExitCode {
+    let status = match Cli::try_parse() {
+        Ok(cli) => {
+            let console = Console::new(cli.color);
+            let status = run(cli.command, &console);
+            console.finish(status)
+        }
+        Err(error) => usage(&error),
+    };
+    status.into()
+}
+
+fn run(command: Command, console: &Console) -> Status {
+    match command {
+        Command::Check(args) => check::run(&args, console),
+        Command::Lower(args) => views::lower(&args, console),
+    }
+}
+
+/// Help, the version, or a mistake in the arguments.
+fn usage(error: &clap::Error) -> Status {
+    if !error.use_stderr() {
+        _ = error.print();
+        return Status::Done;
+    }
+    let console = Console::new(clap::ColorChoice::Auto);
+    let text = error.to_string();
+    let arguments: Vec<_> = std::env::args_os().collect();
+    let asks_for_json = arguments
+        .windows(2)
+        .any(|pair| pair[0] == "--format" && pair[1] == "json" || pair[1] == "--format=json");
+    if asks_for_json {
+        let message = text.split("\n\n").next().unwrap_or_default().trim_start_matches("error: ");
+        let message = message.split_whitespace().collect::<Vec<_>>().join(" ");
+        return console
+            .fail(&[Diagnostic::error(Code::Usage, message, "see `probgkat --help`")], true);
+    }
+    console.warn_text(&text);
+    Status::BadInput
+}

@@ -1,0 +1,139 @@
+//! The distributions that a combination of nodes has under all atoms, by splitting on guards.
+//!
+//! Callers only ever ask linear questions, such as "is it always zero?". So the explorer may skip
+//! any distribution that is a linear combination of those it has shown, which is what keeps a row
+//! of independent guards from costing an exponential number of cases.
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use crate::automaton::graph::{Graph, NodeId};
+use crate::automaton::unfold::{Combination, Distribution, Unfolder, Unfolding, scale};
+use crate::base::budget::Exhausted;
+use crate::base::deep;
+use crate::logic::{Logic, Path, Premises, Trail};
+
+/// Why an exploration ended early.
+pub enum Halt {
+    /// The visitor refused the distribution under the atoms of this trail.
+    Refused(Trail),
+    /// The explorer's own allowance ran out.
+    Tired,
+    Exhausted(Exhausted),
+}
+
+impl From<Exhausted> for Halt {
+    fn from(exhausted: Exhausted) -> Self {
+        Self::Exhausted(exhausted)
+    }
+}
+
+pub struct Explorer {
+    pub path: Path,
+    unfolder: Unfolder,
+    /// The total of work at which to give up.
+    allowance: usize,
+    /// Open parts that have been explored in full, scaled so that the first weight is 1.
+    explored: FxHashMap<Combination<NodeId>, SmallVec<[Explored; 1]>>,
+}
+
+struct Explored {
+    premises: Premises,
+    /// What was already settled that time, scaled alike.
+    settled: Distribution,
+}
+
+/// Earlier explorations of an open part that are tried before it is explored again.
+const RECALLED: usize = 8;
+
+impl Explorer {
+    pub fn new(logic: &mut Logic) -> Self {
+        let (unfolder, explored) = Default::default();
+        Self { path: Path::new(logic), unfolder, allowance: usize::MAX, explored }
+    }
+
+    /// Allows this much work from now on.
+    pub fn allow(&mut self, work: usize) {
+        self.allowance = self.unfolder.work.saturating_add(work);
+    }
+
+    pub fn work(&self) -> usize {
+        self.unfolder.work
+    }
+
+    /// Needed before a visitor that accepts less than the last one did.
+    pub fn forget(&mut self) {
+        self.explored = FxHashMap::default();
+    }
+
+    /// Shows `accept` enough of the nonzero distributions of `from` to span them all, together with
+    /// those accepted since the last [`Self::forget`].
+    pub fn explore(
+        &mut self,
+        graph: &Graph,
+        logic: &mut Logic,
+        from: &Unfolding,
+        accept: &mut impl FnMut(&Distribution, &mut Path, &Logic) -> Result<bool, Exhausted>,
+    ) -> Result<(), Halt> {
+        let inquiry = self.path.inquire();
+        let result = self.descend(graph, logic, from, Breadth::AllCases, accept);
+        self.path.abandon(logic, inquiry);
+        result
+    }
+
+    fn descend(
+        &mut self,
+        graph: &Graph,
+        logic: &mut Logic,
+        from: &Unfolding,
+        mut breadth: Breadth,
+        accept: &mut impl FnMut(&Distribution, &mut Path, &Logic) -> Result<bool, Exhausted>,
+    ) -> Result<(), Halt> {
+        let mut here = self
+            .unfolder
+            .advance(graph, logic, from, |logic, guard| self.path.forces(logic, guard))?;
+        let Some(guard) = here.obstacle(graph) else {
+            let accepted = here.settled.is_empty() || accept(&here.settled, &mut self.path, logic)?;
+            return if accepted { Ok(()) } else { Err(Halt::Refused(self.path.trail())) };
+        };
+        if self.unfolder.work > self.allowance {
+            return Err(Halt::Tired);
+        }
+        logic.budget.spend(4)?;
+        if breadth == Breadth::AllCases {
+            let unit = here.open[0].1.reciprocal();
+            scale(&mut here.open, &unit, logic)?;
+            scale(&mut here.settled, &unit, logic)?;
+            let mut earlier =
+                self.explored.get(&here.open).into_iter().flatten().rev().take(RECALLED);
+            match earlier.find(|earlier| self.path.grants(&earlier.premises)) {
+                Some(earlier) if earlier.settled == here.settled => return Ok(()),
+                // With s settled then, t now, and any two cases a and b of the open part,
+                // t + b = (t + a) + (s + b) − (s + a). So one case is all that is new.
+                Some(_) => breadth = Breadth::OneCase,
+                None => {}
+            }
+        }
+        let inquiry = self.path.inquire();
+        for value in [true, false] {
+            self.path.assume(logic, guard.is(value));
+            deep(|| self.descend(graph, logic, &here, breadth, accept))?;
+            self.path.retract(logic, inquiry.level);
+            if breadth == Breadth::OneCase {
+                return Ok(());
+            }
+        }
+        let premises = self.path.conclude(inquiry);
+        self.explored
+            .entry(here.open)
+            .or_default()
+            .push(Explored { premises, settled: here.settled });
+        Ok(())
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Breadth {
+    AllCases,
+    OneCase,
+}

@@ -1,0 +1,167 @@
+//! A node's value on some sample atoms, modulo a prime.
+//!
+//! Each outcome is given an arbitrary residue, and a node the same linear combination of those
+//! that it is of outcomes. Reduction modulo a prime that divides no denominator preserves sums and
+//! products, so equal nodes always have equal fingerprints. Equal fingerprints prove nothing.
+
+use num_integer::Integer;
+
+use super::refine::Signer;
+use crate::automaton::State;
+use crate::automaton::graph::{Graph, Node, NodeId, Weight};
+use crate::base::arena::{Arena, Id, hash};
+use crate::base::budget::{Budget, Limited};
+use crate::logic::Logic;
+
+const LANES: usize = 16;
+type Lanes = [u32; LANES];
+
+pub struct Fingerprints {
+    prime: u32,
+    /// −1 / prime modulo 2³², for Montgomery's reduction.
+    reducer: u32,
+    /// Each weight times 2³², modulo the prime.
+    weights: Arena<Weight, u32>,
+    prints: Arena<NodeId, Print>,
+    lanes: Vec<Lanes>,
+}
+
+/// Most nodes are leaves, whose lanes are cheaper to make again than to keep.
+#[derive(Clone, Copy)]
+enum Print {
+    Zero,
+    Leaf([u32; 2]),
+    Stored(u32),
+}
+
+impl Fingerprints {
+    /// For nodes whose weights are those of `graph`, or sums of them.
+    pub fn new(graph: &Graph, budget: &Budget) -> Limited<Self> {
+        let is_prime = |&n: &u32| (3..1 << 16).step_by(2).all(|divisor| !n.is_multiple_of(divisor));
+        let mut prime = i32::MAX as u32;
+        while graph.weights.items().values().any(|weight| weight.residues(prime).1 == 0) {
+            budget.spend(
+                graph.weights.items().values().map(|weight| weight.cost()).sum::<usize>() + 4096,
+            )?;
+            prime = (1 << 30..prime)
+                .rev()
+                .filter(|n| n.is_odd())
+                .find(is_prime)
+                .expect("time runs out first");
+        }
+        // Newton's iteration doubles the correct bits of the inverse, from three.
+        let inverse =
+            (0..4).fold(prime, |x, _| x.wrapping_mul(2_u32.wrapping_sub(prime.wrapping_mul(x))));
+        let (weights, prints) = (Arena::default(), Arena::default());
+        Ok(Self { prime, reducer: inverse.wrapping_neg(), weights, prints, lanes: Vec::new() })
+    }
+
+    /// Sets the fingerprint of `id` to that of `node`.
+    #[inline]
+    pub fn update(&mut self, graph: &Graph, id: NodeId, node: Node, logic: &mut Logic) {
+        self.prints.grow(graph.nodes.len(), Print::Zero);
+        let lanes: Lanes = match node {
+            Node::Zero => return,
+            Node::Leaf(outcome) => {
+                let seed = mix(hash(&outcome));
+                self.prints[id] = Print::Leaf([seed as u32, (seed >> 32) as u32]);
+                return;
+            }
+            Node::Guard(guard, arms) => {
+                let (atoms, [a, b]) =
+                    (logic.samples(guard) as u32, arms.map(|arm| self.lanes(arm)));
+                std::array::from_fn(|lane| if atoms & 1 << lane != 0 { a[lane] } else { b[lane] })
+            }
+            Node::Sum(weights, children) => {
+                let [v, w] = weights.map(|weight| u64::from(self.residue(graph, weight)));
+                let [a, b] = children.map(|child| self.lanes(child));
+                std::array::from_fn(|lane| {
+                    self.reduce(v * u64::from(a[lane]) + w * u64::from(b[lane]))
+                })
+            }
+        };
+        if let Print::Stored(slot) = self.prints[id] {
+            self.lanes[slot as usize] = lanes;
+        } else {
+            self.prints[id] = Print::Stored(self.lanes.len() as u32);
+            self.lanes.push(lanes);
+        }
+    }
+
+    /// A hash of the fingerprint.
+    #[inline]
+    pub fn digest(&self, node: NodeId) -> u64 {
+        let lanes = self.lanes(node);
+        let words =
+            lanes.as_chunks().0.iter().map(|&[low, high]| u64::from(high) << 32 | u64::from(low));
+        words.fold(0, |digest: u64, word| (digest.rotate_left(23) ^ word).wrapping_mul(ODD))
+    }
+
+    #[inline]
+    fn lanes(&self, node: NodeId) -> Lanes {
+        match self.prints[node] {
+            Print::Zero => [0; LANES],
+            // Any residues will do, as long as they are below the prime.
+            Print::Leaf([base, step]) => std::array::from_fn(|lane| {
+                let x = base.wrapping_add(step.wrapping_mul(lane as u32));
+                (x ^ x >> 15) >> 2
+            }),
+            Print::Stored(slot) => self.lanes[slot as usize],
+        }
+    }
+
+    /// `sum / 2³²` modulo the prime, for a sum of two products of residues.
+    #[inline]
+    fn reduce(&self, sum: u64) -> u32 {
+        let multiple = u64::from((sum as u32).wrapping_mul(self.reducer)) * u64::from(self.prime);
+        let reduced = ((sum + multiple) >> 32) as u32;
+        reduced.min(reduced.wrapping_sub(self.prime))
+    }
+
+    #[inline]
+    fn residue(&mut self, graph: &Graph, weight: Weight) -> u32 {
+        while self.weights.len() <= weight.index() {
+            let (numerator, denominator) =
+                graph.weights[self.weights.next_id()].residues(self.prime);
+            let prime = i64::from(self.prime);
+            let inverse = i64::from(denominator).extended_gcd(&prime).x.rem_euclid(prime);
+            let residue = i64::from(numerator) * inverse % prime;
+            self.weights.push(((residue << 32) % prime) as u32);
+        }
+        self.weights[weight]
+    }
+}
+
+const ODD: u64 = 0x9E37_79B9_7F4A_7C15;
+
+/// Spreads a weak hash over all bits.
+#[inline]
+fn mix(x: u64) -> u64 {
+    let x = (x ^ x >> 32).wrapping_mul(ODD);
+    x ^ x >> 29
+}
+
+/// Signs by fingerprint: fast, and it may leave together states that are not bisimilar.
+pub struct Sampler<'a> {
+    pub graph: &'a Graph,
+    pub prints: Fingerprints,
+}
+
+impl Signer for Sampler<'_> {
+    #[inline]
+    fn update(&mut self, id: NodeId, node: Node, logic: &mut Logic) -> Limited<()> {
+        self.prints.update(self.graph, id, node, logic);
+        Ok(())
+    }
+
+    #[inline]
+    fn sign(
+        &mut self,
+        nodes: impl Iterator<Item = NodeId>,
+        signed: &mut [(u64, State)],
+        _: &mut Logic,
+    ) -> Limited<()> {
+        nodes.zip(signed).for_each(|(node, (signature, _))| *signature = self.prints.digest(node));
+        Ok(())
+    }
+}

@@ -1,0 +1,134 @@
+//! A partition of the states that splits in time proportional to the states it has to look at.
+
+use std::ops::Range;
+
+use crate::automaton::State;
+use crate::base::arena::{Arena, Id, id};
+
+id!(pub Class);
+
+impl Class {
+    /// The state that stands for this class in the quotient.
+    pub fn as_state(self) -> State {
+        State::new(self.index())
+    }
+}
+
+pub struct Partition {
+    /// Class by class.
+    states: Vec<State>,
+    places: Arena<State, u32>,
+    classes: Arena<State, Class>,
+    blocks: Arena<Class, Block>,
+}
+
+/// A class's range in `states`. Those before `clean` are dirty: their signatures may have changed.
+/// The others all have one signature.
+#[derive(Clone, Copy)]
+struct Block {
+    start: u32,
+    clean: u32,
+    end: u32,
+}
+
+impl Partition {
+    /// One class, with every state in it.
+    pub fn new(size: usize) -> Self {
+        Self {
+            states: (0..size).map(State::new).collect(),
+            places: (0..size as u32).collect(),
+            classes: Arena::filled(Class(0), size),
+            blocks: vec![Block { start: 0, clean: 0, end: size as u32 }].into(),
+        }
+    }
+
+    #[inline]
+    pub fn class(&self, state: State) -> Class {
+        self.classes[state]
+    }
+
+    pub fn classes(&self) -> impl DoubleEndedIterator<Item = Class> + use<> {
+        self.blocks.ids()
+    }
+
+    pub fn len(&self) -> usize {
+        self.blocks.len()
+    }
+
+    pub fn members(&self, class: Class) -> &[State] {
+        let Block { start, end, .. } = self.blocks[class];
+        &self.states[start as usize..end as usize]
+    }
+
+    /// The dirty states of a class, and then one clean state if there is any.
+    pub fn to_sign(&self, class: Class) -> &[State] {
+        let Block { start, clean, end } = self.blocks[class];
+        &self.states[start as usize..end.min(clean + 1) as usize]
+    }
+
+    /// Makes all of a class dirty, and says whether it has states enough to split.
+    pub fn mark_all(&mut self, class: Class) -> bool {
+        let block = &mut self.blocks[class];
+        let can_split = block.end - block.start > 1;
+        block.clean = if can_split { block.end } else { block.start };
+        can_split
+    }
+
+    /// Makes a state dirty. Returns its class if that was clean and can split.
+    #[inline]
+    pub fn mark(&mut self, state: State) -> Option<Class> {
+        let (class, place) = (self.classes[state], self.places[state]);
+        let Block { start, clean, end } = self.blocks[class];
+        if place < clean || end - start == 1 {
+            return None;
+        }
+        let displaced = self.states[clean as usize];
+        self.states.swap(place as usize, clean as usize);
+        (self.places[state], self.places[displaced]) = (clean, place);
+        self.blocks[class].clean += 1;
+        (clean == start).then_some(class)
+    }
+
+    /// Splits a class by the signatures of the states of [`Self::to_sign`], given in that order.
+    /// The largest part keeps the class, so a state moves at most log n times. Those that move are
+    /// added to `moved`.
+    pub fn split(&mut self, class: Class, signed: &mut [(u64, State)], moved: &mut Vec<State>) {
+        let Block { start, clean, end } = self.blocks[class];
+        self.blocks[class].clean = start;
+        let last = signed[signed.len() - 1].0;
+        if signed.iter().all(|&(signature, _)| signature == last) {
+            return;
+        }
+        // The dirty states that turn out to be like the clean ones go next to them.
+        let dirty = &mut signed[..(clean - start) as usize];
+        dirty.sort_unstable_by_key(|&(signature, state)| {
+            (signature.wrapping_sub(last).wrapping_sub(1), state)
+        });
+        let mut parts = smallvec::SmallVec::<[Range<u32>; 4]>::new();
+        let mut place = start;
+        for same in dirty.chunk_by(|a, b| a.0 == b.0) {
+            if same[0].0 != last {
+                parts.push(place..place + same.len() as u32);
+            }
+            for &(_, state) in same {
+                (self.states[place as usize], self.places[state]) = (state, place);
+                place += 1;
+            }
+        }
+        parts.push(parts.last().map_or(start, |part| part.end)..end);
+
+        let largest = parts.iter().max_by_key(|part| part.len()).cloned();
+        for part in parts {
+            let block = Block { start: part.start, clean: part.start, end: part.end };
+            if Some(&part) == largest.as_ref() {
+                self.blocks[class] = block;
+                continue;
+            }
+            let new = self.blocks.push(block);
+            for &state in &self.states[part.start as usize..part.end as usize] {
+                self.classes[state] = new;
+                moved.push(state);
+            }
+        }
+    }
+}

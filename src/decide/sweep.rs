@@ -1,0 +1,191 @@
+//! Exact signatures.
+//!
+//! Each node is rebuilt, with classes for states, in a second graph in which nodes proved equal are
+//! one. Working upwards, most proofs end a step or two down, where the two sides meet in a shared
+//! node. Hardware equivalence checkers call this sweeping.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+
+use super::explore::{Explorer, Halt};
+use super::fingerprint::Fingerprints;
+use super::refine::Signer;
+use crate::automaton::State;
+use crate::automaton::graph::{Graph, Node, NodeId, Simplified};
+use crate::automaton::unfold::{Unfolder, Unfolding};
+use crate::base::arena::{Arena, Id};
+use crate::base::budget::Limited;
+use crate::base::rational::Rational;
+use crate::logic::{Logic, Valuation};
+
+/// The work allowed for proving two inner nodes equal. A miss costs time later, never exactness.
+const INNER_ALLOWANCE: usize = 200;
+
+pub struct Sweeper {
+    /// Its nodes never change, so whatever is proved about them stays true as classes split.
+    pub graph: Graph,
+    /// The image there of each node of the automaton.
+    images: Arena<NodeId, NodeId>,
+    by_structure: FxHashMap<Node, NodeId>,
+    prints: Fingerprints,
+    /// The newest leaf below each node. It tells apart nodes that differ only under rare atoms.
+    newest_leaf: Arena<NodeId, NodeId>,
+    /// The last node with each fingerprint and newest leaf: the one to try a new node against.
+    by_likeness: FxHashMap<(u64, NodeId), NodeId>,
+    /// For a node found equal to an older one only after it was in use, that one.
+    merged: Arena<NodeId, NodeId>,
+    explorer: Explorer,
+}
+
+impl Sweeper {
+    pub fn new(original: &Graph, logic: &mut Logic) -> Limited<Self> {
+        let graph = Graph::with_weights(original.weights.clone());
+        let mut prints = Fingerprints::new(original, logic.budget)?;
+        prints.update(&graph, Graph::ZERO, Node::Zero, logic);
+        Ok(Self {
+            graph,
+            images: Arena::filled(Graph::ZERO, original.nodes.len()),
+            by_structure: FxHashMap::default(),
+            prints,
+            newest_leaf: vec![Graph::ZERO].into(),
+            by_likeness: FxHashMap::default(),
+            merged: vec![Graph::ZERO].into(),
+            explorer: Explorer::new(logic),
+        })
+    }
+
+    #[inline]
+    pub fn image(&self, original: NodeId) -> NodeId {
+        self.oldest(self.images[original])
+    }
+
+    #[inline]
+    fn oldest(&self, mut node: NodeId) -> NodeId {
+        while self.merged[node] != node {
+            node = self.merged[node];
+        }
+        node
+    }
+
+    /// Adds a node whose structure is new, and returns it or an older one that equals it.
+    fn admit(&mut self, node: Node, logic: &mut Logic) -> Limited<NodeId> {
+        let new = self.graph.push(node);
+        self.merged.push(new);
+        self.prints.update(&self.graph, new, node, logic);
+        let newest_leaf = node.children().iter().map(|&child| self.newest_leaf[child]).max();
+        self.newest_leaf.push(newest_leaf.unwrap_or(new));
+        let Some(newest_leaf) = newest_leaf else { return Ok(new) };
+
+        let likeness = (self.prints.digest(new), newest_leaf);
+        let like_its_leaf = (likeness.0 == self.prints.digest(newest_leaf)).then_some(newest_leaf);
+        if let Some(candidate) = self.by_likeness.get(&likeness).copied().or(like_its_leaf) {
+            match self.compare(candidate, new, INNER_ALLOWANCE, logic) {
+                Ok(()) => return Ok(candidate),
+                Err(Halt::Exhausted(exhausted)) => return Err(exhausted),
+                Err(Halt::Refused(_) | Halt::Tired) => {}
+            }
+        }
+        self.by_likeness.insert(likeness, new);
+        Ok(new)
+    }
+
+    /// Succeeds if `a − b` is zero under every atom.
+    fn compare(
+        &mut self,
+        a: NodeId,
+        b: NodeId,
+        allowance: usize,
+        logic: &mut Logic,
+    ) -> Result<(), Halt> {
+        self.explorer.allow(allowance);
+        let difference = Unfolding::of([(a, Rational::ONE), (b, -&Rational::ONE)]);
+        self.explorer.explore(&self.graph, logic, &difference, &mut |_, _, _| Ok(false))
+    }
+
+    /// Merges the equal nodes among `alike`, which are in ascending order. Each atom that refutes
+    /// one pair is used to sort all the rest.
+    fn merge_equal(&mut self, alike: Vec<NodeId>, logic: &mut Logic) -> Limited<()> {
+        let mut groups = vec![alike];
+        while let Some(mut group) = groups.pop() {
+            while let [first, .., last] = group[..] {
+                let trail = match self.compare(first, last, usize::MAX, logic) {
+                    Ok(()) => {
+                        self.merged[last] = first;
+                        group.pop();
+                        continue;
+                    }
+                    Err(Halt::Refused(_)) if group.len() == 2 => break,
+                    Err(Halt::Refused(trail)) => trail,
+                    Err(Halt::Exhausted(exhausted)) => return Err(exhausted),
+                    Err(Halt::Tired) => unreachable!("the allowance has no end"),
+                };
+                let atom = logic
+                    .atom(&self.explorer.path.guards_of(trail))?
+                    .expect("paths are satisfiable");
+                let (mut atom, mut unfolder) = (Valuation::new(atom), Unfolder::default());
+                let mut parts = BTreeMap::<_, Vec<NodeId>>::new();
+                for node in group.drain(..) {
+                    let from = Unfolding::of([(node, Rational::ONE)]);
+                    parts
+                        .entry(unfolder.under(&self.graph, logic, &from, &mut atom)?)
+                        .or_default()
+                        .push(node);
+                }
+                groups.extend(parts.into_values());
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Signer for Sweeper {
+    fn update(&mut self, id: NodeId, node: Node, logic: &mut Logic) -> Limited<()> {
+        let rebuilt = match node {
+            Node::Zero | Node::Leaf(_) => node,
+            Node::Guard(guard, arms) => Node::Guard(guard, arms.map(|arm| self.image(arm))),
+            Node::Sum(weights, children) => {
+                Node::Sum(weights, children.map(|child| self.image(child)))
+            }
+        };
+        self.images[id] = match self.graph.simplify(rebuilt) {
+            Simplified::Existing(existing) => existing,
+            Simplified::New(node) => match self.by_structure.get(&node) {
+                Some(&known) => known,
+                None => {
+                    let image = self.admit(node, logic)?;
+                    self.by_structure.insert(node, image);
+                    image
+                }
+            },
+        };
+        Ok(())
+    }
+
+    /// Here two nodes get the same number exactly when they are equal.
+    fn sign(
+        &mut self,
+        nodes: impl Iterator<Item = NodeId>,
+        signed: &mut [(u64, State)],
+        logic: &mut Logic,
+    ) -> Limited<()> {
+        nodes
+            .zip(&mut *signed)
+            .for_each(|(node, (signature, _))| *signature = self.image(node).index() as u64);
+        if signed.iter().all(|&(signature, _)| signature == signed[0].0) {
+            return Ok(());
+        }
+        let images = signed.iter().map(|&(signature, _)| NodeId::new(signature as usize));
+        let mut images: Vec<(u64, NodeId)> =
+            images.map(|image| (self.prints.digest(image), image)).collect();
+        images.sort_unstable();
+        images.dedup();
+        for alike in images.chunk_by(|a, b| a.0 == b.0).filter(|alike| alike.len() > 1) {
+            self.merge_equal(alike.iter().map(|&(_, image)| image).collect(), logic)?;
+        }
+        for (signature, _) in signed {
+            *signature = self.oldest(NodeId::new(*signature as usize)).index() as u64;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,139 @@
+//! Explains a difference that no run shows: a coin flipped before an action on one side, and
+//! after it on the other.
+
+use std::collections::{BTreeMap, VecDeque};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::smallvec;
+
+use super::bisimulation::Quotient;
+use super::blame::{Marks, Role};
+use super::replay::{Replay, Step};
+use super::trace::Run;
+use crate::automaton::flow::{Control, Flow, Point};
+use crate::automaton::{Automaton, Event, State};
+use crate::base::budget::Limited;
+use crate::base::rational::Rational;
+use crate::logic::Logic;
+
+pub struct Timing {
+    /// The way there. The last step is the action.
+    pub steps: Vec<Step>,
+    /// On each side, the probability of doing the action while committed to one behaviour.
+    pub probabilities: [Rational; 2],
+    /// The side that has more behaviours to be in after the action, unless they have as many.
+    pub earlier: Option<usize>,
+    pub marks: [Marks; 2],
+}
+
+/// For each class, the probability on each side of showing an event and then being in it.
+type Commitments = BTreeMap<State, [Rational; 2]>;
+
+/// `run` ends at the first action after which the difference is more than two classes.
+pub fn timing(
+    automaton: &Automaton,
+    flow: &Flow,
+    quotient: &Quotient,
+    run: &Run,
+    logic: &mut Logic,
+) -> Limited<Timing> {
+    let mut replay = Replay::new(automaton, flow, logic);
+    let mut steps = Vec::new();
+    for (guards, &event) in run.guards.iter().zip(&run.events) {
+        replay.look(guards, logic)?;
+        steps.push(replay.describe(event, false, logic)?);
+        let mut commitments = Commitments::new();
+        for (side, (next, weight)) in
+            (0..2).flat_map(|side| successors(&replay, side, event).map(move |s| (side, s)))
+        {
+            logic.budget.spend(weight.cost())?;
+            commitments.entry(quotient.classes[next]).or_insert([Rational::ZERO; 2])[side] +=
+                weight;
+        }
+        if steps.len() == run.events.len() {
+            return Ok(conclude(&replay, quotient, &commitments, steps, event));
+        }
+        // Each side has one class in excess. Follow a state of it.
+        replay.sides = [0, 1].map(|side| {
+            let in_excess = |next: &State| {
+                let weights = &commitments[&quotient.classes[*next]];
+                weights[side] > weights[1 - side]
+            };
+            let next = successors(&replay, side, event).map(|(next, _)| next).find(in_excess);
+            smallvec![(next.expect("the sides differ, and have equal mass"), Rational::ONE)]
+        });
+    }
+    unreachable!("the run has at least one action")
+}
+
+fn successors<'r>(
+    replay: &'r Replay,
+    side: usize,
+    event: Event,
+) -> impl Iterator<Item = (State, &'r Rational)> {
+    replay.showing(side, event).iter().filter_map(|(outcome, weight)| Some((outcome.next?, weight)))
+}
+
+fn conclude(
+    replay: &Replay,
+    quotient: &Quotient,
+    commitments: &Commitments,
+    steps: Vec<Step>,
+    event: Event,
+) -> Timing {
+    let flow = replay.flow;
+    let unequal = || commitments.iter().filter(|(_, [left, right])| left != right);
+    let counts =
+        [0, 1].map(|side| unequal().filter(|(_, weights)| !weights[side].is_zero()).count());
+    let earlier = (counts[0] != counts[1]).then_some(usize::from(counts[1] > counts[0]));
+    let (&class, probabilities) = unequal()
+        .find(|(_, weights)| !weights[earlier.unwrap_or(0)].is_zero())
+        .expect("the sides differ after this action");
+
+    let marks = [0, 1].map(|side| {
+        let walk = &replay.walks[side];
+        let states = successors(replay, side, event).map(|(next, _)| next);
+        let classes: FxHashMap<Point, State> =
+            states.map(|next| (replay.automaton.points[next], quotient.classes[next])).collect();
+        let own = if classes.values().any(|&known| known == class) {
+            Some(class)
+        } else {
+            classes.values().copied().min()
+        };
+        let class_after = |point: Point| match flow.controls[point] {
+            Control::Show(shown, Some(next)) if shown == event => classes.get(&next).copied(),
+            _ => None,
+        };
+        let mut marks = Marks::new();
+        if earlier.is_some_and(|earlier| earlier != side) {
+            let after = walk
+                .shown(flow)
+                .filter(|&(_, shown, _)| shown == event)
+                .filter_map(|(.., next)| next);
+            marks.extend(next_coin(flow, after).map(|coin| (flow.spans[coin], Role::LaterCoin)));
+        } else {
+            let is_other =
+                |point: Point| class_after(point).is_some_and(|other| Some(other) != own);
+            let coins = walk.coins_between(flow, |point| class_after(point) == own, is_other);
+            marks.extend(coins.into_iter().take(2).map(|(span, r)| (span, Role::Coin(r))));
+        }
+        marks.extend(walk.spans_of(flow, event).into_iter().map(|span| (span, Role::Shows(event))));
+        marks
+    });
+    Timing { steps, probabilities: probabilities.clone(), earlier, marks }
+}
+
+/// The coin that is nearest in the flow.
+fn next_coin(flow: &Flow, from: impl Iterator<Item = Point>) -> Option<Point> {
+    let mut queue: VecDeque<Point> = from.collect();
+    let mut seen = FxHashSet::default();
+    while let Some(point) = queue.pop_front() {
+        match &flow.controls[point] {
+            _ if !seen.insert(point) => {}
+            Control::Flip(..) => return Some(point),
+            Control::Show(_, next) => queue.extend(next),
+            other => queue.extend(other.silent_successors()),
+        }
+    }
+    None
+}

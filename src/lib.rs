@@ -1,0 +1,55 @@
+//! Decides whether two randomised programs behave the same, exactly.
+//!
+//! Programs are written in `.flip`: pseudo-code with `while`, `if`, `flip` and `return`, whose
+//! actions and tests are opaque names. Wrap each in a [`Source`], pass both to [`check`], and read
+//! the [`Report`].
+//!
+//! ```
+//! use probgkat::{Options, Semantics, Source, Verdict, check};
+//!
+//! let old = Source::new("old.flip", "log(); if flip(1/3) { retry() }");
+//! let new = Source::new("new.flip", "if flip(1/3) { log(); retry() } else { log() }");
+//!
+//! // The coin is flipped at another moment, which bisimilarity sees.
+//! let mut options = Options::default();
+//! let report = check(&old, &new, &options);
+//! assert_eq!(report.verdict(), Verdict::Different);
+//! println!("{report}");
+//!
+//! // No observer could see it.
+//! options.semantics = Semantics::Trace;
+//! assert_eq!(check(&old, &new, &options).verdict(), Verdict::Equivalent);
+//! ```
+
+// In the order of the pipeline. A module uses only those above it.
+mod base;
+
+mod syntax;
+
+mod term;
+
+mod lower;
+
+mod logic;
+
+mod automaton;
+
+mod decide;
+
+mod model;
+
+mod report;
+
+mod check;
+
+mod cli;
+
+pub use base::budget::Limits;
+pub use base::source::Source;
+pub use check::{Options, check};
+pub use decide::Semantics;
+pub use report::{Report, Verdict};
+
+/// The `probgkat` command. It is public only so that the binary can call it.
+#[doc(hidden)]
+pub use cli::main as __main;

@@ -1,0 +1,101 @@
+//! Which guards an atom can satisfy. Nothing here lists the atoms.
+//!
+//! A question goes first to 64 sample atoms, which can only answer "yes", then to a short
+//! search, and last to a SAT solver.
+
+mod atom;
+mod path;
+mod samples;
+mod sat;
+mod tableau;
+mod theory;
+
+use rustc_hash::FxHashSet;
+
+pub use self::atom::{Atom, Valuation};
+pub use self::path::{Path, Premises, Trail};
+use self::samples::Samples;
+use self::tableau::Tableau;
+use self::theory::Theory;
+use crate::base::budget::{Budget, Limited};
+use crate::term::guard::{Gate, Guard, Guards};
+use crate::term::value::Values;
+
+/// The guards of a run, once all its tests are known.
+pub struct Logic<'a> {
+    pub guards: Guards,
+    pub budget: &'a Budget,
+    /// Questions that the samples did not answer.
+    pub solver_calls: u64,
+    /// True of exactly the atoms that count, among those that the theory allows.
+    assumption: Guard,
+    theory: Theory,
+    samples: Samples,
+    tableau: Tableau,
+}
+
+impl<'a> Logic<'a> {
+    /// `None` if no atom satisfies `assumption`.
+    pub fn new(
+        mut guards: Guards,
+        values: &Values,
+        assumption: Guard,
+        budget: &'a Budget,
+    ) -> Limited<Option<Self>> {
+        let (theory, side_condition) = Theory::new(&mut guards, values);
+        let assumption = guards.and(assumption, side_condition);
+        let (samples, tableau) = (Samples::default(), Tableau::default());
+        let mut logic =
+            Self { guards, budget, solver_calls: 0, assumption, theory, samples, tableau };
+        let Some(fallback) = logic.atom(&[])? else { return Ok(None) };
+        logic.samples = Samples::draw(&logic.guards, &logic.theory, assumption, &fallback);
+        Ok(Some(logic))
+    }
+
+    /// Bit i is set if sample atom i satisfies `guard`. Every sample satisfies the assumption.
+    #[inline]
+    pub fn samples(&mut self, guard: Guard) -> u64 {
+        self.samples.of(&self.guards, guard)
+    }
+
+    pub fn satisfiable(&mut self, guards: &[Guard]) -> Limited<bool> {
+        let sampled = guards.iter().fold(u64::MAX, |all, &guard| all & self.samples(guard));
+        Ok(sampled != 0 || !guards.contains(&Guard::FALSE) && self.atom(guards)?.is_some())
+    }
+
+    /// An atom that satisfies all of `guards` and the assumption, if there is one.
+    pub fn atom(&mut self, guards: &[Guard]) -> Limited<Option<Atom>> {
+        self.solve(&[guards, &[self.assumption]].concat())
+    }
+
+    /// A test for whether a guard reads anything that one of `guards` reads.
+    pub fn related_to(&self, guards: &[Guard]) -> impl Fn(Guard) -> bool {
+        let subjects = |guards: &[Guard]| {
+            self.guards.cone(guards).into_iter().filter_map(|gate| match self.guards.gate(gate) {
+                Gate::Test(test) => Some(self.theory.readings[test].subject),
+                Gate::And(_) => None,
+            })
+        };
+        let read: FxHashSet<_> = subjects(guards).collect();
+        move |guard| subjects(&[guard]).any(|subject| read.contains(&subject))
+    }
+
+    /// As [`Self::atom`], but with no regard to the assumption.
+    fn solve(&mut self, goals: &[Guard]) -> Limited<Option<Atom>> {
+        self.solver_calls += u64::from(goals != [Guard::TRUE]);
+        let (answer, steps) = self.tableau.solve(&self.guards, &self.theory, goals);
+        self.budget.spend(steps / 4 + 1)?;
+        let atom = match answer {
+            Some(atom) => atom,
+            None => sat::solve(&self.guards, &self.theory, goals, self.budget)?,
+        };
+        debug_assert!(atom.clone().is_none_or(|atom| {
+            let mut valuation = Valuation::new(atom);
+            goals.iter().all(|&goal| valuation.holds(self, goal))
+        }));
+        Ok(atom)
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,201 @@
+//! A short backtracking search straight on the gates. Nearly all questions are about a few small
+//! guards, and it answers those before a SAT solver would be set up.
+
+use std::ops::Range;
+
+use super::atom::Atom;
+use super::theory::{Reading, Subject, Theory};
+use crate::base::arena::Arena;
+use crate::term::guard::{Gate, GateId, Guard, Guards};
+
+/// Operands looked at, after which a question goes to the SAT solver.
+const PATIENCE: usize = 20_000;
+/// Choices open at once, likewise.
+const DEEPEST: usize = 200;
+
+/// Scratch space, kept from one question to the next.
+#[derive(Default)]
+pub struct Tableau {
+    values: Arena<GateId, Option<bool>>,
+    assigned: Vec<GateId>,
+    /// Conjunctions that must be false. Each needs one false operand.
+    denied: Vec<GateId>,
+    tests: Vec<(Reading, bool)>,
+    /// The positions left to each subject that several tests read.
+    bounds: Arena<Subject, Range<u32>>,
+    narrowed: Vec<(Subject, Range<u32>)>,
+    queue: Vec<Guard>,
+    steps: usize,
+}
+
+/// The lengths of the tableau's trails, to go back to.
+#[derive(Clone, Copy, Default)]
+struct Mark {
+    assigned: usize,
+    denied: usize,
+    tests: usize,
+    narrowed: usize,
+}
+
+impl Tableau {
+    /// The answer, unless the search gave up, and the steps that it took. An atom lists every
+    /// subject that it relies on: the others may be anywhere.
+    pub fn solve(
+        &mut self,
+        guards: &Guards,
+        theory: &Theory,
+        goals: &[Guard],
+    ) -> (Option<Option<Atom>>, usize) {
+        self.values.grow(guards.gate_count(), None);
+        if self.bounds.is_empty() {
+            self.bounds = theory.positions.values().map(|&positions| 0..positions).collect();
+        }
+        self.steps = 0;
+        let consistent = goals.iter().all(|&goal| self.assert(guards, theory, goal));
+        let forced = std::mem::take(&mut self.steps);
+        let found = if consistent { self.search(guards, theory, 0) } else { Some(false) };
+        let answer = found.map(|found| found.then(|| self.atom()));
+        self.undo(Mark::default());
+        (answer, forced + self.steps)
+    }
+
+    /// Makes `goal` true with all that follows from it downwards. False on a contradiction.
+    fn assert(&mut self, guards: &Guards, theory: &Theory, goal: Guard) -> bool {
+        self.queue.clear();
+        self.queue.push(goal);
+        while let Some(guard) = self.queue.pop() {
+            self.steps += 1;
+            match self.value(guard) {
+                Some(true) => continue,
+                Some(false) => return false,
+                None => {}
+            }
+            let (gate, value) = (guard.gate(), guard.polarity());
+            self.values[gate] = Some(value);
+            self.assigned.push(gate);
+            match guards.gate(gate) {
+                Gate::And(operands) if value => self.queue.extend(operands),
+                Gate::And(_) => self.denied.push(gate),
+                Gate::Test(test) if self.narrow(theory.readings[test], value) => {}
+                Gate::Test(_) => return false,
+            }
+        }
+        true
+    }
+
+    fn narrow(&mut self, reading: Reading, holds: bool) -> bool {
+        self.tests.push((reading, holds));
+        if reading.alone || !holds && reading.is_point() {
+            return true;
+        }
+        let allowed = match (holds, reading.low) {
+            (true, _) => reading.range(),
+            (false, 0) => reading.high..u32::MAX,
+            (false, low) => 0..low,
+        };
+        let bounds = &mut self.bounds[reading.subject];
+        self.narrowed.push((reading.subject, bounds.clone()));
+        *bounds = bounds.start.max(allowed.start)..bounds.end.min(allowed.end);
+        bounds.start < bounds.end
+    }
+
+    /// Whether every denied conjunction can be given a false operand. `None` is giving up.
+    fn search(&mut self, guards: &Guards, theory: &Theory, depth: usize) -> Option<bool> {
+        loop {
+            if self.steps > PATIENCE || depth > DEEPEST {
+                return None;
+            }
+            let (operand, alternatives) = match self.most_constrained(guards) {
+                None => return Some(self.avoids_excluded_points()),
+                Some((_, 0)) => return Some(false),
+                Some(choice) => choice,
+            };
+            let mark = self.mark();
+            let consistent = self.assert(guards, theory, !operand);
+            if alternatives == 1 {
+                if consistent {
+                    continue;
+                }
+                return Some(false);
+            }
+            if consistent && self.search(guards, theory, depth + 1)? {
+                return Some(true);
+            }
+            self.undo(mark);
+            if !self.assert(guards, theory, operand) {
+                return Some(false);
+            }
+        }
+    }
+
+    /// Among the denied conjunctions with no false operand, the one with the fewest unassigned
+    /// operands: one of those, and their number.
+    fn most_constrained(&mut self, guards: &Guards) -> Option<(Guard, usize)> {
+        let mut best: Option<(Guard, usize)> = None;
+        'gates: for &gate in self.denied.iter().rev() {
+            let Gate::And(operands) = guards.gate(gate) else { continue };
+            self.steps += operands.len();
+            let (mut first, mut open) = (Guard::TRUE, 0);
+            for &operand in operands.iter().rev() {
+                match self.value(operand) {
+                    Some(false) => continue 'gates,
+                    Some(true) => {}
+                    None => (first, open) = (operand, open + 1),
+                }
+            }
+            if open <= 1 {
+                return Some((first, open));
+            }
+            if best.is_none_or(|(_, fewest)| open < fewest) {
+                best = Some((first, open));
+            }
+        }
+        best
+    }
+
+    /// A false equality matters only if its point is all that is left: no test excludes a gap alone.
+    fn avoids_excluded_points(&mut self) -> bool {
+        self.steps += self.tests.len();
+        self.tests
+            .iter()
+            .all(|&(reading, holds)| holds || self.bounds[reading.subject] != reading.range())
+    }
+
+    fn atom(&self) -> Atom {
+        let position = |&(reading, holds): &(Reading, bool)| {
+            let Range { start, end } = self.bounds[reading.subject];
+            let gap = start.next_multiple_of(2);
+            let among_several = if gap < end { gap } else { start };
+            (
+                reading.subject,
+                if reading.alone { reading.position_for(holds) } else { among_several },
+            )
+        };
+        Atom::new(self.tests.iter().map(position).collect())
+    }
+
+    #[inline]
+    fn value(&self, guard: Guard) -> Option<bool> {
+        self.values[guard.gate()].map(|value| value == guard.polarity())
+    }
+
+    fn mark(&self) -> Mark {
+        Mark {
+            assigned: self.assigned.len(),
+            denied: self.denied.len(),
+            tests: self.tests.len(),
+            narrowed: self.narrowed.len(),
+        }
+    }
+
+    fn undo(&mut self, mark: Mark) {
+        for gate in self.assigned.drain(mark.assigned..) {
+            self.values[gate] = None;
+        }
+        for (subject, bounds) in self.narrowed.drain(mark.narrowed..).rev() {
+            self.bounds[subject] = bounds;
+        }
+        self.denied.truncate(mark.denied);
+        self.tests.truncate(mark.tests);
+    }
+}

@@ -1,0 +1,113 @@
+//! `flip`, `uniform` and `choose`, as terms of coins.
+
+use super::{Builder, Computed, Operated, Refusal, fault};
+use crate::base::budget::Limited;
+use crate::base::diagnostic::Code;
+use crate::base::rational::Rational;
+use crate::base::source::Span;
+use crate::syntax::ast::{StmtId, StmtKind};
+use crate::term::TermId;
+use crate::term::value::Value;
+
+impl Builder<'_> {
+    pub(super) fn coin(&mut self, bias: Option<Value>, span: Span) -> Operated<Computed> {
+        let r = bias.map_or(Ok(Rational::new(1, 2)), |bias| self.probability(bias))?;
+        let [heads, tails] = [Value::TRUE, Value::FALSE].map(|side| self.returning(side));
+        let coin = self.flip(r, heads, tails, span);
+        Ok(self.of_term(coin))
+    }
+
+    pub(super) fn uniform(&mut self, low: Value, high: Value, span: Span) -> Operated<Computed> {
+        if let Some(&draw) = self.draws.get(&(span, low, high)) {
+            return Ok(self.of_term(draw));
+        }
+        let role = "a bound of `uniform`";
+        let (first, last) = (self.whole_number(low, role)?, self.whole_number(high, role)?);
+        let range = format!("uniform({}, {})", self.shown(low), self.shown(high));
+        if last < first {
+            return fault(
+                Code::EmptyRange,
+                format!("`{range}` has no values"),
+                "give the smaller bound first",
+            );
+        }
+        let count = (&(&last - &first) + &Rational::ONE).to_integer().unwrap_or(i64::MAX);
+        if let Err(exhausted) = self.budget.admit_states(count.try_into().unwrap_or(usize::MAX)) {
+            let mut limit = self.budget.explain(exhausted);
+            limit.message = format!("`{range}` has too many values: {}", limit.message).into();
+            return Err(Refusal::Fault(limit));
+        }
+        let draw = self.halves(&first, count, span)?;
+        self.draws.insert((span, low, high), draw);
+        Ok(self.of_term(draw))
+    }
+
+    /// A balanced tree, so that a change at one value is never far from the root.
+    fn halves(&mut self, first: &Rational, count: i64, span: Span) -> Limited<TermId> {
+        self.budget.spend(first.cost())?;
+        if count == 1 {
+            let value = self.vocabulary.values.number(first.clone());
+            return Ok(self.returning(value));
+        }
+        let half = count / 2;
+        let lower = self.halves(first, half, span)?;
+        let upper = self.halves(&(first + &half.into()), count - half, span)?;
+        Ok(self.flip(Rational::new(half, count), lower, upper, span))
+    }
+
+    /// A ladder of coins, each conditioned on the earlier arms not being taken.
+    pub(super) fn choose(&mut self, statement: StmtId, weights: &[Value]) -> Operated<Computed> {
+        let StmtKind::Choose(choice) = &self.ast.statements[statement].kind else {
+            unreachable!("the operation names a `choose`")
+        };
+        let weights =
+            weights.iter().map(|&weight| self.probability(weight)).collect::<Operated<Vec<_>>>()?;
+        let mut total = Rational::ZERO;
+        for weight in &weights {
+            total += weight;
+            self.budget.spend(total.cost())?;
+        }
+        let mut rest = total.complement();
+        if rest.is_negative() || !rest.is_zero() && choice.otherwise.is_none() {
+            let help = match rest.is_negative() {
+                true => "make them add up to 1, or to at most 1 with an `else` arm",
+                false => "make them add up to 1, or add `else => { … }` for the rest",
+            };
+            let total = self.vocabulary.values.number(total);
+            return fault(
+                Code::BadWeights,
+                format!("the weights add up to {}", self.shown(total)),
+                help,
+            );
+        }
+        let arm = self.count(weights.len());
+        let mut ladder = self.returning(arm);
+        for (position, weight) in
+            weights.iter().enumerate().rev().filter(|(_, weight)| !weight.is_zero())
+        {
+            rest += weight;
+            self.budget.spend(rest.cost())?;
+            let arm = self.count(position);
+            let (taken, written) =
+                (self.returning(arm), self.ast.expressions[choice.arms[position].0].span);
+            ladder = self.flip(weight / &rest, taken, ladder, written);
+        }
+        Ok(self.of_term(ladder))
+    }
+
+    fn probability(&self, value: Value) -> Operated<Rational> {
+        let r = self.known_number(value, "a probability")?;
+        if !r.is_negative() && r <= Rational::ONE {
+            return Ok(r);
+        }
+        let help = match r.to_integer() {
+            Some(percent @ 2..=100) => format!("for {percent} per cent, write {percent}/100"),
+            _ => "a probability is at least 0 and at most 1".to_owned(),
+        };
+        fault(
+            Code::BadProbability,
+            format!("the probability {} is not between 0 and 1", self.shown(value)),
+            help,
+        )
+    }
+}

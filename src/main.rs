@@ -1,0 +1,5 @@
+//! The `probgkat` command.
+
+fn main() -> std::process::ExitCode {
+    probgkat::__main()
+}

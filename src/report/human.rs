@@ -1,0 +1,224 @@
+//! Verdicts and diagnostics for a terminal.
+
+use std::fmt::Write;
+
+use super::difference::{Difference, Kind, Step};
+use super::figure::contrast;
+use super::snippet::{Label, snippet};
+use super::style::{Style, Tone, counted, listed, visible};
+use super::{Report, Verdict};
+use crate::base::diagnostic::{Diagnostic, Severity};
+use crate::decide::Semantics;
+use crate::model::Stats;
+
+/// Lines of steps shown at each end of a long run.
+const STEPS_AT_EACH_END: usize = 4;
+/// Tests named for one step.
+const MOST_TESTS: usize = 6;
+
+pub fn tone(verdict: Verdict) -> Tone {
+    match verdict {
+        Verdict::Equivalent => Tone::Good,
+        Verdict::Different | Verdict::Error => Tone::Bad,
+        Verdict::Undecided => Tone::Caution,
+    }
+}
+
+/// The verdict and its explanation. For an error there is nothing to add to the diagnostics.
+pub fn check(report: &Report, style: Style) -> String {
+    let mut out = String::new();
+    if report.verdict != Verdict::Error {
+        let verdict = style.paint(tone(report.verdict), &format!("{}:", report.verdict.name()));
+        _ = writeln!(out, "{verdict} {}", visible(&sentence(report)));
+    }
+    if let Some(difference) = &report.difference {
+        out += &details(report, difference, style);
+    }
+    out + &report.stats.as_ref().map(stats).unwrap_or_default()
+}
+
+/// The verdict's meaning, in one plain sentence.
+pub fn sentence(report: &Report) -> String {
+    let [left, right] = &report.names;
+    let semantics = report.semantics.name();
+    match (report.verdict, &report.difference) {
+        (Verdict::Equivalent, _) => match report.semantics {
+            Semantics::Bisim => format!("{left} and {right} behave the same ({semantics})"),
+            Semantics::Trace => {
+                format!("every run is equally likely in {left} and {right} ({semantics})")
+            }
+            Semantics::Language => format!(
+                "every successful run is equally likely in {left} and {right} ({semantics})"
+            ),
+        },
+        (Verdict::Different, Some(difference)) => difference_sentence(difference, left, right),
+        (Verdict::Different, None)
+            if report.diagnostics.iter().any(|diagnostic| diagnostic.code.is_limit()) =>
+        {
+            format!(
+                "{left} and {right} differ under {semantics}, but a limit stopped the search for where"
+            )
+        }
+        (Verdict::Different, None) => format!("{left} and {right} differ under {semantics}"),
+        (Verdict::Undecided, _) => format!("a limit stopped the comparison of {left} and {right}"),
+        (Verdict::Error, _) => format!("{left} and {right} could not be compared"),
+    }
+}
+
+fn difference_sentence(difference: &Difference, left: &str, right: &str) -> String {
+    let (last, earlier) = difference.steps.split_last().expect("a difference has a step");
+    let mut lead = match earlier {
+        [] => String::new(),
+        _ if earlier.len() <= 3 => {
+            let actions: Vec<String> = earlier.iter().map(|step| step.event.statement()).collect();
+            format!("after {}, ", listed(&actions))
+        }
+        [.., latest] => {
+            format!("after {} steps ending in {}, ", earlier.len(), latest.event.statement())
+        }
+    };
+    lead += &condition(last).map(|condition| condition + ", ").unwrap_or_default();
+    let [in_left, in_right] = contrast(&difference.probabilities);
+    let (verb, action) = (last.event.verb(), last.event.statement());
+    let equally = "every run is equally likely in both, but";
+    match difference.kind {
+        Kind::Run if !earlier.is_empty() => {
+            format!(
+                "the run that {verb} {} has probability {in_left} in {left} and {in_right} in {right}",
+                lead.trim_end_matches([',', ' '])
+            )
+        }
+        Kind::LastStep | Kind::Run => {
+            format!("{lead}{left} {verb} with probability {in_left} and {right} with {in_right}")
+        }
+        Kind::Commitment(None) => format!(
+            "{equally} {lead}{left} and {right} have drawn different things by the time they do {action}"
+        ),
+        Kind::Commitment(Some(side)) => {
+            let (early, late) = if side == 0 { (left, right) } else { (right, left) };
+            format!(
+                "{equally} {lead}{early} flips a coin before {action} that {late} flips only after it"
+            )
+        }
+    }
+}
+
+/// "when ready is true and t < 5".
+fn condition(step: &Step) -> Option<String> {
+    let shown = if step.tests.len() > MOST_TESTS { MOST_TESTS - 2 } else { step.tests.len() };
+    let mut phrases: Vec<String> =
+        step.tests[..shown].iter().map(|test| test.phrase.clone()).collect();
+    if shown < step.tests.len() {
+        phrases.push(format!("{} more tests have set values", step.tests.len() - shown));
+    }
+    (!phrases.is_empty()).then(|| format!("when {}", listed(&phrases)))
+}
+
+/// What follows the sentence: the steps, the labelled source and advice.
+pub fn details(report: &Report, difference: &Difference, style: Style) -> String {
+    let mut out = String::from("\n");
+    if difference.steps.len() > 1 {
+        out += &steps(&difference.steps, style);
+        out.push('\n');
+    }
+    for (source, labels) in report.sources.iter().zip(&difference.labels) {
+        out += &snippet(source, labels, style);
+    }
+    if let (Kind::Commitment(_), Some(last)) = (difference.kind, difference.steps.last()) {
+        let ([left, right], [in_left, in_right]) =
+            (&report.names, contrast(&difference.probabilities));
+        let note = format!(
+            "{left} does {} already set on one way to go on with probability {in_left}, and {right} with {in_right}",
+            last.event.statement()
+        );
+        out += &aside("note", &note, style);
+        out += &aside(
+            "help",
+            "no observer could tell them apart; pass --semantics trace to compare runs only",
+            style,
+        );
+    }
+    out
+}
+
+/// One line for each step or stretch of equal steps, with the middle of a long run left out.
+fn steps(steps: &[Step], style: Style) -> String {
+    let alike = |a: &Step, b: &Step| {
+        a.event == b.event
+            && a.tests
+                .iter()
+                .map(|t| (&t.name, t.value))
+                .eq(b.tests.iter().map(|t| (&t.name, t.value)))
+    };
+    let (earlier, last) = steps.split_at(steps.len() - 1);
+    let stretches: Vec<&[Step]> = earlier.chunk_by(alike).chain([last]).collect();
+    let hidden = match stretches.len() > 2 * STEPS_AT_EACH_END + 1 {
+        true => STEPS_AT_EACH_END..stretches.len() - STEPS_AT_EACH_END,
+        false => 0..0,
+    };
+    let width = steps.len().to_string().len();
+    let (mut out, mut number) = (String::new(), 1);
+    for (position, stretch) in stretches.iter().enumerate() {
+        if !hidden.contains(&position) {
+            let condition =
+                condition(&stretch[0]).map(|condition| condition + ": ").unwrap_or_default();
+            let times = if stretch.len() > 1 {
+                format!(", {} times", stretch.len())
+            } else {
+                String::new()
+            };
+            let line = format!("{condition}{}{times}", stretch[0].event.statement());
+            _ = writeln!(
+                out,
+                "  {} {}",
+                style.paint(Tone::Faint, &format!("{number:>width$}.")),
+                visible(&line)
+            );
+        } else if position == hidden.start {
+            let count = stretches[hidden.clone()].iter().map(|stretch| stretch.len()).sum();
+            let fold = format!("… {}, all listed by --format json", counted(count, "more step"));
+            _ = writeln!(out, "  {:width$}  {}", "", style.paint(Tone::Faint, &fold));
+        }
+        number += stretch.len();
+    }
+    out
+}
+
+pub fn diagnostics(diagnostics: &[Diagnostic], style: Style) -> String {
+    let mut out = String::new();
+    for diagnostic in diagnostics {
+        let (severity, tone) = match diagnostic.severity {
+            Severity::Error => ("error", Tone::Bad),
+            Severity::Warning => ("warning", Tone::Caution),
+        };
+        let heading = style.paint(tone, &format!("{severity}[{}]:", diagnostic.code.name()));
+        let (message, place) = match (&diagnostic.source, diagnostic.span) {
+            (Some(source), Some(span)) if !source.text().is_empty() => (
+                diagnostic.message.to_string(),
+                snippet(source, &[Label { span, text: None }], style),
+            ),
+            (Some(source), _) => {
+                (format!("{}: {}", source.name(), diagnostic.message), String::new())
+            }
+            (None, _) => (diagnostic.message.to_string(), String::new()),
+        };
+        _ = writeln!(out, "{heading} {}", style.paint(Tone::Strong, &visible(&message)));
+        _ = writeln!(out, "{place}{}", aside("help", &diagnostic.help, style));
+    }
+    out
+}
+
+pub fn aside(heading: &str, text: &str, style: Style) -> String {
+    format!("  {} {}\n", style.paint(Tone::Accent, &format!("{heading}:")), visible(text))
+}
+
+fn stats(stats: &Stats) -> String {
+    let mut out = String::from("\n");
+    for (phase, time) in stats.times() {
+        _ = writeln!(out, "{phase:<13}{:>10.2} ms", time.as_secs_f64() * 1000.0);
+    }
+    for (name, count) in stats.counts() {
+        _ = writeln!(out, "{:<13}{count:>10}", name.replace('_', " "));
+    }
+    out
+}

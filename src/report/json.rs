@@ -1,0 +1,237 @@
+//! The JSON that commands print. Fields may be added; none is ever removed or changed.
+
+use std::fmt::Write;
+
+use serde::Serialize;
+use serde::ser::{SerializeMap, Serializer};
+
+use super::difference::{Difference, Kind, Shown, Step};
+use super::{Report, Verdict};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::encoding::is_invisible;
+use crate::base::source::{Source, Span};
+use crate::model::Stats;
+
+const SCHEMA: u32 = 1;
+
+/// `body`, after the number of the schema.
+pub fn document(body: &impl Serialize) -> String {
+    #[derive(Serialize)]
+    struct Document<T> {
+        schema: u32,
+        #[serde(flatten)]
+        body: T,
+    }
+    text(&Document { schema: SCHEMA, body })
+}
+
+/// One line, with no character that a terminal would act on or hide.
+pub fn text(value: &impl Serialize) -> String {
+    let json = serde_json::to_string(value).expect("every key is a string");
+    if json.is_ascii() && !json.contains('\x7F') {
+        return json + "\n";
+    }
+    let mut safe = String::with_capacity(json.len() + 1);
+    for c in json.chars() {
+        match is_invisible(c) {
+            true => c
+                .encode_utf16(&mut [0; 2])
+                .iter()
+                .for_each(|unit| _ = write!(safe, "\\u{unit:04x}")),
+            false => safe.push(c),
+        }
+    }
+    safe + "\n"
+}
+
+/// What any command prints when it has no result.
+pub fn failure(diagnostics: &[Diagnostic]) -> String {
+    let verdict = Verdict::of_failure(diagnostics).name();
+    result(serde_json::json!({ "verdict": verdict }), diagnostics)
+}
+
+/// The fields of `body`, and the warnings.
+pub fn result(body: impl Serialize, diagnostics: &[Diagnostic]) -> String {
+    #[derive(Serialize)]
+    struct Result<'a, T> {
+        #[serde(flatten)]
+        body: T,
+        diagnostics: Vec<Problem<'a>>,
+    }
+    document(&Result { body, diagnostics: diagnostics.iter().map(Problem::new).collect() })
+}
+
+#[derive(Serialize)]
+pub struct Check<'a> {
+    verdict: &'static str,
+    semantics: &'static str,
+    /// Present only for "different", and null if the search was cut short.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    observable: Option<Option<bool>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    witness: Option<Witness<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    timing: Option<Witness<'a>>,
+    diagnostics: Vec<Problem<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    stats: Option<&'a Stats>,
+}
+
+pub fn check(report: &Report) -> Check<'_> {
+    let observable = report
+        .difference
+        .as_ref()
+        .map(|difference| !matches!(difference.kind, Kind::Commitment(_)));
+    let witness = |wanted: bool| {
+        let difference = report.difference.as_ref().filter(|_| observable == Some(wanted))?;
+        Some(Witness::new(difference, &report.sources))
+    };
+    Check {
+        verdict: report.verdict.name(),
+        semantics: report.semantics.name(),
+        observable: (report.verdict == Verdict::Different).then_some(observable),
+        witness: witness(true),
+        timing: witness(false),
+        diagnostics: report.diagnostics.iter().map(Problem::new).collect(),
+        stats: report.stats.as_ref(),
+    }
+}
+
+#[derive(Serialize)]
+struct Witness<'a> {
+    steps: Vec<WitnessStep<'a>>,
+    of: &'static str,
+    left: String,
+    right: String,
+    labels: Vec<Caption<'a>>,
+}
+
+#[derive(Serialize)]
+struct Caption<'a> {
+    side: &'static str,
+    message: Option<&'a str>,
+    #[serde(flatten)]
+    place: Place,
+}
+
+impl<'a> Witness<'a> {
+    fn new(difference: &'a Difference, sources: &'a [Source; 2]) -> Self {
+        let sides = ["left", "right"].into_iter().zip(sources).zip(&difference.labels);
+        let labels = sides.flat_map(|((side, source), labels)| {
+            labels.iter().map(move |label| Caption {
+                side,
+                message: label.text.as_deref(),
+                place: Place::new(source, label.span),
+            })
+        });
+        Self {
+            steps: difference.steps.iter().map(|step| WitnessStep { step, sources }).collect(),
+            of: match difference.kind {
+                Kind::LastStep => "last-step",
+                Kind::Run => "run",
+                Kind::Commitment(_) => "commitment",
+            },
+            left: difference.probabilities[0].to_string(),
+            right: difference.probabilities[1].to_string(),
+            labels: labels.collect(),
+        }
+    }
+}
+
+/// A witness may have millions of steps, so each is written out with no copy made.
+struct WitnessStep<'a> {
+    step: &'a Step,
+    sources: &'a [Source; 2],
+}
+
+impl Serialize for WitnessStep<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        struct Tests<'a>(&'a Step);
+        impl Serialize for Tests<'_> {
+            fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                serializer.collect_map(self.0.tests.iter().map(|test| (&test.name, test.value)))
+            }
+        }
+        let mut map = serializer.serialize_map(None)?;
+        map.serialize_entry("tests", &Tests(self.step))?;
+        map.serialize_entry("event", &self.step.event)?;
+        for ((side, source), spans) in
+            ["left", "right"].iter().zip(self.sources).zip(&self.step.spans)
+        {
+            map.serialize_entry(
+                side,
+                &spans.iter().map(|&span| Place::new(source, span)).collect::<Vec<_>>(),
+            )?;
+        }
+        map.end()
+    }
+}
+
+impl Serialize for Shown {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(
+            [("kind", self.kind())].into_iter().chain(self.name().map(|name| ("name", name))),
+        )
+    }
+}
+
+impl Serialize for Stats {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(None)?;
+        for (phase, time) in self.times() {
+            map.serialize_entry(&format!("{phase}_ms"), &(time.as_micros() as f64 / 1000.0))?;
+        }
+        self.counts().iter().try_for_each(|(name, count)| map.serialize_entry(name, count))?;
+        map.end()
+    }
+}
+
+/// A span. Its end is just after its last character.
+#[derive(Clone, Copy, Serialize)]
+pub struct Place {
+    pub line: usize,
+    pub column: usize,
+    pub end_line: usize,
+    pub end_column: usize,
+}
+
+impl Place {
+    pub fn new(source: &Source, span: Span) -> Self {
+        let (start, end) = (source.position(span.start), source.position(span.end));
+        Self { line: start.line, column: start.column, end_line: end.line, end_column: end.column }
+    }
+}
+
+#[derive(Serialize)]
+struct Problem<'a> {
+    severity: &'static str,
+    code: &'static str,
+    message: &'a str,
+    help: &'a str,
+    file: Option<&'a str>,
+    line: Option<usize>,
+    column: Option<usize>,
+    end_line: Option<usize>,
+    end_column: Option<usize>,
+}
+
+impl<'a> Problem<'a> {
+    fn new(diagnostic: &'a Diagnostic) -> Self {
+        let place = diagnostic
+            .source
+            .as_ref()
+            .zip(diagnostic.span)
+            .map(|(source, span)| Place::new(source, span));
+        Self {
+            severity: if diagnostic.is_error() { "error" } else { "warning" },
+            code: diagnostic.code.name(),
+            message: &diagnostic.message,
+            help: &diagnostic.help,
+            file: diagnostic.source.as_ref().map(Source::name),
+            line: place.map(|place| place.line),
+            column: place.map(|place| place.column),
+            end_line: place.map(|place| place.end_line),
+            end_column: place.map(|place| place.end_column),
+        }
+    }
+}

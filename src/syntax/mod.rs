@@ -1,0 +1,41 @@
+//! Text to syntax tree. Nothing outside this module knows tree-sitter.
+
+pub mod ast;
+mod convert;
+mod kinds;
+mod literal;
+mod mistakes;
+mod parser;
+mod scan;
+
+use std::time::{Duration, Instant};
+
+pub use kinds::{is_any, is_keyword};
+
+use crate::base::budget::{Budget, Limited};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::Source;
+
+/// A file, read.
+pub struct Parsed {
+    /// The tree, or every error found.
+    pub ast: Result<ast::Ast, Vec<Diagnostic>>,
+    /// The time spent inside tree-sitter.
+    pub parse_time: Duration,
+}
+
+pub fn parse(source: &Source, budget: &Budget) -> Limited<Parsed> {
+    let text = source.text();
+    let errors = source.flaw().map_or_else(|| scan::check(text), |flaw| vec![flaw.clone()]);
+    if !errors.is_empty() {
+        return Ok(Parsed { ast: Err(errors), parse_time: Duration::ZERO });
+    }
+    let started = Instant::now();
+    let tree = parser::parse(text, budget)?;
+    let parse_time = started.elapsed();
+    let ast = match tree {
+        Ok(tree) => convert::convert(&tree, text, budget)?,
+        Err(stops) => Err(mistakes::explain(text, &stops)),
+    };
+    Ok(Parsed { ast, parse_time })
+}

@@ -1,0 +1,103 @@
+//! ProbGKAT terms and systems of equations. Nothing here knows the statements of `.flip`.
+
+pub mod guard;
+pub mod spell;
+pub mod value;
+
+use self::guard::{Guard, Guards};
+use self::value::{Value, Values};
+use crate::base::arena::{Arena, Interner, id};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::rational::Rational;
+use crate::base::source::Span;
+
+id!(pub TermId);
+id!(
+    /// The left side of an equation.
+    pub Unknown
+);
+id!(pub FaultId);
+id!(
+    /// A rational between 0 and 1.
+    pub Probability
+);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Term {
+    /// `p`
+    Action(Value),
+    /// `b`, which is also `0` and `1`
+    Test(Guard),
+    /// `v`
+    Return(Value),
+    /// `e +_b f`
+    If(Guard, TermId, TermId),
+    /// `e ⊕_r f`
+    Flip(Probability, TermId, TermId),
+    /// `e ; f`
+    Seq(TermId, TermId),
+    /// `e^(b)`
+    While(Guard, TermId),
+    /// `e^[r]`
+    Repeat(Probability, TermId),
+    /// Only ever at the end of a term.
+    Unknown(Unknown),
+    /// An error such as a division by zero, to be reported if a run can reach it.
+    Fault(FaultId),
+}
+
+/// One program. With no equations it is a plain term.
+pub struct System {
+    pub start: TermId,
+    pub equations: Arena<Unknown, TermId>,
+    pub terms: Arena<TermId, Term>,
+    /// An action's statement, or a choice's condition. Empty where nothing was written.
+    pub spans: Arena<TermId, Span>,
+    pub faults: Arena<FaultId, Diagnostic>,
+    /// Where a run that reaches the end is said to stop.
+    pub end: Span,
+}
+
+impl System {
+    /// The `1` that stands for a missing `else` or an empty block.
+    pub const SKIP: TermId = TermId(0);
+
+    pub fn new(end: Span) -> Self {
+        Self {
+            start: Self::SKIP,
+            equations: Arena::default(),
+            terms: vec![Term::Test(Guard::TRUE)].into(),
+            spans: vec![Span::default()].into(),
+            faults: Arena::default(),
+            end,
+        }
+    }
+
+    #[inline]
+    pub fn add(&mut self, term: Term, span: Span) -> TermId {
+        self.spans.push(span);
+        self.terms.push(term)
+    }
+
+    /// `first ; second`, with no `1` that was never written.
+    #[inline]
+    pub fn seq(&mut self, first: TermId, second: TermId) -> TermId {
+        match (first, second) {
+            (Self::SKIP, only) | (only, Self::SKIP) => only,
+            _ => self.add(Term::Seq(first, second), Span::default()),
+        }
+    }
+
+    pub fn fault(&mut self, error: Diagnostic, span: Span) -> TermId {
+        let fault = self.faults.push(error.at(span));
+        self.add(Term::Fault(fault), span)
+    }
+}
+
+/// What the programs of one run share, so that equal names have equal ids in all of them.
+#[derive(Default)]
+pub struct Vocabulary {
+    pub values: Values,
+    pub guards: Guards,
+    pub probabilities: Interner<Probability, Rational>,
+}

@@ -1,0 +1,143 @@
+//! Values and tests as `.flip` text. What is printed reads back as the same value.
+
+use std::fmt::Write;
+
+use super::guard::Test;
+use super::value::{Data, Value, Values};
+use crate::base::deep;
+use crate::base::encoding::is_invisible;
+use crate::syntax::ast::Arithmetic;
+
+/// How tightly an expression holds together.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Level {
+    Sum,
+    Product,
+    Unary,
+    Postfix,
+}
+
+impl Values {
+    pub fn spell(&self, value: Value) -> String {
+        let mut out = String::new();
+        self.write(&mut out, value, Level::Sum);
+        out
+    }
+
+    /// Whether `value` is spelled as a name or a field, with no brackets at its end.
+    pub fn is_bare(&self, value: Value) -> bool {
+        matches!(self.data(value), Data::Name(_) | Data::Parameter(_) | Data::Field(..))
+    }
+
+    pub fn is_assignment(&self, value: Value) -> bool {
+        matches!(self.data(value), Data::Assign(..))
+    }
+
+    /// The condition that `test` has the truth value `holds`.
+    pub fn spell_test(&self, test: Test, holds: bool) -> String {
+        let (left, operator, right) = match test {
+            Test::Holds(value) if holds => return self.spell(value),
+            Test::Holds(value) => {
+                let mut out = "!".to_owned();
+                self.write(&mut out, value, Level::Unary);
+                return out;
+            }
+            Test::Less(known, subject) if !self.is_opaque(known) => {
+                (subject, if holds { ">" } else { "<=" }, known)
+            }
+            Test::Less(left, right) => (left, if holds { "<" } else { ">=" }, right),
+            Test::Equal(left, right) => (left, if holds { "==" } else { "!=" }, right),
+        };
+        format!("{} {operator} {}", self.spell(left), self.spell(right))
+    }
+
+    /// The one name of a test, in which `a > b` is `b < a`.
+    pub fn name_test(&self, test: Test) -> String {
+        match test {
+            Test::Less(left, right) => format!("{} < {}", self.spell(left), self.spell(right)),
+            _ => self.spell_test(test, true),
+        }
+    }
+
+    fn write(&self, out: &mut String, value: Value, context: Level) {
+        let data = self.data(value);
+        let level = match &data {
+            Data::Arithmetic(Arithmetic::Add | Arithmetic::Subtract, ..) => Level::Sum,
+            Data::Arithmetic(..) => Level::Product,
+            Data::Number(number) if !number.is_integer() => Level::Product,
+            Data::Number(_) | Data::Negate(_) => Level::Unary,
+            _ => Level::Postfix,
+        };
+        let (open, close) = if level < context { ("(", ")") } else { ("", "") };
+        out.push_str(open);
+        deep(|| self.write_data(out, data, level));
+        out.push_str(close);
+    }
+
+    fn write_data(&self, out: &mut String, data: Data, level: Level) {
+        match data {
+            Data::Bool(value) => _ = write!(out, "{value}"),
+            Data::Nothing => out.push_str("nothing"),
+            Data::Number(number) => _ = write!(out, "{number}"),
+            Data::Text(text) => write_string(out, self.text(text)),
+            Data::List(items) => self.write_items(out, '[', self.items(items), ']'),
+            Data::Name(name) => out.push_str(self.text(name)),
+            Data::Parameter(position) => out.push_str(&self.parameters[position]),
+            Data::Field(object, field) => {
+                self.write(out, object, Level::Postfix);
+                _ = write!(out, ".{}", self.text(field));
+            }
+            Data::Index(object, index) => {
+                self.write(out, object, Level::Postfix);
+                self.write_items(out, '[', &[index], ']');
+            }
+            Data::Call(items) => {
+                let parts = self.items(items);
+                self.write(out, parts[0], Level::Postfix);
+                self.write_items(out, '(', &parts[1..], ')');
+            }
+            Data::Negate(operand) => {
+                out.push('-');
+                self.write(out, operand, Level::Postfix);
+            }
+            Data::Arithmetic(op, left, right) => {
+                self.write(out, left, level);
+                _ = write!(out, " {op} ");
+                self.write(
+                    out,
+                    right,
+                    if level == Level::Sum { Level::Product } else { Level::Unary },
+                );
+            }
+            Data::Assign(target, value) => {
+                self.write(out, target, Level::Postfix);
+                out.push_str(" = ");
+                self.write(out, value, Level::Sum);
+            }
+        }
+    }
+
+    fn write_items(&self, out: &mut String, open: char, items: &[Value], close: char) {
+        out.push(open);
+        for (position, &item) in items.iter().enumerate() {
+            out.push_str(if position == 0 { "" } else { ", " });
+            self.write(out, item, Level::Sum);
+        }
+        out.push(close);
+    }
+}
+
+fn write_string(out: &mut String, text: &str) {
+    out.push('"');
+    for c in text.chars() {
+        match c {
+            '"' | '\\' | '\n' | '\r' | '\t' => out.extend(c.escape_default()),
+            // The last two are no characters to XML, so a picture could not hold them.
+            _ if is_invisible(c) || matches!(c, '\u{FFFE}' | '\u{FFFF}') => {
+                out.extend(c.escape_unicode())
+            }
+            _ => out.push(c),
+        }
+    }
+    out.push('"');
+}

@@ -1,0 +1,258 @@
+//! Known values and opaque expressions, hash-consed: two are the same exactly when their ids are.
+
+use crate::base::arena::{Arena, Id, Interner, SliceInterner, id};
+use crate::base::rational::Rational;
+use crate::syntax::ast::Arithmetic;
+
+id!(Stored);
+id!(pub Symbol);
+id!(pub Items);
+
+/// A known value, an opaque expression or the name of an action.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Value(u32);
+
+/// Marks a [`Value`] that is a small integer itself, as most values of variables are.
+const INLINE: u32 = 1 << 31;
+const INLINE_BIAS: i64 = 1 << 30;
+
+impl Value {
+    pub const FALSE: Self = Self(0);
+    pub const TRUE: Self = Self(1);
+    pub const NOTHING: Self = Self(2);
+    pub const ONE: Self = Self(INLINE | (INLINE_BIAS as u32 + 1));
+
+    pub fn of_bool(value: bool) -> Self {
+        if value { Self::TRUE } else { Self::FALSE }
+    }
+
+    pub fn as_bool(self) -> Option<bool> {
+        matches!(self, Self::FALSE | Self::TRUE).then_some(self == Self::TRUE)
+    }
+
+    #[inline]
+    pub fn of_small(integer: i64) -> Option<Self> {
+        let fits = (-INLINE_BIAS..INLINE_BIAS).contains(&integer);
+        fits.then(|| Self(INLINE | (integer + INLINE_BIAS) as u32))
+    }
+
+    #[inline]
+    pub fn as_small(self) -> Option<i64> {
+        (self.0 & INLINE != 0).then(|| i64::from(self.0 & !INLINE) - INLINE_BIAS)
+    }
+
+    pub fn to_bits(self) -> u32 {
+        self.0
+    }
+
+    pub fn from_bits(bits: u32) -> Self {
+        Self(bits)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Data {
+    Bool(bool),
+    /// The result of a call that returns no value, and the content of a variable never set.
+    Nothing,
+    Number(Rational),
+    Text(Symbol),
+    /// Known if all its items are.
+    List(Items),
+    Name(Symbol),
+    /// A parameter of the `--entry` procedure, which the two sides match by position.
+    Parameter(usize),
+    Field(Value, Symbol),
+    Index(Value, Value),
+    /// The callee, then the arguments.
+    Call(Items),
+    Negate(Value),
+    Arithmetic(Arithmetic, Value, Value),
+    /// Only ever an action.
+    Assign(Value, Value),
+}
+
+/// What would take a walk over a value to find out.
+#[derive(Clone, Copy, Default)]
+struct Summary {
+    opaque: bool,
+    calls_random: bool,
+    bits: u32,
+}
+
+pub struct Values {
+    data: Interner<Stored, Data>,
+    summaries: Arena<Stored, Summary>,
+    items: SliceInterner<Items, Value>,
+    symbols: SliceInterner<Symbol, u8>,
+    /// [`Data::Name`] for each symbol used as one. Readers ask for it once for each token.
+    names: Arena<Symbol, Option<Value>>,
+    /// How each [`Data::Parameter`] is shown.
+    pub parameters: Vec<String>,
+}
+
+impl Default for Values {
+    fn default() -> Self {
+        let mut values = Self {
+            data: Interner::default(),
+            summaries: Arena::default(),
+            items: SliceInterner::default(),
+            symbols: SliceInterner::default(),
+            names: Arena::default(),
+            parameters: Vec::new(),
+        };
+        let constants = [Data::Bool(false), Data::Bool(true), Data::Nothing];
+        let constants = constants.map(|data| values.intern(data));
+        debug_assert_eq!(constants, [Value::FALSE, Value::TRUE, Value::NOTHING]);
+        values
+    }
+}
+
+impl Values {
+    pub fn intern(&mut self, data: Data) -> Value {
+        if let Data::Number(number) = &data
+            && let Some(small) = number.to_integer().and_then(Value::of_small)
+        {
+            return small;
+        }
+        let stored = self.data.intern(data);
+        if stored == self.summaries.next_id() {
+            self.summaries.push(self.summarise(&self.data[stored]));
+        }
+        Value(stored.0)
+    }
+
+    pub fn number(&mut self, number: Rational) -> Value {
+        self.intern(Data::Number(number))
+    }
+
+    pub fn list(&mut self, items: &[Value]) -> Value {
+        let items = self.items.intern(items);
+        self.intern(Data::List(items))
+    }
+
+    pub fn call(&mut self, callee_and_arguments: &[Value]) -> Value {
+        let items = self.items.intern(callee_and_arguments);
+        self.intern(Data::Call(items))
+    }
+
+    #[inline]
+    pub fn name(&mut self, name: &str) -> Value {
+        let symbol = self.symbol(name);
+        self.names.grow(symbol.index() + 1, None);
+        self.names[symbol].unwrap_or_else(|| {
+            let value = self.intern(Data::Name(symbol));
+            self.names[symbol] = Some(value);
+            value
+        })
+    }
+
+    #[inline]
+    pub fn symbol(&mut self, text: &str) -> Symbol {
+        self.symbols.intern(text.as_bytes())
+    }
+
+    pub fn data(&self, value: Value) -> Data {
+        match value.as_small() {
+            Some(integer) => Data::Number(integer.into()),
+            None => self.data[Stored(value.0)].clone(),
+        }
+    }
+
+    pub fn as_number(&self, value: Value) -> Option<Rational> {
+        if let Data::Number(number) = self.data(value) { Some(number) } else { None }
+    }
+
+    pub fn items(&self, items: Items) -> &[Value] {
+        &self.items[items]
+    }
+
+    pub fn text(&self, symbol: Symbol) -> &str {
+        std::str::from_utf8(&self.symbols[symbol]).expect("symbols are interned from strings")
+    }
+
+    /// Every opaque name in use.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.names.iter().filter(|(_, name)| name.is_some()).map(|(symbol, _)| self.text(symbol))
+    }
+
+    /// Renames each parameter that is spelled like an opaque name or like another parameter.
+    pub fn name_parameters_apart(&mut self) {
+        for position in 0..self.parameters.len() {
+            let mut name = self.parameters[position].clone();
+            while self.names().any(|used| used == name)
+                || self.parameters[..position].contains(&name)
+            {
+                name.push('_');
+            }
+            self.parameters[position] = name;
+        }
+    }
+
+    #[inline]
+    pub fn is_opaque(&self, value: Value) -> bool {
+        self.summary(value).opaque
+    }
+
+    /// Whether a library's source of randomness is called anywhere in `value`.
+    pub fn calls_random(&self, value: Value) -> bool {
+        self.summary(value).calls_random
+    }
+
+    /// The size of a known value. An item of a list counts at least one bit.
+    pub fn bits(&self, value: Value) -> u64 {
+        self.summary(value).bits.into()
+    }
+
+    /// A name, followed by any fields and known indices.
+    pub fn is_path(&self, mut value: Value) -> bool {
+        loop {
+            value = match self.data(value) {
+                Data::Name(_) | Data::Parameter(_) => return true,
+                Data::Field(object, _) => object,
+                Data::Index(object, index) if !self.is_opaque(index) => object,
+                _ => return false,
+            }
+        }
+    }
+
+    #[inline]
+    fn summary(&self, value: Value) -> Summary {
+        match value.as_small() {
+            Some(n) => Summary { bits: (n.unsigned_abs() | 1).ilog2() + 1, ..Summary::default() },
+            None => self.summaries[Stored(value.0)],
+        }
+    }
+
+    fn summarise(&self, data: &Data) -> Summary {
+        let known = |bits: u64| Summary {
+            bits: bits.clamp(1, u32::MAX.into()) as u32,
+            ..Summary::default()
+        };
+        let opaque = Summary { opaque: true, ..Summary::default() };
+        let with = |own: Summary, parts: &[Value]| {
+            parts.iter().map(|&part| self.summary(part)).fold(own, |all, part| Summary {
+                opaque: all.opaque || part.opaque,
+                calls_random: all.calls_random || part.calls_random,
+                bits: all.bits.saturating_add(part.bits),
+            })
+        };
+        match *data {
+            Data::Bool(_) | Data::Nothing => known(1),
+            Data::Number(ref number) => known(number.bits()),
+            Data::Text(symbol) => known(8 * self.symbols[symbol].len() as u64),
+            Data::List(items) => with(known(1), self.items(items)),
+            Data::Name(_) | Data::Parameter(_) => opaque,
+            Data::Field(part, _) | Data::Negate(part) => with(opaque, &[part]),
+            Data::Index(a, b) | Data::Arithmetic(_, a, b) | Data::Assign(a, b) => {
+                with(opaque, &[a, b])
+            }
+            Data::Call(items) => {
+                let parts = self.items(items);
+                let calls_random = matches!(self.data(parts[0]), Data::Name(callee) | Data::Field(_, callee)
+                    if matches!(self.text(callee), "random" | "rand" | "randint" | "randrange"));
+                with(Summary { calls_random, ..opaque }, parts)
+            }
+        }
+    }
+}
