@@ -1,0 +1,11 @@
+//! Seeded property tests: the engine against the laws of the theory and against a naive reference.
+//!
+//! A failure prints its seed and its programs. `PROBGKAT_SEEDS=20` runs twenty times the cases.
+
+mod agreement;
+mod judge;
+mod laws;
+mod reference;
+mod seeds;
+mod self_check;
+mod views;

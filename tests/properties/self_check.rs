@@ -1,0 +1,191 @@
+//! Tests of the reference and the generators themselves. None of them runs the engine.
+
+use serde_json::json;
+
+use crate::judge::{Answer, Class, Question, replay};
+use crate::reference::automaton::Outcome;
+use crate::reference::distribution::Distribution;
+use crate::reference::generate::{
+    Choices, Hazards, Keeps, Terms, program, program_pair, rewrite_program, rewrite_term, term_pair,
+};
+use crate::reference::program::{Arithmetic, Comparison, Expr, Header, Label, Program, Stmt};
+use crate::reference::term::{FAIL, Guard, SKIP, Term};
+use crate::reference::{Pair, Stop, Subject, ratio};
+use crate::seeds::for_seeds;
+
+const P: Term = Term::Action("p");
+const Q: Term = Term::Action("q");
+
+fn class(left: &dyn Subject, right: &dyn Subject) -> Class {
+    match Pair::new(left, right, &[]) {
+        Ok(pair) => Answer::new(pair).class,
+        Err(Stop::Error(_)) => Class::Error,
+        Err(_) => Class::Skipped,
+    }
+}
+
+fn pair(left: &dyn Subject, right: &dyn Subject) -> Pair {
+    Pair::new(left, right, &[]).expect("both sides have an automaton")
+}
+
+#[test]
+fn derivatives_and_the_interpreter_agree() {
+    for_seeds(500, |rng| {
+        let (term, _) = term_pair(rng);
+        let pair = pair(&term, &Program::from(term.to_block()));
+        assert!(pair.left.states.len() <= term.state_bound(), "{term}");
+        assert_eq!(pair.distance(), ratio(0, 1), "{term}");
+    });
+}
+
+#[test]
+fn rewrites_keep_what_they_promise() {
+    for (keeps, promised) in [
+        (Keeps::Bisim, Class::Bisimilar),
+        (Keeps::Trace, Class::TraceOnly),
+        (Keeps::Language, Class::LanguageOnly),
+    ] {
+        let kept = |before: &dyn Subject, after: &dyn Subject| {
+            let _question = Question::new(before, after, &[]).on_failure();
+            let found = class(before, after);
+            let excused = found == Class::Skipped || class(before, before) == Class::Error;
+            assert!(found <= promised || excused, "{keeps:?} gave {found:?}");
+            found
+        };
+        for_seeds(100, |rng| {
+            let terms = Terms::new(rng);
+            let term = terms.term(rng, 8);
+            kept(&term, &rewrite_term(rng, terms, &term, keeps))
+        })
+        .at_least(10, promised);
+        for_seeds(100, |rng| {
+            let program = program(rng, Hazards::Avoid);
+            kept(&program, &rewrite_program(rng, &program, keeps))
+        })
+        .at_least(10, promised);
+    }
+}
+
+#[test]
+fn generation_ends_on_constant_choices() {
+    struct Always(usize);
+    impl Choices for Always {
+        fn below(&mut self, bound: usize) -> usize {
+            self.0.min(bound - 1)
+        }
+    }
+
+    for choice in 0..24 {
+        term_pair(&mut Always(choice));
+        program_pair(&mut Always(choice), Hazards::Include);
+    }
+}
+
+#[test]
+fn the_three_equivalences_are_told_apart() {
+    let half = ratio(1, 2);
+    let (late, early) = (P.then(&P.coin(&half, &Q)), P.then(&P).coin(&half, &P.then(&Q)));
+    let skipping = P.coin(&half, &SKIP).coin_loop(&half);
+    assert_eq!(class(&skipping, &P.coin_loop(&ratio(1, 3))), Class::Bisimilar);
+    assert_eq!(class(&late, &early), Class::TraceOnly);
+    assert_eq!(class(&P.then(&FAIL), &FAIL), Class::LanguageOnly);
+    assert_eq!(class(&P, &Q), Class::Different);
+}
+
+#[test]
+fn each_shared_action_halves_the_distance_and_lengthens_the_witness() {
+    let at_once = pair(&P, &Q);
+    assert_eq!(at_once.distance(), ratio(1, 1));
+    assert_eq!(at_once.trace_witness_length(), Some(1));
+    assert_eq!(at_once.language_witness_length(), Some(2));
+
+    let later = pair(&P.then(&P).then(&P), &P.then(&P).then(&Q));
+    assert_eq!(later.distance(), ratio(1, 4));
+    assert_eq!(later.trace_witness_length(), Some(3));
+}
+
+#[test]
+fn the_knuth_yao_die_is_fair() {
+    let half = ratio(1, 2);
+    let [one, two, three] = ["one", "two", "three"].map(Term::Return);
+    let round = one.coin(&half, &two).coin(&half, &three.coin(&half, &P));
+    let die = round.guarded_loop(&Guard::Constant(true));
+    let spin = P.guarded_loop(&Guard::Constant(true));
+
+    let face = |name: &str| (Some(Outcome::Return(name.to_owned())), ratio(1, 3));
+    let both = pair(&die, &spin);
+    let fair = Distribution::from_iter(["one", "two", "three"].map(face));
+    assert_eq!(both.left.endings(0), fair);
+    assert_eq!(both.right.endings(0), Distribution::certain(None));
+}
+
+#[test]
+fn impossible_atoms_are_left_out() {
+    let t = |operator, bound| Expr::Name("t").compare(operator, Expr::natural(bound));
+    let xy = |operator| Expr::Name("x").compare(operator, Expr::Name("y"));
+    let possible = |b| class(&Program::from(vec![Stmt::Assert(b)]), &FAIL) == Class::Different;
+    assert!(!possible(t(Comparison::Less, 5).and(t(Comparison::AtLeast, 10))));
+    assert!(!possible(t(Comparison::Equal, 1).and(t(Comparison::Equal, 2))));
+    assert!(possible(t(Comparison::Greater, 9).and(t(Comparison::Less, 10))));
+    assert!(!possible(xy(Comparison::Less).and(xy(Comparison::Equal))));
+    assert!(possible(xy(Comparison::AtMost).and(xy(Comparison::AtLeast))));
+}
+
+#[test]
+fn an_error_counts_only_where_a_run_reaches_it() {
+    let a = || Expr::Name("a");
+    let behind = |condition| {
+        let quotient = Expr::natural(1).apply(Arithmetic::Divide, Expr::natural(0));
+        let wrong = vec![Stmt::Return(Some(quotient))];
+        let program = Program::from(vec![Stmt::If(condition, wrong, Vec::new())]);
+        class(&program, &SKIP)
+    };
+    assert_eq!(behind(a()), Class::Error);
+    assert_eq!(behind(a().and(!a())), Class::Bisimilar);
+    assert_eq!(behind(Expr::flip(&ratio(0, 1))), Class::Bisimilar);
+}
+
+#[test]
+fn a_variable_does_not_outlive_its_round() {
+    let body = vec![
+        Stmt::If(Expr::Name("i"), vec![Stmt::Goto(Label(0))], Vec::new()),
+        Stmt::Var("n", Expr::natural(1)),
+        Stmt::Label(Label(0)),
+        Stmt::Assert(Expr::Name("n")),
+    ];
+    let rounds = |count| {
+        let range = Header::Range("i", Expr::natural(0), Expr::natural(count));
+        class(&Program::from(vec![Stmt::Loop(None, range, body.clone())]), &SKIP)
+    };
+    assert_eq!(rounds(1), Class::Bisimilar);
+    assert_eq!(rounds(2), Class::Error);
+}
+
+/// Replays a witness for two programs that differ after `p`, and only when `a` is true.
+fn replay_with(tests: serde_json::Value) {
+    let side = |r| {
+        let last = Q.coin(&r, &SKIP).guarded(&Guard::Test("a"), &Q);
+        P.then(&last).coin(&ratio(1, 2), &FAIL)
+    };
+    let witness = json!({
+        "steps": [
+            { "tests": {}, "event": { "kind": "action", "name": "p" } },
+            { "tests": tests, "event": { "kind": "action", "name": "q" } },
+        ],
+        "of": "last-step",
+        "left": "1/3",
+        "right": "2/9",
+    });
+    replay(&pair(&side(ratio(1, 3)), &side(ratio(2, 9))), &witness);
+}
+
+#[test]
+fn a_true_witness_replays() {
+    replay_with(json!({ "a": true }));
+}
+
+#[test]
+#[should_panic(expected = "a replay gives 1 and 1")]
+fn a_witness_that_omits_a_test_does_not() {
+    replay_with(json!({}));
+}

@@ -1,0 +1,205 @@
+//! The commands that show a program: `equations`, `automaton`, `dist` and `distance`.
+
+use std::process::Command;
+
+use fastrand::Rng;
+use num_traits::{One, Zero};
+use probgkat::Verdict;
+use serde_json::Value as Json;
+
+use crate::judge::{OnFailure, Question, event, probability};
+use crate::reference::atom::{Atom, atoms};
+use crate::reference::automaton::Automaton;
+use crate::reference::distribution::Distribution;
+use crate::reference::generate::{
+    Choices, Hazards, Keeps, Terms, mutate_term, program, program_pair, rewrite_term, term_pair,
+};
+use crate::reference::{Pair, Rational, Subject};
+use crate::seeds::for_seeds;
+
+#[test]
+fn equations_are_equivalent_to_their_source() {
+    for_seeds(200, |rng| {
+        let source = Sample::new(rng).text;
+        for command in [&["equations"][..], &["equations", "--minimize"]] {
+            let question = Question::new(&source, run(command, &[&source]), &[]);
+            let _question = question.on_failure();
+            let report = question.ask(|_| {});
+            assert_eq!(report.verdict(), Verdict::Equivalent, "{}", report.to_json());
+        }
+    });
+}
+
+#[test]
+fn minimising_twice_changes_nothing() {
+    for_seeds(200, |rng| {
+        let sample = Sample::new(rng);
+        let _source = OnFailure(sample.text.clone());
+        let classes = sample.automaton.class_count();
+        let minimal = run(&["equations", "--minimize"], &[&sample.text]);
+        assert_eq!(minimal_size(&sample.text), classes);
+        assert_eq!(minimal_size(&minimal), classes, "for\n{minimal}");
+        1 < classes && classes < sample.automaton.states.len()
+    })
+    .at_least(25, true);
+}
+
+#[test]
+fn equivalent_programs_have_minimal_automata_of_one_size() {
+    for_seeds(300, |rng| {
+        let (left, right) = subject_pair(rng);
+        let _question = Question::new(&left, &right, &[]).on_failure();
+        let bisimilar = Pair::new(&*left, &*right, &[]).is_ok_and(|pair| pair.distance().is_zero());
+        if bisimilar {
+            let [left, right] = [left, right].map(|side| minimal_size(&side.to_string()));
+            assert_eq!(left, right);
+        }
+        bisimilar
+    })
+    .at_least(30, true);
+}
+
+#[test]
+fn dist_agrees_with_the_reference() {
+    #[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
+    enum Endings {
+        One,
+        Several,
+        WithForever,
+    }
+
+    for_seeds(400, |rng| {
+        let sample = Sample::new(rng);
+        let atom = rng.below(sample.atoms.len());
+        let given = conjunction(&sample.atoms[atom]);
+        let json = run_json(&["dist", "--given", &given], &[&sample.text]);
+        let _case = OnFailure(format!("{}--- given {given}\n{json}", sample.text));
+
+        let outcomes = json["outcomes"].as_array().expect("there are outcomes");
+        let reported = Distribution::from_iter(outcomes.iter().map(|outcome| {
+            let ending = (outcome["kind"] != "forever").then(|| event(outcome));
+            (ending, probability(&outcome["probability"]))
+        }));
+        assert!(reported.total().is_one(), "the outcomes do not add up to 1");
+        assert_eq!(reported, sample.automaton.endings(atom));
+        let distinct = reported.iter().count();
+        assert_eq!(distinct, outcomes.len(), "an outcome is idle or repeated");
+        match distinct {
+            _ if reported.contains(&None) => Endings::WithForever,
+            1 => Endings::One,
+            _ => Endings::Several,
+        }
+    })
+    .at_least(20, Endings::Several)
+    .at_least(4, Endings::WithForever);
+}
+
+#[test]
+fn distance_agrees_with_the_reference() {
+    for_seeds(300, |rng| {
+        let (left, right) = subject_pair(rng);
+        let _question = Question::new(&left, &right, &[]).on_failure();
+        Pair::new(&*left, &*right, &[]).is_ok_and(|pair| {
+            let reported = distance(&*left, &*right);
+            assert_eq!(reported, pair.distance());
+            !reported.is_integer()
+        })
+    })
+    .at_least(10, true);
+}
+
+#[test]
+fn distance_is_an_ultrametric() {
+    for_seeds(150, |rng| {
+        let terms = Terms::new(rng);
+        let x = terms.term(rng, 4).then(&terms.term(rng, 6));
+        let y = mutate_term(rng, terms, &x);
+        let z = rewrite_term(rng, terms, &y, Keeps::Bisim);
+        let z = mutate_term(rng, terms, &z);
+        let _terms = OnFailure(format!("--- x\n{x}--- y\n{y}--- z\n{z}"));
+
+        let mut sides = [distance(&x, &y), distance(&y, &z), distance(&z, &x)];
+        sides.sort();
+        // d(x, z) ≤ max(d(x, y), d(y, z)) in all three rotations: the longest side comes twice.
+        assert_eq!(sides[1], sides[2]);
+        !sides[0].is_zero()
+    })
+    .at_least(15, true);
+}
+
+/// A term or a program that has an automaton.
+struct Sample {
+    text: String,
+    atoms: Vec<Atom>,
+    automaton: Automaton,
+}
+
+impl Sample {
+    fn new(rng: &mut Rng) -> Self {
+        loop {
+            let subject: Box<dyn Subject> = if rng.one_in(2) {
+                Box::new(program(rng, Hazards::Avoid))
+            } else {
+                Box::new(term_pair(rng).0)
+            };
+            if let Ok(atoms) = subject.tests().and_then(|tests| atoms(&tests))
+                && let Ok(automaton) = subject.automaton(&atoms)
+            {
+                return Self { text: subject.to_string(), atoms, automaton };
+            }
+        }
+    }
+}
+
+fn subject_pair(rng: &mut Rng) -> (Box<dyn Subject>, Box<dyn Subject>) {
+    if rng.one_in(2) {
+        let (left, right, _) = program_pair(rng, Hazards::Avoid);
+        (Box::new(left), Box::new(right))
+    } else {
+        let (left, right) = term_pair(rng);
+        (Box::new(left), Box::new(right))
+    }
+}
+
+fn conjunction(atom: &Atom) -> String {
+    let literal = |(test, &truth)| format!("{}({test})", if truth { "" } else { "!" });
+    let literals = atom.iter().map(literal);
+    (literals.reduce(|all, next| format!("{all} && {next}"))).unwrap_or_else(|| "true".to_owned())
+}
+
+fn minimal_size(source: &str) -> usize {
+    let json = run_json(&["automaton", "--minimize"], &[source]);
+    json["states"].as_array().expect("there are states").len()
+}
+
+fn distance(left: &dyn Subject, right: &dyn Subject) -> Rational {
+    let json = run_json(&["distance"], &[&left.to_string(), &right.to_string()]);
+    probability(&json["distance"])
+}
+
+fn run_json(arguments: &[&str], sources: &[&str]) -> Json {
+    let output = run(&[arguments, &["--format", "json"]].concat(), sources);
+    serde_json::from_str(&output).expect("the output is JSON")
+}
+
+/// Runs the binary with a file for each source, expects status 0, and gives the standard output.
+fn run(arguments: &[&str], sources: &[&str]) -> String {
+    let folder = tempfile::tempdir().expect("a temporary folder can be made");
+    let mut command = Command::new(env!("CARGO_BIN_EXE_probgkat"));
+    command.args(arguments);
+    for (index, source) in sources.iter().enumerate() {
+        let path = folder.path().join(format!("{index}.flip"));
+        std::fs::write(&path, source).expect("the source can be written");
+        command.arg(path);
+    }
+    let output = command.output().expect("the binary runs");
+    let stdout = String::from_utf8(output.stdout).expect("the output is UTF-8");
+    assert!(
+        output.status.success(),
+        "{arguments:?} ended with {} on\n{}---\n{stdout}{}",
+        output.status,
+        sources.join("---\n"),
+        String::from_utf8_lossy(&output.stderr)
+    );
+    stdout
+}
