@@ -11,6 +11,7 @@ use crate::base::source::Source;
 use crate::decide::bisimulation::{Bisimulation, Quotient};
 use crate::decide::trace::{self, Finding, Run};
 use crate::decide::{Semantics, timing, witness};
+use crate::logic::Logic;
 use crate::model::{Input, Log, Model, Stats, timed};
 use crate::report::difference::{Describer, Difference};
 use crate::report::{Report, Verdict};
@@ -57,10 +58,11 @@ pub fn check(left: &Source, right: &Source, options: &Options) -> Report {
 
 pub(crate) fn check_input(input: Input, options: &Options, budget: &Budget) -> Report {
     let started = Instant::now();
+    let sources = input.sources();
     let mut log = Log::default();
     let mut findings = Findings::default();
     if let Some(mut model) = Model::load(input, &options.assumptions(), budget, &mut log) {
-        let finished = findings.investigate(&mut model, options, &mut log);
+        let finished = findings.investigate(&mut model, &sources, options, &mut log);
         log.stats.solver_calls = model.logic.solver_calls;
         log.note(finished, budget);
     }
@@ -69,7 +71,7 @@ pub(crate) fn check_input(input: Input, options: &Options, budget: &Budget) -> R
         limit.severity = Severity::Warning;
     }
     log.stats.total = started.elapsed();
-    let sources = input.sources();
+
     Report {
         verdict: findings.verdict.unwrap_or_else(|| Verdict::of_failure(&log.diagnostics)),
         semantics: options.semantics,
@@ -99,7 +101,13 @@ enum Parting {
 }
 
 impl Findings {
-    fn investigate(&mut self, model: &mut Model, options: &Options, log: &mut Log) -> Limited<()> {
+    fn investigate(
+        &mut self,
+        model: &mut Model,
+        sources: &[Source],
+        options: &Options,
+        log: &mut Log,
+    ) -> Limited<()> {
         let Model { automaton, logic, flow, .. } = model;
         let (stats, pair) = (&mut log.stats, [automaton.starts[0], automaton.starts[1]]);
         logic.budget.begin("refining");
@@ -144,7 +152,7 @@ impl Findings {
                         witness::witness(automaton, flow, &run, semantics, logic)
                     })?;
                     self.difference = Some(timed(explained, || {
-                        Describer::new(model).witness(witness, semantics)
+                        Describer { model, sources }.witness(witness, semantics)
                     }));
                 }
             }
@@ -153,7 +161,7 @@ impl Findings {
                     way.expect("states that are equal in every trace and never mix are bisimilar");
                 let timing =
                     timed(explained, || timing::timing(automaton, flow, &quotient, &run, logic))?;
-                self.difference = Some(Describer::new(model).timing(timing));
+                self.difference = Some(Describer { model, sources }.timing(timing));
             }
             Parting::Hidden(_) => return self.conclude_equivalent(model, options, log),
         }
@@ -189,7 +197,7 @@ impl Findings {
 fn search_quotient(
     bisimulation: Bisimulation,
     semantics: Semantics,
-    logic: &mut crate::logic::Logic,
+    logic: &mut Logic,
     stats: &mut Stats,
 ) -> Limited<Parting> {
     let quotient = timed(&mut stats.refine, || bisimulation.quotient(logic))?;

@@ -42,6 +42,8 @@ mod report;
 
 mod check;
 
+mod compare;
+
 mod cli;
 
 pub use base::budget::Limits;

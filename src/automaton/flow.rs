@@ -1,6 +1,8 @@
 //! Terms with their continuations made explicit. The derivative of `e ; f` after an action in `e`
 //! is a point of the flow, so no term is ever rebuilt, and every point keeps its source span.
 
+use std::ops::Range;
+
 use super::Event;
 use crate::base::arena::{Arena, Id, id};
 use crate::base::budget::{Budget, Limited};
@@ -42,6 +44,8 @@ pub struct Flow {
     pub spans: Arena<Point, Span>,
     pub starts: Vec<Point>,
     pub faults: Arena<FaultId, Diagnostic>,
+    /// The indices of each program's points.
+    pub extents: Vec<Range<usize>>,
 }
 
 impl Flow {
@@ -62,7 +66,12 @@ impl Flow {
             layout.flow.controls[layout.unknowns[unknown]] = Control::Jump(entry);
         }
         self.starts.push(start);
+        self.extents.push(accept.index()..self.controls.len());
         Ok(())
+    }
+
+    pub fn points_of(&self, program: usize) -> impl Iterator<Item = Point> {
+        self.extents[program].clone().map(Point::new)
     }
 
     /// The span of the first thing written that control meets from `point`.

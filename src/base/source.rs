@@ -46,6 +46,10 @@ impl Source {
         &self.0.text
     }
 
+    pub(crate) fn is(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
     pub(crate) fn flaw(&self) -> Option<&Diagnostic> {
         self.0.flaw.as_ref()
     }

@@ -1,5 +1,6 @@
 //! The arguments. The comments here are the text of `--help` and of the man page.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -41,12 +42,68 @@ Examples:
   probgkat check old.flip new.flip --semantics trace --assume 'size > 0'
   git show HEAD:retry.flip | probgkat check - retry.flip --format json")]
     Check(CheckArgs),
+    /// Check each .flip file that has changed in a git repository
+    #[command(after_help = "\
+Examples:
+  probgkat review                      The work tree against HEAD
+  probgkat review --staged             What is about to be committed
+  probgkat review main...HEAD -- src   This branch since it left main, within src
+  probgkat review v1.0 v1.1 --format markdown --exit-zero")]
+    Review(ReviewArgs),
+    /// Show verdicts in `git diff`, as its external diff program
+    #[command(after_help = "\
+Examples:
+  git config diff.flip.command 'probgkat diff-driver'
+  echo '*.flip diff=flip' >> .gitattributes")]
+    DiffDriver(DriverArgs),
+    /// Run a corpus: folders that each hold left.flip, right.flip and expected.txt
+    #[command(after_help = "\
+Examples:
+  probgkat test corpus                 Run every case
+  probgkat test corpus retry           Run those with \"retry\" in their name
+  probgkat test corpus --bless         Accept the present verdicts")]
+    Test(TestArgs),
+    /// Show the exact probability of each way for a program to end, or for two side by side
+    #[command(after_help = "\
+Examples:
+  probgkat dist die.flip
+  probgkat dist old.flip new.flip --given '!acked'")]
+    Dist(DistArgs),
+    /// Show for how many steps two programs agree, as a distance between 0 and 1
+    #[command(after_help = "\
+Examples:
+  probgkat distance old.flip new.flip")]
+    Distance(DistanceArgs),
+    /// Print or draw a program's automaton
+    #[command(after_help = "\
+Examples:
+  probgkat automaton retry.flip --minimize
+  probgkat automaton retry.flip --format svg > retry.svg")]
+    Automaton(AutomatonArgs),
+    /// Print a program's automaton as an equivalent program, with one def for each state
+    #[command(after_help = "\
+Examples:
+  probgkat equations retry.flip --minimize")]
+    Equations(EquationsArgs),
     /// Print a program as a ProbGKAT term, or a system of equations
     #[command(after_help = "\
 Examples:
   probgkat lower die.flip
   probgkat lower die.flip --format latex")]
     Lower(LowerArgs),
+    /// Print the script that completes these commands in a shell
+    #[command(after_help = "\
+Examples:
+  probgkat completions bash > ~/.local/share/bash-completion/completions/probgkat")]
+    Completions {
+        /// The shell to write it for
+        shell: clap_complete::Shell,
+    },
+    /// Print the man page
+    #[command(after_help = "\
+Examples:
+  probgkat man > ~/.local/share/man/man1/probgkat.1")]
+    Man,
 }
 
 #[derive(Args)]
@@ -64,6 +121,119 @@ pub struct CheckArgs {
     pub format: Format,
     #[command(flatten)]
     pub comparison: Comparison,
+}
+
+#[derive(Args)]
+pub struct ReviewArgs {
+    /// One revision to compare with the work tree, two revisions, A..B, or A...B
+    #[arg(value_name = "REV", num_args = 0..=2)]
+    pub revisions: Vec<String>,
+    /// Only these files and folders
+    #[arg(value_name = "PATH", last = true)]
+    pub paths: Vec<OsString>,
+    /// Take the new versions from the index, not the work tree
+    #[arg(long, alias = "cached")]
+    pub staged: bool,
+    /// Report differences without failing on them
+    #[arg(long)]
+    pub exit_zero: bool,
+    /// How to print the result
+    #[arg(long, default_value = "human")]
+    pub format: ReviewFormat,
+    #[command(flatten)]
+    pub comparison: Comparison,
+}
+
+#[derive(Args)]
+pub struct DriverArgs {
+    /// What git passes: a path, then the file, hash and mode of each version
+    #[arg(value_name = "FROM-GIT", required = true)]
+    pub from_git: Vec<OsString>,
+    /// Leave out the changed lines
+    #[arg(long)]
+    pub no_patch: bool,
+    /// How to print the result
+    #[arg(long, default_value = "human")]
+    pub format: Format,
+    #[command(flatten)]
+    pub comparison: Comparison,
+}
+
+#[derive(Args)]
+pub struct TestArgs {
+    /// The corpus
+    #[arg(value_name = "DIR")]
+    pub folder: PathBuf,
+    /// Run only the cases whose name has one of these in it
+    #[arg(value_name = "FILTER")]
+    pub filters: Vec<String>,
+    /// Rewrite the expected files to match
+    #[arg(long)]
+    pub bless: bool,
+    /// Pin the full report of every case, not only of those that have a report.txt
+    #[arg(long)]
+    pub reports: bool,
+    /// How to print the result
+    #[arg(long, default_value = "human")]
+    pub format: Format,
+    #[command(flatten)]
+    pub limits: LimitArgs,
+}
+
+#[derive(Args)]
+pub struct DistArgs {
+    /// One or two programs, or - for standard input
+    #[arg(value_name = "FILE", required = true, num_args = 1..=2)]
+    pub files: Vec<PathBuf>,
+    /// How to print the result
+    #[arg(long, default_value = "human")]
+    pub format: Format,
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+#[derive(Args)]
+pub struct DistanceArgs {
+    /// The first program, or - for standard input
+    pub left: PathBuf,
+    /// The second program
+    pub right: PathBuf,
+    /// How to print the result
+    #[arg(long, default_value = "human")]
+    pub format: Format,
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+#[derive(Args)]
+pub struct AutomatonArgs {
+    /// The program, or - for standard input
+    pub file: PathBuf,
+    /// Merge the states that are bisimilar
+    #[arg(long, alias = "minimise")]
+    pub minimize: bool,
+    /// How to print the result
+    #[arg(long, default_value = "human")]
+    pub format: AutomatonFormat,
+    /// Refuse a picture with more arrows than this
+    #[arg(long, value_name = "N", default_value = "500")]
+    pub max_arrows: usize,
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+#[derive(Args)]
+pub struct EquationsArgs {
+    /// The program, or - for standard input
+    pub file: PathBuf,
+    /// Merge the states that are bisimilar
+    #[arg(long, alias = "minimise")]
+    pub minimize: bool,
+    /// How to print the result
+    #[arg(long, default_value = "human")]
+    pub format: Format,
+    #[command(flatten)]
+    pub reading: Reading,
 }
 
 #[derive(Args)]
@@ -133,6 +303,26 @@ pub enum LowerFormat {
     Human,
     Json,
     Latex,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum ReviewFormat {
+    #[value(alias = "text")]
+    Human,
+    Json,
+    Markdown,
+    Github,
+    Sarif,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum AutomatonFormat {
+    #[value(alias = "text")]
+    Human,
+    Json,
+    Dot,
+    Mermaid,
+    Svg,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

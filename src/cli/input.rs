@@ -31,21 +31,25 @@ pub fn read_arguments(paths: &[impl AsRef<Path>]) -> Result<Vec<Source>, Diagnos
 
 /// Reads a file, which reports will call `name`.
 pub fn read(path: &Path, name: String) -> Source {
-    let content = File::open(path).and_then(|file| match file.metadata()? {
+    source(name, bytes(path))
+}
+
+pub fn bytes(path: &Path) -> io::Result<Vec<u8>> {
+    let file = File::open(path)?;
+    match file.metadata()? {
         metadata if metadata.is_dir() => Err(ErrorKind::IsADirectory.into()),
         metadata if metadata.len() > MAX_FILE_SIZE as u64 => Err(ErrorKind::FileTooLarge.into()),
         metadata => read_limited(file, metadata.len() as usize),
-    });
-    source(name, content)
+    }
 }
 
 /// Stops one byte past the limit, so that an endless stream is refused too.
-fn read_limited(reader: impl Read, expected: usize) -> io::Result<Vec<u8>> {
+pub fn read_limited(reader: impl Read, expected: usize) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::with_capacity(expected + 1);
     reader.take(MAX_FILE_SIZE as u64 + 1).read_to_end(&mut bytes).map(|_| bytes)
 }
 
-fn source(name: String, content: io::Result<Vec<u8>>) -> Source {
+pub fn source(name: String, content: io::Result<Vec<u8>>) -> Source {
     let unreadable = |message: &str, help: &str| Diagnostic::error(Code::Unreadable, message, help);
     let flaw = match content {
         Ok(bytes) => return Source::new(name, bytes),

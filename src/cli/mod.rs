@@ -3,8 +3,14 @@
 mod args;
 mod check;
 mod console;
+mod corpus;
+mod driver;
+mod git;
 mod input;
+mod manual;
+mod parallel;
 mod progress;
+mod review;
 mod status;
 mod views;
 
@@ -19,7 +25,7 @@ use crate::base::diagnostic::{Code, Diagnostic};
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
-    let status = match Cli::try_parse() {
+    let status = match Cli::try_parse_from(driver::protect_paths(std::env::args_os().collect())) {
         Ok(cli) => {
             let console = Console::new(cli.color);
             let status = run(cli.command, &console);
@@ -33,7 +39,16 @@ pub fn main() -> ExitCode {
 fn run(command: Command, console: &Console) -> Status {
     match command {
         Command::Check(args) => check::run(&args, console),
+        Command::Review(args) => review::run(&args, console),
+        Command::DiffDriver(args) => driver::run(&args, console),
+        Command::Test(args) => corpus::run(&args, console),
+        Command::Dist(args) => views::dist(&args, console),
+        Command::Distance(args) => views::distance(&args, console),
+        Command::Automaton(args) => views::automaton(&args, console),
+        Command::Equations(args) => views::equations(&args, console),
         Command::Lower(args) => views::lower(&args, console),
+        Command::Completions { shell } => manual::completions(shell, console),
+        Command::Man => manual::man_page(console),
     }
 }
 

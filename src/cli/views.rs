@@ -1,20 +1,31 @@
 //! The commands that show what programs do, and give no verdict.
 
+use std::ops::ControlFlow;
 use std::path::Path;
 
 use serde_json::json;
 
-use super::args::{LowerArgs, LowerFormat, Reading};
+use super::args::{
+    AutomatonArgs, AutomatonFormat, DistArgs, DistanceArgs, EquationsArgs, Format, LowerArgs,
+    LowerFormat, Reading,
+};
 use super::console::Console;
 use super::input::read_arguments;
 use super::status::Status;
-use crate::base::budget::{Budget, Exhausted};
-use crate::base::diagnostic::Diagnostic;
+use crate::automaton::reach::reach;
+use crate::base::budget::{Budget, Exhausted, Limited};
+use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::source::Source;
+use crate::decide::bisimulation::{Bisimulation, agreement};
+use crate::decide::fates::{Fates, fates};
 use crate::model::{Input, Log, Model, Terms};
-use crate::report::json;
+use crate::report::distance::Distance;
+use crate::report::distribution::{self, Table};
+use crate::report::listing::{Guards, Listing};
 use crate::report::notation::Notation;
-use crate::report::terms;
+use crate::report::picture::Picture;
+use crate::report::style::counted;
+use crate::report::{equations, json, terms};
 
 /// What a view prints.
 enum Output {
@@ -48,6 +59,23 @@ impl<'a> Request<'a> {
     fn model(&mut self) -> Result<Model<'a>, Failure> {
         Model::load(self.input, &self.assumptions, self.budget, &mut self.log)
             .ok_or(Failure::Logged)
+    }
+
+    /// The model, with the quotient for its automaton if `minimize`.
+    fn minimal_model(&mut self, minimize: bool) -> Result<Model<'a>, Failure> {
+        let mut model = self.model()?;
+        if minimize {
+            self.budget.begin("refining");
+            let quotient =
+                Bisimulation::new(&model.automaton, &model.logic)?.quotient(&mut model.logic)?;
+            model.automaton = quotient.automaton;
+        }
+        Ok(model)
+    }
+
+    fn list(&self, model: &mut Model, guards: Guards) -> Limited<Listing> {
+        self.budget.begin("writing out the transitions");
+        Listing::new(model, &self.input.sources()[0], guards)
     }
 }
 
@@ -113,5 +141,107 @@ pub fn lower(args: &LowerArgs, console: &Console) -> Status {
         Ok(Output::Json(
             json!({ "term": printed.term, "equations": equations.collect::<Vec<_>>() }),
         ))
+    })
+}
+
+pub fn dist(args: &DistArgs, console: &Console) -> Status {
+    show(&args.files, &args.reading, args.format == Format::Json, console, |request| {
+        let model = &mut request.model()?;
+        let sources = request.input.sources();
+        request.budget.begin("solving");
+        let mut columns = Vec::new();
+        for (side, source) in sources.iter().enumerate() {
+            let Model { probabilities, logic, flow, automaton, .. } = model;
+            match fates(flow, probabilities, automaton, automaton.starts[side], logic)? {
+                Fates::Known(known) => columns.push(known),
+                Fates::Depend(tests) => {
+                    return Err(Failure::Refused(
+                        distribution::open_tests(&tests, side, model).within(source),
+                    ));
+                }
+            }
+        }
+        let names = sources.iter().map(|source| source.name().to_owned()).collect();
+        let table = Table::new(names, &columns, &model.values, request.budget)?;
+        Ok(match args.format {
+            Format::Human => Output::Text(table.text(console.style, request.budget)?),
+            Format::Json => Output::Json(table.json()),
+        })
+    })
+}
+
+pub fn distance(args: &DistanceArgs, console: &Console) -> Status {
+    show(
+        &[&args.left, &args.right],
+        &args.reading,
+        args.format == Format::Json,
+        console,
+        |request| {
+            let Model { automaton, logic, .. } = &mut request.model()?;
+            request.budget.begin("refining");
+            let distance =
+                Distance(agreement(automaton, [automaton.starts[0], automaton.starts[1]], logic)?);
+            Ok(match args.format {
+                Format::Human => Output::Text(distance.text(console.style)),
+                Format::Json => Output::Json(distance.json()),
+            })
+        },
+    )
+}
+
+pub fn automaton(args: &AutomatonArgs, console: &Console) -> Status {
+    show(&[&args.file], &args.reading, args.format == AutomatonFormat::Json, console, |request| {
+        let model = &mut request.minimal_model(args.minimize)?;
+        let draw: fn(&Picture) -> String = match args.format {
+            AutomatonFormat::Human => {
+                return Ok(Output::Text(
+                    request.list(model, Guards::Disjoint)?.text(console.style),
+                ));
+            }
+            AutomatonFormat::Json => {
+                return Ok(Output::Json(request.list(model, Guards::Disjoint)?.json()));
+            }
+            AutomatonFormat::Dot => Picture::dot,
+            AutomatonFormat::Mermaid => Picture::mermaid,
+            AutomatonFormat::Svg => Picture::svg,
+        };
+        let refuse = |size: String| {
+            let message = format!("the automaton is too large to draw: it has {size}");
+            let smaller = if args.minimize { "" } else { "try --minimize, " };
+            let help = format!(
+                "{smaller}print it as text or JSON, or raise --max-arrows from {}",
+                args.max_arrows
+            );
+            Failure::Refused(Diagnostic::error(Code::TooLargeToDraw, message, help))
+        };
+        // Each state has two arrows or more, and counting them all may take long.
+        let states = reach(&model.automaton, &model.automaton.starts, &mut model.logic, |_| {
+            ControlFlow::Continue(())
+        })?
+        .len();
+        if 2 * states > args.max_arrows {
+            return Err(refuse(counted(states, "state")));
+        }
+        let listing = request.list(model, Guards::Disjoint)?;
+        match listing.edge_count() {
+            arrows if arrows > args.max_arrows => {
+                Err(refuse(format!("{} and {arrows} arrows", counted(states, "state"))))
+            }
+            _ => Ok(Output::Text(draw(&Picture::new(&listing)))),
+        }
+    })
+}
+
+pub fn equations(args: &EquationsArgs, console: &Console) -> Status {
+    show(&[&args.file], &args.reading, args.format == Format::Json, console, |request| {
+        let model = &mut request.minimal_model(args.minimize)?;
+        let listing = request.list(model, Guards::Ladder)?;
+        let program = equations::program(&listing, &model.values, args.reading.entry.as_deref());
+        Ok(match args.format {
+            Format::Human => Output::Text(program),
+            Format::Json => {
+                Output::Json(json!({ "states": listing.states.len(), "program": program }))
+            }
+        })
     })
 }

@@ -23,8 +23,7 @@ pub enum Role {
     Coin(Probability),
     /// A coin of an earlier step, whose result has not shown yet.
     EarlierCoin(Probability),
-    /// Several coins that are written as one.
-    Draw,
+
     /// The first coin after an action, on the side that has not flipped one before it.
     LaterCoin,
     Condition(bool),

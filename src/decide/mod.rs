@@ -6,6 +6,7 @@
 pub mod bisimulation;
 pub mod blame;
 mod explore;
+pub mod fates;
 mod fingerprint;
 mod partition;
 mod refine;

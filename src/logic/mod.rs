@@ -7,6 +7,7 @@ mod atom;
 mod path;
 mod samples;
 mod sat;
+mod simplify;
 mod tableau;
 mod theory;
 
@@ -15,6 +16,7 @@ use rustc_hash::FxHashSet;
 pub use self::atom::{Atom, Valuation};
 pub use self::path::{Path, Premises, Trail};
 use self::samples::Samples;
+pub use self::simplify::Simplifier;
 use self::tableau::Tableau;
 use self::theory::Theory;
 use crate::base::budget::{Budget, Limited};

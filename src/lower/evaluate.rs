@@ -63,7 +63,7 @@ impl<'a> Lowering<'a> {
             }
             ExprKind::Name(word) if self.names.is_tracked(*word) => None,
             ExprKind::Name(word) => Some(self.name(*word, span)),
-            ExprKind::Logic(connective, chain) => deep(|| self.chain(*connective, chain, span))?,
+            ExprKind::Logic(connective, chain) => deep(|| self.chain(*connective, chain))?,
             _ if self.names.call(ast, expr, false).is_some() => None,
             _ => match self.operation(expr) {
                 None => Some(Self::REPORTED),
@@ -195,36 +195,33 @@ impl<'a> Lowering<'a> {
     }
 
     /// A chain of `&&` or of `||`. Neighbouring tests become one guard.
-    fn chain(
-        &mut self,
-        connective: Connective,
-        chain: &[ExprId],
-        span: Span,
-    ) -> Limited<Option<Computed>> {
+    fn chain(&mut self, connective: Connective, chain: &[ExprId]) -> Limited<Option<Computed>> {
         let decisive = connective.decisive();
-        let mut links = SmallVec::<[Computed; 8]>::new();
+        let mut links = SmallVec::<[(Computed, Span); 8]>::new();
         for &operand in chain {
             let Some(link) = self.condition(operand)? else { return Ok(None) };
-            links.push(link);
+            links.push((link, self.span(operand)));
         }
         let mut rest = None;
-        for run in links.chunk_by(|a, b| a.as_guard().and(b.as_guard()).is_some()).rev() {
-            let link = match run[0] {
+        for run in links.chunk_by(|a, b| a.0.as_guard().and(b.0.as_guard()).is_some()).rev() {
+            let span = run[0].1.to(run[run.len() - 1].1);
+            let link = match run[0].0 {
                 choice @ Computed::Choice(_) => choice,
                 _ => {
                     let undecided = run
                         .iter()
-                        .filter_map(|link| link.as_guard())
+                        .filter_map(|(link, _)| link.as_guard())
                         .map(|guard| guard.is(!decisive));
                     Computed::of_guard(self.builder.vocabulary.guards.all(undecided).is(!decisive))
                 }
             };
             let whole = match (link, rest) {
-                (_, None) => link,
-                (Computed::Value(value), Some(rest)) if value != Value::of_bool(decisive) => rest,
-                (Computed::Value(_), Some(_)) => link,
-                (_, Some(rest)) => {
-                    let rest = self.builder.to_term(rest, span);
+                (Computed::Value(value), Some((rest, _))) if value != Value::of_bool(decisive) => {
+                    rest
+                }
+                (Computed::Value(_), _) | (_, None) => link,
+                (_, Some((rest, rest_span))) => {
+                    let rest = self.builder.to_term(rest, rest_span);
                     Computed::Choice(self.builder.map(link, span, |builder, value| {
                         if value == Value::of_bool(decisive) {
                             builder.returning(value)
@@ -237,9 +234,9 @@ impl<'a> Lowering<'a> {
             if self.builder.ways(whole) > MOST_OUTCOMES {
                 return Ok(None);
             }
-            rest = Some(whole);
+            rest = Some((whole, span));
         }
-        Ok(rest)
+        Ok(rest.map(|(whole, _)| whole))
     }
 }
 

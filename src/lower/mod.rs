@@ -119,7 +119,7 @@ fn find_entry(builder: &mut Builder, entry: Option<&str>) -> Option<Procedure> {
             };
             Diagnostic::error(Code::NoEntry, format!("there is no `def {}`", quote(name)), help)
         }
-        (None, None) if ast.top.is_empty() => {
+        (None, None) if ast.top.is_empty() && !builder.has_errors() => {
             let help = "it behaves as `skip`; write that if it is meant";
             let warning = Diagnostic::warning(Code::EmptyProgram, "the program is empty", help);
             builder.report(warning, Span::default());

@@ -7,7 +7,7 @@ use super::snippet::Label;
 use crate::automaton::Event;
 use crate::base::diagnostic::quote;
 use crate::base::rational::Rational;
-use crate::base::source::Span;
+use crate::base::source::{Source, Span};
 use crate::decide::blame::{Marks, Role};
 use crate::decide::timing::Timing;
 use crate::decide::witness::Witness;
@@ -48,8 +48,8 @@ pub struct Step {
 pub struct TestValue {
     pub name: String,
     pub value: bool,
-    /// "ready is false", "t >= 5".
-    pub phrase: String,
+    /// "ready is false", "t >= 5". None if another test's phrase covers this one.
+    pub phrase: Option<String>,
 }
 
 /// An event with its name.
@@ -115,13 +115,12 @@ impl Shown {
     }
 }
 
-pub struct Describer<'m, 'a>(&'m Model<'a>);
+pub struct Describer<'m, 'a> {
+    pub model: &'m Model<'a>,
+    pub sources: &'m [Source],
+}
 
-impl<'m, 'a> Describer<'m, 'a> {
-    pub fn new(model: &'m Model<'a>) -> Self {
-        Self(model)
-    }
-
+impl Describer<'_, '_> {
     pub fn witness(&self, witness: Witness, semantics: Semantics) -> Difference {
         let kind = if semantics == Semantics::Language { Kind::Run } else { Kind::LastStep };
         self.difference(kind, witness.steps, witness.probabilities, witness.marks)
@@ -146,19 +145,32 @@ impl<'m, 'a> Describer<'m, 'a> {
         let steps: Vec<Step> = steps.into_iter().map(|step| self.step(step)).collect();
         let action =
             matches!(kind, Kind::Commitment(_)).then(|| steps[steps.len() - 1].event.statement());
-        let labels = marks.map(|marks| self.labels(marks, action.as_deref()));
+        let labels = [0, 1].map(|side| {
+            let label = |(span, role): (Span, Role)| {
+                let written = &self.sources[side].text()[span.range()];
+                Label { span, text: Some(self.caption(role, written, action.as_deref())) }
+            };
+            most_telling(&marks[side]).into_iter().map(label).collect()
+        });
         Difference { kind, steps, probabilities, labels }
     }
 
     fn step(&self, step: replay::Step) -> Step {
-        let values = &self.0.values;
-        let literals =
-            step.tests.iter().filter_map(|&literal| self.0.logic.guards.literal(literal));
-        let tests = literals.map(|(test, value)| {
+        let Model { values, logic, .. } = self.model;
+        let literals: Vec<(Test, bool)> =
+            step.tests.iter().filter_map(|&literal| logic.guards.literal(literal)).collect();
+        let is_denied =
+            |test: Test| literals.iter().take(64).any(|&literal| literal == (test, false));
+        let tests = literals.iter().map(|&(test, value)| {
             let name = values.name_test(test);
             let phrase = match test {
-                Test::Holds(_) => format!("{} is {value}", quote(&name)),
-                _ => quote(&values.spell_test(test, value)),
+                Test::Holds(_) => Some(format!("{} is {value}", quote(&name))),
+                // Neither less nor greater is said once, as "equal".
+                Test::Less(a, b) if !value && is_denied(Test::Less(b, a)) => {
+                    let leads = (values.is_opaque(a), b) > (values.is_opaque(b), a);
+                    leads.then(|| quote(&values.spell_test(Test::Equal(a, b), true)))
+                }
+                _ => Some(quote(&values.spell_test(test, value))),
             };
             TestValue { name, value, phrase }
         });
@@ -166,47 +178,40 @@ impl<'m, 'a> Describer<'m, 'a> {
     }
 
     /// `early_action` is the action that a coin's moment is measured against, if that is the point.
-    fn labels(&self, marks: Marks, early_action: Option<&str>) -> Vec<Label> {
-        let mut chosen: Marks = Vec::new();
-        for (span, role) in marks.into_iter().filter(|&(span, _)| span != Span::default()) {
-            // Half of the labels are kept for the choices.
-            let is_event = |role| matches!(role, Role::Shows(_) | Role::Instead(_));
-            let events = chosen.iter().filter(|&&(_, role)| is_event(role)).count();
-            match chosen.iter_mut().find(|(known, _)| *known == span) {
-                // One `uniform`, or one `flip(r)` in a loop, is coins of several biases.
-                Some((_, known @ (Role::Coin(_) | Role::EarlierCoin(_)))) if *known != role => {
-                    *known = Role::Draw
-                }
-                Some(_) => {}
-                None if is_event(role) && events >= MOST_LABELS / 2 => {}
-                None => chosen.push((span, role)),
+    fn caption(&self, role: Role, written: &str, early_action: Option<&str>) -> String {
+        let verb = |event| Shown::new(event, &self.model.values).verb();
+        // The coins that a `uniform` or a `choose` lowers to have biases that nobody wrote.
+        let draw = |r| match written.get(.."flip".len()) {
+            Some(start) if start.eq_ignore_ascii_case("flip") => {
+                format!("true with probability {}", figure(&self.model.probabilities[r]))
             }
-            if chosen.len() > MOST_LABELS {
-                chosen.pop();
-                break;
-            }
-        }
-        chosen
-            .into_iter()
-            .map(|(span, role)| Label { span, text: Some(self.caption(role, early_action)) })
-            .collect()
-    }
-
-    fn caption(&self, role: Role, early_action: Option<&str>) -> String {
-        let verb = |event| Shown::new(event, &self.0.values).verb();
-        let bias = |r| figure(&self.0.probabilities[r]);
+            _ => "drawn here".to_owned(),
+        };
         match (role, early_action) {
-            (Role::Coin(_) | Role::Draw, Some(action)) => format!("this is drawn before {action}"),
+            (Role::Coin(_), Some(action)) => format!("this is drawn before {action}"),
             (Role::LaterCoin, action) => {
                 format!("this is drawn after {}", action.unwrap_or("the action"))
             }
             (Role::Shows(event), _) => format!("{} here", verb(event)),
             (Role::Instead(event), _) => format!("{} instead", verb(event)),
             (Role::Spins, _) => "loops here for ever with no action, which is failure".to_owned(),
-            (Role::Coin(r), _) => format!("a coin of {}", bias(r)),
-            (Role::EarlierCoin(r), _) => format!("a coin of {}, flipped earlier", bias(r)),
-            (Role::Draw, _) => "drawn here".to_owned(),
+            (Role::Coin(r), _) => draw(r),
+            (Role::EarlierCoin(r), _) => format!("{}, at an earlier step", draw(r)),
             (Role::Condition(value), _) => format!("this is {value}"),
         }
     }
+}
+
+/// The first mark of each of the first few places, with half of the room kept for choices.
+fn most_telling(marks: &Marks) -> Marks {
+    let is_event = |role| matches!(role, Role::Shows(_) | Role::Instead(_));
+    let mut chosen = Marks::new();
+    for &(span, role) in marks.iter().filter(|&&(span, _)| span != Span::default()) {
+        let events = chosen.iter().filter(|&&(_, role)| is_event(role)).count();
+        let has_room = chosen.len() < MOST_LABELS && (!is_event(role) || events < MOST_LABELS / 2);
+        if has_room && chosen.iter().all(|&(known, _)| known != span) {
+            chosen.push((span, role));
+        }
+    }
+    chosen
 }

@@ -105,22 +105,20 @@ fn difference_sentence(difference: &Difference, left: &str, right: &str) -> Stri
 
 /// "when ready is true and t < 5".
 fn condition(step: &Step) -> Option<String> {
-    let shown = if step.tests.len() > MOST_TESTS { MOST_TESTS - 2 } else { step.tests.len() };
     let mut phrases: Vec<String> =
-        step.tests[..shown].iter().map(|test| test.phrase.clone()).collect();
-    if shown < step.tests.len() {
-        phrases.push(format!("{} more tests have set values", step.tests.len() - shown));
+        step.tests.iter().filter_map(|test| test.phrase.clone()).collect();
+    if phrases.len() > MOST_TESTS {
+        let more = phrases.drain(MOST_TESTS - 2..).count();
+        phrases.push(format!("{more} more tests are as --format json lists them"));
     }
     (!phrases.is_empty()).then(|| format!("when {}", listed(&phrases)))
 }
 
 /// What follows the sentence: the steps, the labelled source and advice.
-pub fn details(report: &Report, difference: &Difference, style: Style) -> String {
+fn details(report: &Report, difference: &Difference, style: Style) -> String {
     let mut out = String::from("\n");
-    if difference.steps.len() > 1 {
-        out += &steps(&difference.steps, style);
-        out.push('\n');
-    }
+    out += &steps(&difference.steps, style);
+    out += if out.len() > 1 { "\n" } else { "" };
     for (source, labels) in report.sources.iter().zip(&difference.labels) {
         out += &snippet(source, labels, style);
     }
@@ -128,7 +126,7 @@ pub fn details(report: &Report, difference: &Difference, style: Style) -> String
         let ([left, right], [in_left, in_right]) =
             (&report.names, contrast(&difference.probabilities));
         let note = format!(
-            "{left} does {} already set on one way to go on with probability {in_left}, and {right} with {in_right}",
+            "the chance of doing {} with one particular future already fixed is {in_left} in {left} and {in_right} in {right}",
             last.event.statement()
         );
         out += &aside("note", &note, style);
@@ -142,7 +140,11 @@ pub fn details(report: &Report, difference: &Difference, style: Style) -> String
 }
 
 /// One line for each step or stretch of equal steps, with the middle of a long run left out.
-fn steps(steps: &[Step], style: Style) -> String {
+pub fn steps(steps: &[Step], style: Style) -> String {
+    // The sentence has said all there is to say about a single step.
+    if steps.len() == 1 {
+        return String::new();
+    }
     let alike = |a: &Step, b: &Step| {
         a.event == b.event
             && a.tests

@@ -1,10 +1,19 @@
 //! Results as text, JSON and pictures. Every function here returns a string and prints nothing.
 
+pub mod corpus;
 pub mod difference;
+pub mod distance;
+pub mod distribution;
+pub mod equations;
 pub mod figure;
 pub mod human;
 pub mod json;
+pub mod listing;
 pub mod notation;
+mod order;
+pub mod patch;
+pub mod picture;
+pub mod review;
 mod snippet;
 pub mod style;
 pub mod terms;
@@ -32,9 +41,6 @@ pub enum Verdict {
 }
 
 impl Verdict {
-    pub(crate) const ALL: [Self; 4] =
-        [Self::Equivalent, Self::Different, Self::Undecided, Self::Error];
-
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Equivalent => "equivalent",

@@ -15,7 +15,7 @@ use super::style::{Style, visible};
 use crate::base::source::{Position, Source, Span};
 
 /// A line longer than this many bytes is clipped.
-const LONGEST_LINE: usize = 110;
+const LONGEST_LINE: usize = 140;
 /// What is kept of a clipped line before a label, under it, and after it.
 const BEFORE: usize = 24;
 const UNDER: usize = 50;
@@ -89,7 +89,17 @@ impl Excerpt {
                 end
             }))
         });
-        let marked: Vec<Range<usize>> = marked.collect();
+        let mut marked: Vec<Range<usize>> = marked.collect();
+        // Labels that overlap cannot be told apart, so an outer one stops short of an inner one.
+        for later in 1..marked.len() {
+            let (outer, inner) = (marked[later - 1].clone(), marked[later].clone());
+            if outer.start == inner.start && outer.end < inner.end {
+                marked[later].start = outer.end;
+            } else if outer.start < inner.start && inner.start < outer.end {
+                marked[later - 1].end =
+                    outer.start + text[outer.start..inner.start].trim_end().len();
+            }
+        }
         let kept = match is_long && !marked.is_empty() {
             true => marked
                 .iter()

@@ -7,6 +7,7 @@ mod literal;
 mod mistakes;
 mod parser;
 mod scan;
+mod tokens;
 
 use std::time::{Duration, Instant};
 

@@ -1,0 +1,196 @@
+//! One folder of a corpus: two programs, optional settings, and what is expected of them.
+
+use std::fs;
+use std::io::{self, ErrorKind, Write};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use serde::Deserialize;
+
+use crate::base::budget::Limits;
+use crate::base::diagnostic::{Code, Diagnostic, quote};
+use crate::base::source::{Source, Span};
+use crate::check::Options;
+use crate::cli::{args, input};
+use crate::decide::Semantics;
+
+pub const PROGRAMS: [&str; 2] = ["left.flip", "right.flip"];
+pub const VERDICTS: &str = "expected.txt";
+pub const REPORT: &str = "report.txt";
+const SETTINGS: &str = "settings.toml";
+
+pub struct Case {
+    /// Its path within the corpus.
+    pub name: String,
+    pub folder: PathBuf,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+struct Settings {
+    semantics: Several,
+    entry: Option<String>,
+    assume: Several,
+    max_states: Option<usize>,
+    max_memory: Option<String>,
+    timeout: Option<f64>,
+}
+
+#[derive(Deserialize)]
+#[serde(untagged, expecting = "expected a string, or a list of strings")]
+enum Several {
+    One(String),
+    Many(Vec<String>),
+}
+
+impl Default for Several {
+    fn default() -> Self {
+        Self::Many(Vec::new())
+    }
+}
+
+impl Several {
+    fn into_vec(self) -> Vec<String> {
+        match self {
+            Self::One(one) => vec![one],
+            Self::Many(many) => many,
+        }
+    }
+}
+
+/// The cases in `root` and below it, in the order of their names.
+pub fn find(root: &Path) -> Result<Vec<Case>, Diagnostic> {
+    let mut cases = Vec::new();
+    let mut open = vec![root.to_owned()];
+    let mut seen = std::collections::BTreeSet::new();
+    while let Some(folder) = open.pop() {
+        let entries = fs::read_dir(&folder).and_then(|entries| {
+            entries.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()
+        });
+        let mut entries = entries.map_err(|error| {
+            Diagnostic::error(
+                Code::Unreadable,
+                format!("cannot list the folder {}: {error}", folder.display()),
+                "give the folder that holds the cases",
+            )
+        })?;
+        // A link may lead back to a folder above it.
+        if !seen.insert(fs::canonicalize(&folder).unwrap_or_else(|_| folder.clone())) {
+            continue;
+        }
+        if PROGRAMS.iter().chain(&[VERDICTS]).any(|file| folder.join(file).exists()) {
+            let within: Vec<_> = folder
+                .strip_prefix(root)
+                .unwrap_or(&folder)
+                .iter()
+                .map(|part| part.to_string_lossy())
+                .collect();
+            let name =
+                if within.is_empty() { root.display().to_string() } else { within.join("/") };
+            cases.push(Case { name, folder });
+        }
+        entries.retain(|path| {
+            path.is_dir()
+                && path.file_name().is_some_and(|name| !name.as_encoded_bytes().starts_with(b"."))
+        });
+        entries.sort_by(|a, b| b.cmp(a));
+        open.extend(entries);
+    }
+    Ok(cases)
+}
+
+impl Case {
+    /// Named by their file names alone, so that a report does not depend on where the corpus is.
+    pub fn programs(&self) -> Result<[Source; 2], Diagnostic> {
+        let programs = PROGRAMS.map(|file| input::read(&self.folder.join(file), file.to_owned()));
+        match programs
+            .iter()
+            .find(|program| program.flaw().is_some_and(|flaw| flaw.code == Code::Unreadable))
+        {
+            Some(missing) => {
+                let message = format!("the case {} has no readable {}", self.name, missing.name());
+                Err(Diagnostic::error(
+                    Code::BadCorpus,
+                    message,
+                    "a case holds both left.flip and right.flip",
+                ))
+            }
+            None => Ok(programs),
+        }
+    }
+
+    /// One for each semantics to check under.
+    pub fn options(&self) -> Result<Vec<Options>, Diagnostic> {
+        let source = self.read(SETTINGS)?.unwrap_or_else(|| Source::new(SETTINGS, ""));
+        let refuse = |message: String| {
+            let help =
+                "the settings are semantics, entry, assume, max-states, max-memory and timeout";
+            Diagnostic::error(Code::BadCorpus, message, help).within(&source)
+        };
+        let settings: Settings = toml::from_str(source.text()).map_err(|error| Diagnostic {
+            span: error.span().map(Span::new),
+            ..refuse(error.message().to_owned())
+        })?;
+        let usual = Limits::default();
+        let timeout = settings.timeout.map(Duration::try_from_secs_f64).transpose();
+        let limits = Limits {
+            max_states: settings.max_states.unwrap_or(usual.max_states),
+            max_memory: settings
+                .max_memory
+                .map_or(Ok(usual.max_memory), |size| args::size(&size))
+                .map_err(refuse)?,
+            timeout: timeout
+                .map_err(|_| refuse("the timeout is a number of seconds".to_owned()))?
+                .or(usual.timeout),
+        };
+        let common = Options {
+            entry: settings.entry,
+            assume: settings.assume.into_vec(),
+            limits,
+            ..Options::default()
+        };
+        let names = settings.semantics.into_vec();
+        let each = names.iter().map(|name| {
+            match Semantics::ALL.into_iter().find(|known| known.name() == name) {
+                Some(semantics) => Ok(Options { semantics, ..common.clone() }),
+                None => Err(refuse(format!(
+                    "the semantics `{}` is none of bisim, trace and language",
+                    quote(name)
+                ))),
+            }
+        });
+        if names.is_empty() { Ok(vec![common.clone()]) } else { each.collect() }
+    }
+
+    /// `None` if there is no such file.
+    pub fn read(&self, file: &str) -> Result<Option<Source>, Diagnostic> {
+        let path = self.folder.join(file);
+        let source = match input::bytes(&path) {
+            Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
+            content => input::source(path.display().to_string(), content),
+        };
+        source.flaw().map_or(Ok(Some(source.clone())), |flaw| Err(flaw.clone().within(&source)))
+    }
+
+    /// Replaces a file in one step, so that no interruption leaves half of it.
+    pub fn write(&self, file: &str, text: &str) -> Result<(), Diagnostic> {
+        let path = self.folder.join(file);
+        let write = || -> io::Result<()> {
+            let mut temporary = tempfile::Builder::new()
+                .make_in(&self.folder, |path| fs::File::create_new(path))?;
+            if let Ok(existing) = fs::metadata(&path) {
+                temporary.as_file().set_permissions(existing.permissions())?;
+            }
+            temporary.write_all(text.as_bytes())?;
+            temporary.as_file().sync_all()?;
+            temporary.persist(&path).map(drop).map_err(|error| error.error)
+        };
+        write().map_err(|error| {
+            Diagnostic::error(
+                Code::Unwritable,
+                format!("cannot write {}: {error}", path.display()),
+                "check the folder's permissions",
+            )
+        })
+    }
+}

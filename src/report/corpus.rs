@@ -1,0 +1,100 @@
+//! The results of running a corpus.
+
+use std::fmt::Write;
+
+use serde_json::{Value, json};
+
+use super::patch;
+use super::style::{Style, Tone, padded, visible};
+
+pub struct CaseResult {
+    pub name: String,
+    pub standing: Standing,
+    pub mismatches: Vec<Mismatch>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Standing {
+    Passed,
+    Failed,
+    /// Its expected files were rewritten.
+    Blessed,
+    /// It could not be run.
+    Broken,
+}
+
+pub struct Mismatch {
+    pub file: &'static str,
+    /// `None` if the file does not exist.
+    pub expected: Option<String>,
+    pub actual: String,
+    /// The report behind a verdict.
+    pub explanation: Option<String>,
+}
+
+impl Standing {
+    const ALL: [Self; 4] = [Self::Passed, Self::Failed, Self::Blessed, Self::Broken];
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Passed => "passed",
+            Self::Failed => "failed",
+            Self::Blessed => "blessed",
+            Self::Broken => "broken",
+        }
+    }
+
+    fn count(self, results: &[CaseResult]) -> usize {
+        results.iter().filter(|result| result.standing == self).count()
+    }
+}
+
+/// Each case that did not simply pass, then the counts.
+pub fn text(results: &[CaseResult], style: Style) -> String {
+    let mut out = String::new();
+    for CaseResult { name, standing, mismatches } in
+        results.iter().filter(|result| result.standing != Standing::Passed)
+    {
+        let tone = if *standing == Standing::Blessed { Tone::Caution } else { Tone::Bad };
+        _ = writeln!(
+            out,
+            "{} {}",
+            style.paint(tone, &padded(standing.name(), "blessed".len())),
+            visible(name)
+        );
+        for Mismatch { file, expected, actual, explanation } in mismatches {
+            let old_name =
+                format!("{name}/{file}{}", if expected.is_none() { " (missing)" } else { "" });
+            out += &patch::unified(
+                [(&old_name, expected.as_deref().unwrap_or_default()), ("now", actual)],
+                style,
+            );
+            out += explanation
+                .as_deref()
+                .filter(|_| *standing == Standing::Failed)
+                .unwrap_or_default();
+        }
+        out.push('\n');
+    }
+    if Standing::Failed.count(results) > 0 {
+        out.push_str("if the new results are right, accept them with --bless\n");
+    }
+    let shown = |standing: &Standing| {
+        matches!(standing, Standing::Passed | Standing::Failed) || standing.count(results) > 0
+    };
+    let counts = Standing::ALL
+        .into_iter()
+        .filter(shown)
+        .map(|standing| format!("{} {}", standing.count(results), standing.name()));
+    out + &counts.collect::<Vec<_>>().join(", ") + "\n"
+}
+
+pub fn json(results: &[CaseResult]) -> Value {
+    let case = |result: &CaseResult| {
+        let mismatches = result.mismatches.iter().map(|found| json!({ "file": found.file, "expected": found.expected, "actual": found.actual }));
+        json!({ "name": result.name, "status": result.standing.name(), "mismatches": mismatches.collect::<Vec<_>>() })
+    };
+    let summary =
+        Standing::ALL.map(|standing| (standing.name().to_owned(), json!(standing.count(results))));
+    json!({ "cases": results.iter().map(case).collect::<Vec<_>>(), "summary": serde_json::Map::from_iter(summary) })
+}

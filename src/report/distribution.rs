@@ -1,0 +1,187 @@
+//! The distribution of outcomes of one program, or of two side by side.
+
+use std::collections::BTreeMap;
+use std::fmt::Write;
+
+use serde_json::{Value, json};
+
+use super::difference::Shown;
+use super::figure::{decimal, figure, fraction};
+use super::order::natural;
+use super::style::{Style, Tone, listed, padded, visible, width};
+use crate::automaton::flow::Control;
+use crate::automaton::unfold::Combination;
+use crate::base::budget::{Budget, Limited};
+use crate::base::diagnostic::{Code, Diagnostic, quote};
+use crate::base::rational::Rational;
+use crate::decide::fates::Fate;
+use crate::model::Model;
+use crate::term::guard::Guard;
+use crate::term::value::Values;
+
+/// The columns that the longest bar takes, shared among the programs.
+const BAR_WIDTH: usize = 32;
+
+pub struct Table {
+    names: Vec<String>,
+    /// In natural order. `None` is acting for ever. Each has a probability for each program.
+    rows: Vec<(Option<Shown>, Vec<Rational>)>,
+    /// For two programs, the most by which the probabilities of any set of outcomes differ.
+    total_variation: Option<Rational>,
+}
+
+impl Table {
+    pub fn new(
+        names: Vec<String>,
+        fates: &[Combination<Fate>],
+        values: &Values,
+        budget: &Budget,
+    ) -> Limited<Self> {
+        let mut rows = BTreeMap::<Fate, Vec<Rational>>::new();
+        for (column, fates) in fates.iter().enumerate() {
+            for (fate, probability) in fates {
+                budget.spend(8 + probability.cost())?;
+                rows.entry(*fate).or_insert_with(|| vec![Rational::ZERO; names.len()])[column] =
+                    probability.clone();
+            }
+        }
+        let mut total_variation = (names.len() == 2).then_some(Rational::ZERO);
+        if let Some(total) = &mut total_variation {
+            for row in rows.values().filter(|row| row[0] > row[1]) {
+                *total += &(&row[0] - &row[1]);
+                budget.spend(total.cost())?;
+            }
+        }
+        let mut rows: Vec<_> = rows.into_iter().collect();
+        rows.sort_by_cached_key(|&(fate, _)| natural(fate, values));
+        let rows =
+            rows.into_iter().map(|(fate, row)| (fate.map(|event| Shown::new(event, values)), row));
+        Ok(Self { names, rows: rows.collect(), total_variation })
+    }
+
+    pub fn json(&self) -> Value {
+        let fields: &[&str] =
+            if self.names.len() == 1 { &["probability"] } else { &["left", "right"] };
+        let outcomes = self.rows.iter().map(|(fate, probabilities)| {
+            let mut outcome =
+                fate.as_ref().map_or_else(|| json!({ "kind": "forever" }), |shown| json!(shown));
+            fields
+                .iter()
+                .zip(probabilities)
+                .for_each(|(field, p)| outcome[field] = p.to_string().into());
+            outcome
+        });
+        let mut body = json!({ "outcomes": outcomes.collect::<Vec<_>>() });
+        self.total_variation
+            .iter()
+            .for_each(|total| body["total_variation"] = total.to_string().into());
+        body
+    }
+
+    pub fn text(&self, style: Style, budget: &Budget) -> Limited<String> {
+        let largest = self
+            .rows
+            .iter()
+            .flat_map(|(_, row)| row)
+            .map(Rational::approximate)
+            .fold(0.0, f64::max);
+        let bar_width = BAR_WIDTH / self.names.len();
+        let mut cells = Vec::new();
+        for (fate, probabilities) in &self.rows {
+            let name = match fate {
+                Some(Shown::Accept) => "accept".to_owned(),
+                Some(Shown::Return(value)) => format!("return {value}"),
+                Some(other) => other.statement(),
+                None => "act for ever".to_owned(),
+            };
+            let mut row = vec![name];
+            for probability in probabilities {
+                budget.spend(16 * probability.cost())?;
+                let share = probability.approximate() / largest;
+                row.extend([
+                    fraction(probability).unwrap_or_else(|| "…".to_owned()),
+                    decimal(probability, 4),
+                    bar(share, bar_width),
+                ]);
+            }
+            cells.push(row);
+        }
+        let columns = 0..1 + 3 * self.names.len();
+        let mut widths: Vec<usize> = columns
+            .map(|column| cells.iter().map(|row| width(&row[column]).min(80)).max().unwrap_or(0))
+            .collect();
+
+        let mut out = String::new();
+        if let [left, right] = &self.names[..] {
+            let [left, right] = [left, right].map(|name| visible(name));
+            let before_bar = widths[1] + widths[2] + 4;
+            widths[3] = widths[3].max(width(&left).saturating_sub(before_bar));
+            let heading = format!(
+                "{}  {}  {right}",
+                padded("", widths[0]),
+                padded(&left, before_bar + widths[3])
+            );
+            _ = writeln!(out, "{}", style.paint(Tone::Strong, &heading));
+        }
+        for (row, (_, probabilities)) in cells.iter().zip(&self.rows) {
+            let painted =
+                row.iter().zip(&widths).enumerate().map(|(column, (cell, &width))| match column {
+                    3 | 6 => {
+                        style.paint(Tone::Accent, cell) + &padded("", width - self::width(cell))
+                    }
+                    _ => padded(cell, width),
+                });
+            let mut line = painted.collect::<Vec<_>>().join("  ");
+            if let [left, right] = &probabilities[..]
+                && left != right
+            {
+                let gap = format!(
+                    "≠ {}{}",
+                    if right > left { "+" } else { "-" },
+                    decimal(&(right - left).abs(), 2)
+                );
+                _ = write!(line, "  {}", style.paint(Tone::Bad, &gap));
+            }
+            _ = writeln!(out, "{}", line.trim_end());
+        }
+        if let Some(total) = &self.total_variation {
+            _ = writeln!(out, "\ntotal variation distance: {}", figure(total));
+        }
+        Ok(out)
+    }
+}
+
+/// A bar that fills `share` of `width` columns, to an eighth of one.
+fn bar(share: f64, width: usize) -> String {
+    const PARTS: [&str; 8] = ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"];
+    let eighths = ((share * (8 * width) as f64).round() as usize).max(usize::from(share > 0.0));
+    "█".repeat(eighths / 8) + PARTS[eighths % 8]
+}
+
+/// The error for the program numbered `side`, whose outcome changes with `literals`.
+pub fn open_tests(literals: &[Guard], side: usize, model: &Model) -> Diagnostic {
+    let Model { values, logic, flow, .. } = model;
+    let tests: Vec<_> =
+        literals.iter().filter_map(|&literal| logic.guards.literal(literal)).take(4).collect();
+    let names: Vec<String> = tests
+        .iter()
+        .map(|&(test, _)| format!("`{}`", quote(&values.spell_test(test, true))))
+        .collect();
+    let message = format!("the answer depends on {}, which is left open", listed(&names));
+    let help = match tests.first() {
+        Some(&(test, _)) => {
+            let [holds, fails] = [true, false]
+                .map(|value| quote(&values.spell_test(test, value)).replace('\'', "'\\''"));
+            format!("fix it for the whole run with --given '{holds}' or --given '{fails}'")
+        }
+        None => "fix the tests for the whole run with --given".to_owned(),
+    };
+    let is_open = logic.related_to(&literals[..literals.len().min(1)]);
+    let places = flow
+        .points_of(side)
+        .filter(|&point| matches!(flow.controls[point], Control::Test(guard, _) if is_open(guard)));
+    Diagnostic {
+        span: places.map(|point| flow.spans[point]).min(),
+        ..Diagnostic::error(Code::OpenTest, message, help)
+    }
+}

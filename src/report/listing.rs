@@ -1,0 +1,162 @@
+//! An automaton written out state by state, which is what the text, the JSON, the pictures and the
+//! equations are all made from.
+
+use std::fmt::Write;
+
+use rustc_hash::FxHashMap;
+use serde_json::{Value, json};
+
+use super::difference::Shown;
+use super::notation::{GuardWriter, Notation};
+use super::order::natural;
+use super::style::{Style, Tone, padded, width};
+use crate::automaton::cases::cases;
+use crate::automaton::unfold::mass;
+use crate::automaton::{Event, Outcome};
+use crate::base::budget::Limited;
+use crate::base::rational::Rational;
+use crate::base::source::Source;
+use crate::logic::Simplifier;
+use crate::model::Model;
+
+/// The states that a run can reach, numbered from the start in the order in which they are met.
+pub struct Listing {
+    pub states: Vec<ListedState>,
+}
+
+pub struct ListedState {
+    /// Where in the source the state is.
+    pub line: usize,
+    pub cases: Vec<Case>,
+}
+
+pub struct Case {
+    /// In `.flip` syntax.
+    pub guard: String,
+    /// Their probabilities add up to 1.
+    pub edges: Vec<Edge>,
+}
+
+pub struct Edge {
+    pub event: Shown,
+    pub next: Option<usize>,
+    pub probability: Rational,
+}
+
+/// How the guards of a state's cases will be read.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Guards {
+    /// Each on its own, so no two overlap.
+    Disjoint,
+    /// Each only where the earlier ones are false.
+    Ladder,
+}
+
+impl Listing {
+    /// The automaton of a model that has one program.
+    pub fn new(model: &mut Model, source: &Source, guards: Guards) -> Limited<Self> {
+        let Model { flow, values, logic, automaton, .. } = model;
+        let mut order = vec![automaton.starts[0]];
+        let mut numbers = FxHashMap::from_iter([(order[0], 0)]);
+        let mut states = Vec::new();
+        while let Some(&state) = order.get(states.len()) {
+            let mut simplifier = Simplifier::new();
+            let mut listed = Vec::new();
+            for (guard, mut outcomes) in
+                cases(&automaton.graph, automaton.derivatives[state], logic)?
+            {
+                let short = simplifier.simplify(guard, logic)?;
+                if guards == Guards::Ladder {
+                    simplifier.exclude(short, logic);
+                }
+                let failure = mass(&outcomes, logic)?.complement();
+                outcomes.extend(
+                    (!failure.is_zero())
+                        .then_some((Outcome { event: Event::Fail, next: None }, failure)),
+                );
+                logic
+                    .budget
+                    .spend(outcomes.iter().map(|(_, probability)| 16 + probability.cost()).sum())?;
+                outcomes.sort_by_cached_key(|(outcome, _)| natural(Some(outcome.event), values));
+                let edges = outcomes.into_iter().map(|(Outcome { event, next }, probability)| {
+                    let next = next.map(|next| {
+                        *numbers.entry(next).or_insert_with(|| {
+                            order.push(next);
+                            order.len() - 1
+                        })
+                    });
+                    Edge { event: Shown::new(event, values), next, probability }
+                });
+                let writer = GuardWriter {
+                    notation: Notation::Flip,
+                    guards: &logic.guards,
+                    values,
+                    budget: logic.budget,
+                };
+                listed.push(Case { guard: writer.spell(short)?, edges: edges.collect() });
+            }
+            let line = source.position(flow.locate(automaton.points[state]).start).line;
+            states.push(ListedState { line, cases: listed });
+        }
+        Ok(Self { states })
+    }
+
+    /// The arrows of its picture: one for each case, and one for each of its outcomes.
+    pub fn edge_count(&self) -> usize {
+        self.states.iter().flat_map(|state| &state.cases).map(|case| 1 + case.edges.len()).sum()
+    }
+
+    pub fn text(&self, style: Style) -> String {
+        let mut out = String::new();
+        for (number, state) in self.states.iter().enumerate() {
+            let place = style.paint(Tone::Faint, &format!("(line {})", state.line));
+            _ = writeln!(out, "{} {place}", style.paint(Tone::Strong, &format!("s{number}")));
+            for case in &state.cases {
+                let is_guarded = state.cases.len() > 1;
+                if is_guarded {
+                    _ = writeln!(out, "  when {}", style.paint(Tone::Accent, &case.guard));
+                }
+                let probabilities: Vec<String> =
+                    case.edges.iter().map(|edge| edge.probability.to_string()).collect();
+                let widest =
+                    probabilities.iter().map(|text| width(text).min(24)).max().unwrap_or(0);
+                for (edge, probability) in case.edges.iter().zip(&probabilities) {
+                    let indent = if is_guarded { "    " } else { "  " };
+                    let next = edge.next.map(|next| format!(" → s{next}")).unwrap_or_default();
+                    _ = writeln!(
+                        out,
+                        "{indent}{}  {}{next}",
+                        padded(probability, widest),
+                        edge.label()
+                    );
+                }
+            }
+        }
+        out
+    }
+
+    pub fn json(&self) -> Value {
+        let edge = |edge: &Edge| {
+            let mut outcome = json!(edge.event);
+            edge.next.into_iter().for_each(|next| outcome["next"] = next.into());
+            outcome["probability"] = edge.probability.to_string().into();
+            outcome
+        };
+        let case = |case: &Case| json!({ "guard": case.guard, "outcomes": case.edges.iter().map(edge).collect::<Vec<_>>() });
+        let states = self.states.iter().enumerate().map(|(id, state)| {
+            json!({ "id": id, "line": state.line, "transitions": state.cases.iter().map(case).collect::<Vec<_>>() })
+        });
+        json!({ "start": 0, "states": states.collect::<Vec<_>>() })
+    }
+}
+
+impl Edge {
+    /// "accept", "fail", "return 2", or an action's name.
+    pub fn label(&self) -> String {
+        match &self.event {
+            Shown::Action { name, .. } => name.clone(),
+            Shown::Return(value) => format!("return {value}"),
+            other => other.kind().to_owned(),
+        }
+    }
+}

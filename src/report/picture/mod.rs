@@ -1,0 +1,172 @@
+//! An automaton drawn as in the paper: a solid arrow with a guard from a state to a branching
+//! point, a dashed arrow with "action | probability" from there to a state, and a heavy arrow with
+//! a probability to an ending.
+
+mod svg;
+
+use std::fmt::Write;
+
+use super::difference::Shown;
+use super::figure::{decimal, fraction};
+use super::listing::Listing;
+
+/// A label longer than this many characters is broken into lines.
+const LINE_LENGTH: usize = 36;
+
+pub struct Picture {
+    /// The start comes first.
+    vertices: Vec<Vertex>,
+    arrows: Vec<Arrow>,
+}
+
+struct Vertex {
+    shape: Shape,
+    /// Lines, which hold no control character.
+    label: Vec<String>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Shape {
+    State,
+    Branch,
+    Success,
+    Failure,
+}
+
+struct Arrow {
+    from: usize,
+    to: usize,
+    stroke: Stroke,
+    label: Vec<String>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Stroke {
+    Guard,
+    Action,
+    Ending,
+}
+
+impl Picture {
+    pub fn new(listing: &Listing) -> Self {
+        let states = listing.states.iter().enumerate();
+        let vertices = states.clone().map(|(number, state)| Vertex {
+            shape: Shape::State,
+            label: vec![format!("s{number}"), format!("line {}", state.line)],
+        });
+        let mut picture = Self { vertices: vertices.collect(), arrows: Vec::new() };
+        for (state, case) in
+            states.flat_map(|(number, state)| state.cases.iter().map(move |case| (number, case)))
+        {
+            let branch = picture.vertex(Shape::Branch, "");
+            picture.arrow(state, branch, Stroke::Guard, &case.guard);
+            for edge in &case.edges {
+                let probability = fraction(&edge.probability)
+                    .unwrap_or_else(|| format!("≈ {}", decimal(&edge.probability, 4)));
+                if let Some(next) = edge.next {
+                    picture.arrow(
+                        branch,
+                        next,
+                        Stroke::Action,
+                        &format!("{} | {probability}", edge.label()),
+                    );
+                } else {
+                    let ending = picture.vertex(
+                        if edge.event == Shown::Fail { Shape::Failure } else { Shape::Success },
+                        &edge.label(),
+                    );
+                    picture.arrow(branch, ending, Stroke::Ending, &probability);
+                }
+            }
+        }
+        picture
+    }
+
+    pub fn dot(&self) -> String {
+        // Graphviz reads both backslash escapes and character entities in a label.
+        let quoted = |lines: &[String]| {
+            let escaped: Vec<String> = lines
+                .iter()
+                .map(|line| line.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;"))
+                .collect();
+            format!("\"{}\"", escaped.join("\\n"))
+        };
+        let mut out = String::from("digraph automaton {\n");
+        out.push_str("    node [fontname=\"Helvetica\", fontsize=11];\n    edge [fontname=\"Helvetica\", fontsize=11];\n");
+        for (id, Vertex { shape, label }) in self.vertices.iter().enumerate() {
+            let look = match shape {
+                Shape::State if id == 0 => "shape=circle, penwidth=2.5, margin=0.02",
+                Shape::State => "shape=circle, margin=0.02",
+                Shape::Branch => "shape=point, width=0.1",
+                Shape::Success => "shape=box, style=rounded, color=darkgreen, height=0.3",
+                Shape::Failure => "shape=box, style=rounded, color=firebrick, height=0.3",
+            };
+            _ = writeln!(out, "    n{id} [{look}, label={}];", quoted(label));
+        }
+        for Arrow { from, to, stroke, label } in &self.arrows {
+            let look = match stroke {
+                Stroke::Guard => "style=solid",
+                Stroke::Action => "style=dashed",
+                Stroke::Ending => "color=\"black:invis:black\"",
+            };
+            _ = writeln!(out, "    n{from} -> n{to} [{look}, label={}];", quoted(label));
+        }
+        out + "}\n"
+    }
+
+    pub fn mermaid(&self) -> String {
+        // Mermaid reads HTML, Markdown and mathematics in a label, so few characters are left bare.
+        let quoted = |lines: &[String]| {
+            let is_plain =
+                |c: char| !c.is_ascii() || c.is_ascii_alphanumeric() || " /().,=!".contains(c);
+            let escape =
+                |c: char| if is_plain(c) { c.to_string() } else { format!("#{};", u32::from(c)) };
+            let escaped: Vec<String> =
+                lines.iter().map(|line| line.chars().map(escape).collect()).collect();
+            format!("\"{}\"", escaped.join("<br>"))
+        };
+        let mut out = String::from("flowchart TD\n");
+        for (id, Vertex { shape, label }) in self.vertices.iter().enumerate() {
+            _ = match shape {
+                Shape::State => writeln!(out, "    n{id}(({}))", quoted(label)),
+                Shape::Branch => writeln!(out, "    n{id}((\" \")):::branch"),
+                Shape::Success => writeln!(out, "    n{id}([{}]):::success", quoted(label)),
+                Shape::Failure => writeln!(out, "    n{id}([{}]):::failure", quoted(label)),
+            };
+        }
+        for Arrow { from, to, stroke, label } in &self.arrows {
+            let link = match stroke {
+                Stroke::Guard => "-->",
+                Stroke::Action => "-.->",
+                Stroke::Ending => "==>",
+            };
+            _ = writeln!(out, "    n{from} {link}|{}| n{to}", quoted(label));
+        }
+        out.push_str("    style n0 stroke-width:3px\n    classDef branch fill:#333,stroke:#333\n");
+        out + "    classDef success stroke:#1a7f37\n    classDef failure stroke:#cf222e\n"
+    }
+
+    fn vertex(&mut self, shape: Shape, label: &str) -> usize {
+        self.vertices.push(Vertex { shape, label: lines(label) });
+        self.vertices.len() - 1
+    }
+
+    fn arrow(&mut self, from: usize, to: usize, stroke: Stroke, label: &str) {
+        self.arrows.push(Arrow { from, to, stroke, label: lines(label) });
+    }
+}
+
+/// Breaks a long guard after its connectives.
+fn lines(label: &str) -> Vec<String> {
+    let mut lines = vec![String::new()];
+    for word in label.split_inclusive(' ') {
+        let line = lines.last_mut().expect("there is always one");
+        if line.len() > LINE_LENGTH && (line.ends_with("&& ") || line.ends_with("|| ")) {
+            line.pop();
+            lines.push(word.to_owned());
+        } else {
+            line.push_str(word);
+        }
+    }
+    lines
+}

@@ -1,0 +1,67 @@
+//! A review as a pull-request comment. The user's text is only ever inside code spans and fences.
+
+use std::fmt::Write;
+
+use super::Review;
+use crate::report::style::{Style, counted, visible};
+use crate::report::{Verdict, human};
+
+/// GitHub refuses a comment of more than 65,536 characters.
+const ROOM: usize = 60_000;
+
+pub fn markdown(review: &Review) -> String {
+    let mut out = format!(
+        "### probgkat review\n\n{} (`{}`).\n\n",
+        review.summary(code),
+        review.semantics.name()
+    );
+    let mut left_out = 0;
+    let mut add =
+        |text: String| if out.len() + text.len() <= ROOM { out += &text } else { left_out += 1 };
+    for file in &review.files {
+        let mark = match file.verdict() {
+            Some(Verdict::Equivalent) => "✅",
+            Some(Verdict::Different) => "❌",
+            Some(Verdict::Undecided) => "❔",
+            Some(Verdict::Error) => "⚠️",
+            None => "📄",
+        };
+        add(format!("- {mark} **{}** {}{}\n", file.word(), code(&file.path), file.remarks(code)));
+    }
+    for file in &review.files {
+        for (procedure, report) in file.reports() {
+            let mut details = human::diagnostics(&report.diagnostics, Style::PLAIN);
+            if report.verdict == Verdict::Different {
+                details += &human::check(report, Style::PLAIN);
+            }
+            if !details.is_empty() {
+                let within = procedure.map(|name| format!(", {}", code(name))).unwrap_or_default();
+                let fence = "`".repeat(longest_backticks(&details).max(2) + 1);
+                add(format!(
+                    "\n#### {}{within}\n\n{fence}text\n{}\n{fence}\n",
+                    code(&file.path),
+                    details.trim_end()
+                ));
+            }
+        }
+    }
+    if left_out > 0 {
+        _ = writeln!(
+            out,
+            "\n{} did not fit in a comment: run `probgkat review` for all.",
+            counted(left_out, "more item")
+        );
+    }
+    out
+}
+
+fn code(text: &str) -> String {
+    let text = visible(text);
+    let ticks = "`".repeat(longest_backticks(&text) + 1);
+    let pad = if text.starts_with(['`', ' ']) || text.ends_with(['`', ' ']) { " " } else { "" };
+    format!("{ticks}{pad}{text}{pad}{ticks}")
+}
+
+fn longest_backticks(text: &str) -> usize {
+    text.split(|c| c != '`').map(str::len).max().unwrap_or(0)
+}
