@@ -52,6 +52,6 @@ pub use check::{Options, check};
 pub use decide::Semantics;
 pub use report::{Report, Verdict};
 
-/// The `probgkat` command. It is public only so that the binary can call it.
+/// The `probgkat` command. It is public only so that the binary can call it, and may change.
 #[doc(hidden)]
 pub use cli::main as __main;

@@ -1,5 +1,5 @@
 //! The `probgkat` command.
 
 fn main() -> std::process::ExitCode {
-    probgkat::__main()
+    probgkat::__main(std::env::args_os().collect())
 }

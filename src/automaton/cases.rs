@@ -6,7 +6,7 @@ use super::graph::{Graph, NodeId};
 use super::unfold::{Distribution, Unfolder, Unfolding};
 use crate::base::budget::Limited;
 use crate::base::rational::Rational;
-use crate::logic::Logic;
+use crate::logic::{Logic, Reads};
 use crate::term::guard::Guard;
 
 /// The guards are satisfiable and disjoint, and every possible atom satisfies one.
@@ -18,13 +18,17 @@ pub fn cases(
     let mut unfolder = Unfolder::default();
     let mut cases: Vec<(Guard, Distribution)> = Vec::new();
     let mut position_of = BTreeMap::new();
+    let mut read = Reads::of_assumption(logic);
     // Highest first, so that all the ways to one unfolding are joined before it is split.
     let mut waiting = BTreeMap::<(u64, Unfolding), Guard>::new();
     let mut arrivals = vec![(Guard::TRUE, Unfolding::of([(node, Rational::ONE)]))];
     loop {
         for (guard, from) in arrivals.drain(..) {
-            let to = unfolder
-                .advance(graph, logic, &from, |logic, tested| forces(logic, guard, tested))?;
+            let to = unfolder.advance(graph, logic, &from, |logic, tested| {
+                // A guard on tests not yet read needs no question about the way here.
+                let known = if read.overlaps(tested, logic) { guard } else { Guard::TRUE };
+                forces(logic, known, tested)
+            })?;
             logic.budget.spend(8 * (1 + to.open.len() + to.settled.len()))?;
             let known = match to.open.first() {
                 Some(&(highest, _)) => {
@@ -40,6 +44,7 @@ pub fn cases(
         }
         let Some(((_, unfolding), guard)) = waiting.pop_last() else { return Ok(cases) };
         let obstacle = unfolding.obstacle(graph).expect("it waits at a guard");
+        read.add(obstacle, logic);
         arrivals.extend(
             [true, false]
                 .map(|value| (logic.guards.and(guard, obstacle.is(value)), unfolding.clone())),

@@ -63,6 +63,11 @@ impl Flow {
         let start = layout.term(system.start, accept)?;
         for (unknown, &term) in system.equations.iter() {
             let entry = layout.term(term, accept)?;
+            // A long body that is laid out for many values of a variable is stopped here.
+            budget.admit_states(
+                (layout.flow.controls.len() - accept.index()).saturating_sub(system.terms.len())
+                    / 4,
+            )?;
             layout.flow.controls[layout.unknowns[unknown]] = Control::Jump(entry);
         }
         self.starts.push(start);

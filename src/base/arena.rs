@@ -54,6 +54,7 @@ impl<I: Id, T> Arena<I, T> {
     #[inline]
     pub fn push(&mut self, item: T) -> I {
         let id = self.next_id();
+        make_room(&mut self.items, 1);
         self.items.push(item);
         id
     }
@@ -190,6 +191,7 @@ impl<I: Id, T: Hash + Eq + Copy> SliceInterner<I, T> {
             Entry::Occupied(entry) => entry.get().0,
             Entry::Vacant(entry) => {
                 let id = I::new(bounds.len() - 1);
+                make_room(pool, slice.len());
                 pool.extend_from_slice(slice);
                 bounds.push(pool.len());
                 entry.insert((id, short));
@@ -215,6 +217,15 @@ impl<I: Id, T> Index<I> for SliceInterner<I, T> {
     #[inline]
     fn index(&self, id: I) -> &[T] {
         &self.pool[self.bounds[id.index()]..self.bounds[id.index() + 1]]
+    }
+}
+
+/// A large vector grows by an eighth: doubling it could leap over the limit on memory in one step.
+#[inline]
+fn make_room<T>(items: &mut Vec<T>, more: usize) {
+    const LARGE: usize = 128 << 20;
+    if items.capacity() - items.len() < more && size_of_val(&items[..]) > LARGE {
+        items.reserve_exact(more + items.len() / 8);
     }
 }
 

@@ -142,7 +142,7 @@ impl Budget {
 /// is not resident yet, but it counts against `ulimit -v`.
 fn memory_in_use() -> u64 {
     /// Address space that thread stacks and the allocator reserve and never touch.
-    const RESERVED: usize = 1 << 30;
+    const RESERVED: usize = 512 << 20;
     /// More than this is no heap: a sanitizer or the system has mapped it.
     const IMPLAUSIBLE: usize = 2;
     memory_stats::memory_stats().map_or(0, |usage| {

@@ -35,7 +35,15 @@ pub fn big(a: &BigInt, b: &BigInt) -> BigInt {
         std::mem::swap(&mut a, &mut b);
     }
     while b.bits() > 64 {
-        (a, b) = lehmer_step(&a, b);
+        let mut pair = [&a, &b].map(BigUint::to_u64_digits);
+        while lehmer_step(&mut pair) {}
+        let [larger, smaller] = pair.map(|words| {
+            BigUint::new(
+                words.iter().flat_map(|&word| [word as u32, (word >> 32) as u32]).collect(),
+            )
+        });
+        (a, b) =
+            if smaller.is_zero() { (larger, smaller) } else { (smaller.clone(), larger % smaller) };
     }
     let odd = match b.to_u64() {
         Some(0) | None => a,
@@ -45,11 +53,18 @@ pub fn big(a: &BigInt, b: &BigInt) -> BigInt {
     (odd << a_twos.min(b_twos)).into()
 }
 
-/// As many steps of Euclid's algorithm as the leading words of `a >= b` determine, and at least one.
-fn lehmer_step(a: &BigUint, b: BigUint) -> (BigUint, BigUint) {
-    let shift = a.bits() - 62;
-    let leading = |n: &BigUint| (n >> shift).to_i64().unwrap_or(0);
-    let (mut x, mut y) = (leading(a), leading(&b));
+/// Makes in place as many steps of Euclid's algorithm as the leading words of `a >= b` determine.
+/// False if that is none, and a full division is needed.
+fn lehmer_step([a, b]: &mut [Vec<u64>; 2]) -> bool {
+    let length = a.iter().rposition(|&word| word != 0).map_or(0, |last| last + 1);
+    a.truncate(length);
+    b.resize(length, 0);
+    let [.., _, highest] = a[..] else { return false };
+    let leading = |n: &[u64]| {
+        ((u128::from(n[length - 1]) << 64 | u128::from(n[length - 2]))
+            >> (66 - highest.leading_zeros())) as i64
+    };
+    let (mut x, mut y) = (leading(a), leading(b));
     let (mut top, mut bottom) = ((1_i64, 0_i64), (0_i64, 1_i64));
     while y + bottom.0 != 0 && y + bottom.1 != 0 {
         let quotient = (x + top.0) / (y + bottom.0);
@@ -59,16 +74,16 @@ fn lehmer_step(a: &BigUint, b: BigUint) -> (BigUint, BigUint) {
         (top, bottom) = (bottom, (top.0 - quotient * bottom.0, top.1 - quotient * bottom.1));
         (x, y) = (y, x - quotient * y);
     }
-    if top.1.is_zero() {
-        let remainder = a % &b;
-        return (b, remainder);
+    let mut carries = [0_i128; 2];
+    for (a, b) in a.iter_mut().zip(b) {
+        for (carry, (of_a, of_b)) in carries.iter_mut().zip([top, bottom]) {
+            *carry = (*carry >> 64)
+                + i128::from(of_a) * i128::from(*a)
+                + i128::from(of_b) * i128::from(*b);
+        }
+        [*a, *b] = carries.map(|carry| carry as u64);
     }
-    // The two cofactors of a row have opposite signs, and the combination is not negative.
-    let combine = |(of_a, of_b): (i64, i64)| {
-        let (left, right) = (a * of_a.unsigned_abs(), &b * of_b.unsigned_abs());
-        if of_b <= 0 { left - right } else { right - left }
-    };
-    (combine(top), combine(bottom))
+    top.1 != 0
 }
 
 #[cfg(test)]
@@ -81,7 +96,7 @@ mod tests {
     fn agrees_with_num_integer() {
         let mut rng = fastrand::Rng::with_seed(1);
         let mut number = || {
-            let digits = (0..rng.usize(0..12)).map(|_| rng.u32(..) >> rng.u32(0..3).pow(4));
+            let digits = (0..rng.usize(0..24)).map(|_| rng.u32(..) >> rng.u32(0..3).pow(4));
             BigInt::from(BigUint::new(digits.collect()))
         };
         for _ in 0..5000 {

@@ -14,6 +14,7 @@ mod review;
 mod status;
 mod views;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::Parser;
@@ -23,15 +24,16 @@ use self::console::Console;
 use self::status::Status;
 use crate::base::diagnostic::{Code, Diagnostic};
 
-/// Runs the command that the process's arguments name.
-pub fn main() -> ExitCode {
-    let status = match Cli::try_parse_from(driver::protect_paths(std::env::args_os().collect())) {
+/// Runs a command line, which starts with the name of the program.
+pub fn main(arguments: Vec<OsString>) -> ExitCode {
+    let arguments = driver::protect_paths(arguments);
+    let status = match Cli::try_parse_from(&arguments) {
         Ok(cli) => {
             let console = Console::new(cli.color);
             let status = run(cli.command, &console);
             console.finish(status)
         }
-        Err(error) => usage(&error),
+        Err(error) => usage(&error, &arguments),
     };
     status.into()
 }
@@ -53,14 +55,14 @@ fn run(command: Command, console: &Console) -> Status {
 }
 
 /// Help, the version, or a mistake in the arguments.
-fn usage(error: &clap::Error) -> Status {
+fn usage(error: &clap::Error, arguments: &[OsString]) -> Status {
     if !error.use_stderr() {
         _ = error.print();
         return Status::Done;
     }
     let console = Console::new(clap::ColorChoice::Auto);
     let text = error.to_string();
-    let arguments: Vec<_> = std::env::args_os().collect();
+
     let asks_for_json = arguments
         .windows(2)
         .any(|pair| pair[0] == "--format" && pair[1] == "json" || pair[1] == "--format=json");

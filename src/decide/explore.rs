@@ -89,9 +89,12 @@ impl Explorer {
         mut breadth: Breadth,
         accept: &mut impl FnMut(&Distribution, &mut Path, &Logic) -> Result<bool, Exhausted>,
     ) -> Result<(), Halt> {
-        let mut here = self
-            .unfolder
-            .advance(graph, logic, from, |logic, guard| self.path.forces(logic, guard))?;
+        // Once the allowance is spent no guard is decided, and the check below ends the exploration.
+        let mut left = self.allowance.saturating_sub(self.unfolder.work).saturating_add(1);
+        let mut here = self.unfolder.advance(graph, logic, from, |logic, guard| {
+            left = left.saturating_sub(1);
+            if left == 0 { Ok(None) } else { self.path.forces(logic, guard) }
+        })?;
         let Some(guard) = here.obstacle(graph) else {
             let accepted = here.settled.is_empty() || accept(&here.settled, &mut self.path, logic)?;
             return if accepted { Ok(()) } else { Err(Halt::Refused(self.path.trail())) };

@@ -172,6 +172,7 @@ impl Dependence<'_> {
             };
             // Put each test back to its usual value, if the step still changes the fates then.
             guards.pop();
+            guards.reverse();
             let mut literals = self.literals(&guards, logic)?;
             for tried in 0..literals.len().min(MOST_TRIED) {
                 let mut trial = literals.clone();

@@ -70,7 +70,10 @@ impl Fingerprints {
             Node::Guard(guard, arms) => {
                 let (atoms, [a, b]) =
                     (logic.samples(guard) as u32, arms.map(|arm| self.lanes(arm)));
-                std::array::from_fn(|lane| if atoms & 1 << lane != 0 { a[lane] } else { b[lane] })
+                std::array::from_fn(|lane| {
+                    let taken = u32::from(atoms & 1 << lane != 0).wrapping_neg();
+                    a[lane] & taken | b[lane] & !taken
+                })
             }
             Node::Sum(weights, children) => {
                 let [v, w] = weights.map(|weight| u64::from(self.residue(graph, weight)));
@@ -97,15 +100,12 @@ impl Fingerprints {
         words.fold(0, |digest: u64, word| (digest.rotate_left(23) ^ word).wrapping_mul(ODD))
     }
 
-    #[inline]
+    #[inline(always)]
     fn lanes(&self, node: NodeId) -> Lanes {
         match self.prints[node] {
             Print::Zero => [0; LANES],
             // Any residues will do, as long as they are below the prime.
-            Print::Leaf([base, step]) => std::array::from_fn(|lane| {
-                let x = base.wrapping_add(step.wrapping_mul(lane as u32));
-                (x ^ x >> 15) >> 2
-            }),
+            Print::Leaf([base, step]) => MASKS.map(|mask| base.wrapping_add(step & mask) >> 2),
             Print::Stored(slot) => self.lanes[slot as usize],
         }
     }
@@ -133,6 +133,17 @@ impl Fingerprints {
 }
 
 const ODD: u64 = 0x9E37_79B9_7F4A_7C15;
+
+/// Makes the lanes of a leaf differ, so that each sample atom weighs differently.
+const MASKS: Lanes = {
+    let mut masks = [0; LANES];
+    let mut lane = 0;
+    while lane < LANES {
+        masks[lane] = (ODD.wrapping_pow(lane as u32 + 1) >> 32) as u32;
+        lane += 1;
+    }
+    masks
+};
 
 /// Spreads a weak hash over all bits.
 #[inline]

@@ -10,7 +10,7 @@ use crate::automaton::{Automaton, Event, Outcome, State};
 use crate::base::budget::Limited;
 use crate::base::rational::Rational;
 use crate::base::source::Span;
-use crate::logic::{Logic, Valuation};
+use crate::logic::{Logic, Reads, Valuation};
 use crate::term::guard::Guard;
 
 /// One step of a run, as it is reported.
@@ -107,8 +107,8 @@ impl<'a> Replay<'a> {
 
     /// The places on one side that account for the probability of the present step.
     pub fn account_for(&self, side: usize, step: &Step, logic: &Logic) -> Marks {
-        let matters = logic.related_to(&step.tests);
-        self.walks[side].account_for(self.flow, step.event, matters)
+        let read = Reads::of(&step.tests, logic);
+        self.walks[side].account_for(self.flow, step.event, |guard| read.overlaps(guard, logic))
     }
 
     /// Ends the step with `event`, whose probabilities are `chances`.

@@ -5,22 +5,22 @@
 
 mod atom;
 mod path;
+mod reads;
 mod samples;
 mod sat;
 mod simplify;
 mod tableau;
 mod theory;
 
-use rustc_hash::FxHashSet;
-
 pub use self::atom::{Atom, Valuation};
 pub use self::path::{Path, Premises, Trail};
+pub use self::reads::Reads;
 use self::samples::Samples;
-pub use self::simplify::Simplifier;
+pub use self::simplify::{Simplifier, shorten_longest};
 use self::tableau::Tableau;
 use self::theory::Theory;
 use crate::base::budget::{Budget, Limited};
-use crate::term::guard::{Gate, Guard, Guards};
+use crate::term::guard::{Guard, Guards};
 use crate::term::value::Values;
 
 /// The guards of a run, once all its tests are known.
@@ -68,18 +68,6 @@ impl<'a> Logic<'a> {
     /// An atom that satisfies all of `guards` and the assumption, if there is one.
     pub fn atom(&mut self, guards: &[Guard]) -> Limited<Option<Atom>> {
         self.solve(&[guards, &[self.assumption]].concat())
-    }
-
-    /// A test for whether a guard reads anything that one of `guards` reads.
-    pub fn related_to(&self, guards: &[Guard]) -> impl Fn(Guard) -> bool {
-        let subjects = |guards: &[Guard]| {
-            self.guards.cone(guards).into_iter().filter_map(|gate| match self.guards.gate(gate) {
-                Gate::Test(test) => Some(self.theory.readings[test].subject),
-                Gate::And(_) => None,
-            })
-        };
-        let read: FxHashSet<_> = subjects(guards).collect();
-        move |guard| subjects(&[guard]).any(|subject| read.contains(&subject))
     }
 
     /// As [`Self::atom`], but with no regard to the assumption.

@@ -1,10 +1,10 @@
 //! Short forms of guards, for people to read.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Logic, Valuation};
 use crate::base::budget::Limited;
-use crate::term::guard::{Gate, Guard};
+use crate::term::guard::{Gate, Guard, Test};
 
 /// A guard of more gates than this keeps its form.
 const LARGEST_COVERED: usize = 200;
@@ -33,6 +33,15 @@ impl Simplifier {
             Gate::And(operands) if guard.polarity() => operands.to_vec(),
             _ => vec![guard],
         };
+        // In a ladder of equalities, the one that holds says it all.
+        let is_equality = |conjunct: &&Guard| {
+            matches!(logic.guards.literal(**conjunct), Some((Test::Equal(..), true)))
+        };
+        if let Some(&equality) = conjuncts.iter().find(is_equality)
+            && !logic.satisfiable(&[equality, self.care, !guard])?
+        {
+            return Ok(equality);
+        }
         let mut needed = Vec::new();
         for conjunct in conjuncts {
             if self.implied.contains(&conjunct) || !logic.satisfiable(&[self.care, !conjunct])? {
@@ -48,7 +57,7 @@ impl Simplifier {
             for value in [true, false] {
                 let cover = self.cover(shortest.is(value), logic)?.map(|cover| cover.is(value));
                 shortest = cover
-                    .filter(|&cover| length(cover, logic) < length(shortest, logic))
+                    .filter(|&cover| !lengths(&[shortest, cover], logic).is_sorted())
                     .unwrap_or(shortest);
             }
         }
@@ -77,15 +86,30 @@ impl Simplifier {
     }
 }
 
-/// The number of tests in the guard as it is written out, or a large number if there are many.
-fn length(guard: Guard, logic: &Logic) -> usize {
-    const MANY: usize = 10_000;
-    let (mut open, mut length) = (vec![guard], 0);
-    while let Some(guard) = open.pop().filter(|_| length < MANY) {
-        match logic.guards.gate(guard.gate()) {
-            Gate::Test(_) => length += 1,
-            Gate::And(operands) => open.extend(operands),
-        }
+/// Guards that are disjoint and cover every atom, with the longest said as "none of the others" if
+/// that is shorter.
+pub fn shorten_longest(guards: &mut [Guard], logic: &mut Logic) {
+    let lengths = lengths(guards, logic);
+    let Some(longest) = (0..guards.len()).max_by_key(|&case| lengths[case]) else { return };
+    let others = (0..guards.len()).filter(|&case| case != longest);
+    if others.clone().fold(0, |sum: usize, case| sum.saturating_add(lengths[case]))
+        < lengths[longest]
+    {
+        guards[longest] = logic.guards.all(others.map(|case| !guards[case]));
     }
-    length
+}
+
+/// The number of tests in each guard as it is written out.
+fn lengths(guards: &[Guard], logic: &Logic) -> Vec<usize> {
+    let mut lengths = FxHashMap::default();
+    for gate in logic.guards.cone(guards) {
+        let length = match logic.guards.gate(gate) {
+            Gate::Test(_) => 1,
+            Gate::And(operands) => operands
+                .iter()
+                .fold(0, |sum: usize, operand| sum.saturating_add(lengths[&operand.gate()])),
+        };
+        lengths.insert(gate, length);
+    }
+    guards.iter().map(|guard| lengths[&guard.gate()]).collect()
 }

@@ -4,10 +4,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::builder::Builder;
 use super::code::{Code, Instruction, Pc, Slot};
-use super::configuration::{Configuration, Configurations, Frame};
+use super::configuration::{Configuration, Configurations};
 use crate::base::arena::Id;
 use crate::base::budget::{Exhausted, MAX_BITS};
 use crate::base::diagnostic::Diagnostic;
+use crate::base::source::Span;
 use crate::term::Unknown;
 use crate::term::value::Value;
 
@@ -16,11 +17,12 @@ const SAMPLE: usize = 1000;
 /// Callers looked at for each.
 const DEEPEST: usize = 200;
 
-/// The limit, with whatever varies most among the configurations.
+/// The limit, with whatever varies most among the configurations, or else the instruction `at`.
 pub fn explain(
     builder: &Builder,
     code: &Code,
     configurations: &Configurations,
+    at: Pc,
     exhausted: Exhausted,
 ) -> Diagnostic {
     let Configurations { live, paused, frames, .. } = configurations;
@@ -32,10 +34,10 @@ pub fn explain(
         now.unpack(&paused[unknown], live);
         let mut sites = Vec::new();
         loop {
-            for &slot in live[now.pc].iter().take(SAMPLE) {
+            for slot in live.at(now.pc).take(SAMPLE) {
                 values.entry(slot).or_default().insert(now.slots[slot]);
             }
-            let Some(frame): Option<Frame> = now.caller.filter(|_| sites.len() < DEEPEST) else {
+            let Some(frame) = now.caller.filter(|_| sites.len() < DEEPEST) else {
                 break;
             };
             now.unpack(&frames[frame], live);
@@ -48,7 +50,7 @@ pub fn explain(
     let mut limit = builder.budget.explain(exhausted);
     let variable = values.iter().map(|(&slot, values)| (values.len(), slot)).max();
     let (cause, advice, span) = match (variable, outermost_call) {
-        (Some((count, slot)), _) if count >= stacks.len() => {
+        (Some((count, slot)), _) if count >= stacks.len().max(2) => {
             let span = code.variables[slot].span;
             (
                 format!("the variable `{}` takes too many values", builder.written(span)),
@@ -62,7 +64,15 @@ pub fn explain(
                 format!("the call `{}` expands to too many further calls", builder.written(span));
             (cause, "replace repeated calls with a loop", span)
         }
-        _ => return limit,
+        _ if code.spans[at] == Span::default() => return limit,
+        _ => {
+            let span = code.spans[at];
+            (
+                format!("`{}` leads to too many outcomes", builder.written(span)),
+                "make fewer choices here",
+                span,
+            )
+        }
     };
     limit.message = format!("{cause}: {}", limit.message).into();
     limit.help = format!("{advice}, or {}", limit.help).into();

@@ -42,7 +42,7 @@ impl Configuration {
         self.drops = words[0] & 1 == 1;
         self.caller = words[1].checked_sub(1).map(|frame| Frame::new(frame as usize));
         let mut values = words[2..].iter().map(|&bits| Value::from_bits(bits));
-        for (&slot, value) in live[self.pc].iter().zip(&mut values) {
+        for (slot, value) in live.at(self.pc).zip(&mut values) {
             self.slots[slot] = value;
         }
         self.stack.clear();
@@ -78,7 +78,7 @@ impl Configurations {
         self.words.clear();
         self.words.push((pc.index() as u32) << 1 | u32::from(*drops));
         self.words.push(caller.map_or(0, |frame| frame.index() as u32 + 1));
-        self.words.extend(self.live[*pc].iter().map(|&slot| slots[slot].to_bits()));
+        self.words.extend(self.live.at(*pc).map(|slot| slots[slot].to_bits()));
         self.words.extend(stack.iter().map(|value| value.to_bits()));
     }
 }

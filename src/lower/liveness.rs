@@ -1,43 +1,111 @@
 //! Which variables can still be read. The others are forgotten, so that runs that differ only in
 //! them share a configuration.
 
+use std::collections::BinaryHeap;
+
 use smallvec::SmallVec;
 
 use super::code::{Code, Instruction, Pc, Slot};
-use crate::base::arena::Arena;
+use crate::base::arena::{Arena, Id, id};
 use crate::base::budget::{Budget, Limited};
 use crate::base::graph::Adjacency;
 
-/// The variables that are live before each instruction.
-pub type Liveness = Arena<Pc, SmallVec<[Slot; 4]>>;
+id!(
+    /// 64 consecutive slots, one for each bit of a word.
+    Group
+);
 
-/// Walks back from each read as far as a write, so the work is the total length of the live ranges.
-pub fn analyse(code: &Code, budget: &Budget) -> Limited<Liveness> {
-    let instructions = &code.instructions;
-    let edges = instructions.ids().flat_map(|pc| code.successors(pc).map(move |next| (next, pc)));
-    let predecessors = Adjacency::<Pc, Pc>::new(instructions.len(), edges);
-    let reads = instructions.iter().filter_map(|(pc, instruction)| match instruction {
-        Instruction::Load(slot) => Some((*slot, pc)),
-        Instruction::Update(update) => Some((update.slot, pc)),
-        _ => None,
-    });
-    let reads = Adjacency::<Slot, Pc>::new(code.variables.len(), reads);
+/// The variables that are live before each instruction, as a sparse set of bits.
+pub struct Liveness(Arena<Pc, SmallVec<[(Group, u64); 1]>>);
 
-    let mut live = Liveness::filled(SmallVec::new(), instructions.len());
-    for slot in code.variables.ids() {
-        let writes = |pc: Pc| match &instructions[pc] {
-            Instruction::Store(written) => *written == slot,
-            Instruction::Jump(_, cleared) => cleared.binary_search(&slot).is_ok(),
-            _ => false,
-        };
-        let mut open = reads[slot].to_vec();
-        while let Some(pc) = open.pop() {
-            budget.tick()?;
-            if live[pc].last() != Some(&slot) {
-                live[pc].push(slot);
-                open.extend(predecessors[pc].iter().filter(|&&earlier| !writes(earlier)));
+impl Liveness {
+    /// Walks back from each read as far as a write, for one group of variables at a time.
+    pub fn analyse(code: &Code, budget: &Budget) -> Limited<Self> {
+        let instructions = &code.instructions;
+        let edges =
+            instructions.ids().flat_map(|pc| code.successors(pc).map(move |next| (next, pc)));
+        let predecessors = Adjacency::<Pc, Pc>::new(instructions.len(), edges);
+        let groups = code.variables.len().div_ceil(64);
+        let reads = instructions
+            .iter()
+            .filter_map(|(pc, instruction)| Some((place(instruction.reads()?).0, pc)));
+        let reads = Adjacency::<Group, Pc>::new(groups, reads);
+
+        let mut live = Self(Arena::filled(SmallVec::new(), instructions.len()));
+        for group in (0..groups).map(Group::new) {
+            let bits = |slots: &[Slot]| {
+                slots
+                    .iter()
+                    .map(|&slot| place(slot))
+                    .filter(|&(of, _)| of == group)
+                    .fold(0, |all, (_, bit)| all | bit)
+            };
+            let mut sweep = BinaryHeap::from(reads[group].to_vec());
+            sweep
+                .iter()
+                .for_each(|&pc| _ = live.add(pc, group, bits(instructions[pc].reads().as_slice())));
+            // What comes round a loop waits for the sweep to end, and the outermost loop goes first,
+            // so that all the variables pass through nested loops together.
+            let mut loop_ends = BinaryHeap::new();
+            while let Some(pc) = sweep.pop().or_else(|| loop_ends.pop()) {
+                budget.tick()?;
+                let needed = live.0[pc].last().map_or(0, |&(_, bits)| bits);
+                for &earlier in &predecessors[pc] {
+                    if live.add(earlier, group, needed & !bits(instructions[earlier].writes())) {
+                        if earlier < pc { sweep.push(earlier) } else { loop_ends.push(earlier) }
+                    }
+                }
+            }
+        }
+        Ok(live)
+    }
+
+    /// In ascending order.
+    #[inline]
+    pub fn at(&self, pc: Pc) -> impl Iterator<Item = Slot> {
+        self.0[pc].iter().flat_map(|&(group, bits)| {
+            let remaining = std::iter::successors(Some(bits), |&bits| {
+                Some(bits & (bits - 1)).filter(|&rest| rest != 0)
+            });
+            remaining
+                .map(move |bits| Slot::new(64 * group.index() + bits.trailing_zeros() as usize))
+        })
+    }
+
+    /// Whether any of `bits` is new. No later group has been added yet.
+    fn add(&mut self, pc: Pc, group: Group, bits: u64) -> bool {
+        match self.0[pc].last_mut() {
+            _ if bits == 0 => false,
+            Some((last, known)) if *last == group => {
+                std::mem::replace(known, *known | bits) != *known
+            }
+            _ => {
+                self.0[pc].push((group, bits));
+                true
             }
         }
     }
-    Ok(live)
+}
+
+fn place(slot: Slot) -> (Group, u64) {
+    (Group::new(slot.index() / 64), 1 << (slot.index() % 64))
+}
+
+impl Instruction {
+    fn reads(&self) -> Option<Slot> {
+        match self {
+            Self::Load(slot) => Some(*slot),
+            Self::Update(update) => Some(update.slot),
+            _ => None,
+        }
+    }
+
+    /// The variables whose old values it discards.
+    fn writes(&self) -> &[Slot] {
+        match self {
+            Self::Store(slot) => std::slice::from_ref(slot),
+            Self::Jump(_, cleared) => cleared,
+            _ => &[],
+        }
+    }
 }

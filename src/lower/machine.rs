@@ -3,12 +3,13 @@
 
 use smallvec::SmallVec;
 
+use super::blame;
 use super::builder::{Builder, Computed};
-use super::code::{Code, Instruction, Procedure, Update};
+use super::code::{Code, Instruction, Pc, Procedure, Update};
 use super::configuration::{Configuration, Configurations};
+use super::liveness::Liveness;
 use super::operate::{Operated, Refusal, fault};
 use super::plain::arm_number;
-use super::{blame, liveness};
 use crate::base::arena::Arena;
 use crate::base::budget::Limited;
 use crate::base::diagnostic;
@@ -31,11 +32,25 @@ pub fn run(
     let (pc, parameters) = &code.procedures[entry];
     let mut now = Configuration::new(code, *pc);
     parameters.iter().zip(arguments).for_each(|(&slot, &argument)| now.slots[slot] = argument);
-    let configurations = Configurations::new(liveness::analyse(code, builder.budget)?);
-    let mut machine =
-        Machine { builder, code, now, configurations, unknowns: Arena::default(), laps: 0 };
+    let configurations = Configurations::new(Liveness::analyse(code, builder.budget)?);
+    let mut machine = Machine {
+        builder,
+        code,
+        now,
+        configurations,
+        unknowns: Arena::default(),
+        expanding: *pc,
+        laps: 0,
+        branches: 0,
+    };
     machine.explore().inspect_err(|&exhausted| {
-        let limit = blame::explain(machine.builder, code, &machine.configurations, exhausted);
+        let limit = blame::explain(
+            machine.builder,
+            code,
+            &machine.configurations,
+            machine.expanding,
+            exhausted,
+        );
         machine.builder.diagnostics.push(limit);
         machine.builder.system = System::new(Span::default());
     })
@@ -48,8 +63,11 @@ struct Machine<'m, 'a> {
     configurations: Configurations,
     /// The term `X` for each unknown X.
     unknowns: Arena<Unknown, TermId>,
-    /// Backward jumps and calls so far. Each is a silent state.
+    /// Where the configuration whose equation is being made has paused.
+    expanding: Pc,
+    /// Backward jumps and calls so far, and outcomes of choices. Each is a state that is never stored.
     laps: usize,
+    branches: usize,
 }
 
 /// What an instruction did.
@@ -77,6 +95,7 @@ impl Machine<'_, '_> {
 
     fn equation(&mut self, unknown: Unknown) -> Limited<TermId> {
         self.now.unpack(&self.configurations.paused[unknown], &self.configurations.live);
+        self.expanding = self.now.pc;
         let span = self.code.spans[self.now.pc];
         match self.step(true)? {
             Step::Silent | Step::Lap | Step::Pause => self.settle(),
@@ -87,8 +106,11 @@ impl Machine<'_, '_> {
             }
             Step::Chose(computed) => {
                 let (pc, depth) = (self.now.pc, self.now.stack.len());
+                let outcomes = self.builder.outcomes(computed);
+                self.branches += outcomes.len();
+                self.admit()?;
                 let mut sequels = SmallVec::<[TermId; 4]>::new();
-                for outcome in self.builder.outcomes(computed) {
+                for outcome in outcomes {
                     self.now
                         .unpack(&self.configurations.paused[unknown], &self.configurations.live);
                     self.now.pc = pc;
@@ -117,10 +139,17 @@ impl Machine<'_, '_> {
         let unknown = self.configurations.pause(&self.now);
         if unknown == self.unknowns.next_id() {
             self.unknowns.push(self.builder.system.add(Term::Unknown(unknown), Span::default()));
-            self.builder.budget.admit_states(self.unknowns.len().max(self.laps / 2))?;
+            self.admit()?;
         }
         self.builder.budget.spend(self.configurations.paused[unknown].len() / 4)?;
         Ok(self.unknowns[unknown])
+    }
+
+    /// States that are not stored count for less, since one program has a few for each that is.
+    fn admit(&self) -> Limited<()> {
+        self.builder
+            .budget
+            .admit_states(self.unknowns.len().max(self.laps / 2).max(self.branches / 4))
     }
 
     fn step(&mut self, may_show: bool) -> Limited<Step> {

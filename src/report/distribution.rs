@@ -15,6 +15,7 @@ use crate::base::budget::{Budget, Limited};
 use crate::base::diagnostic::{Code, Diagnostic, quote};
 use crate::base::rational::Rational;
 use crate::decide::fates::Fate;
+use crate::logic::Reads;
 use crate::model::Model;
 use crate::term::guard::Guard;
 use crate::term::value::Values;
@@ -167,7 +168,8 @@ pub fn open_tests(literals: &[Guard], side: usize, model: &Model) -> Diagnostic 
         .iter()
         .map(|&(test, _)| format!("`{}`", quote(&values.spell_test(test, true))))
         .collect();
-    let message = format!("the answer depends on {}, which is left open", listed(&names));
+    let verb = if names.len() == 1 { "is" } else { "are" };
+    let message = format!("the answer depends on {}, which {verb} left open", listed(&names));
     let help = match tests.first() {
         Some(&(test, _)) => {
             let [holds, fails] = [true, false]
@@ -176,10 +178,10 @@ pub fn open_tests(literals: &[Guard], side: usize, model: &Model) -> Diagnostic 
         }
         None => "fix the tests for the whole run with --given".to_owned(),
     };
-    let is_open = logic.related_to(&literals[..literals.len().min(1)]);
+    let open = Reads::of(&literals[..literals.len().min(1)], logic);
     let places = flow
         .points_of(side)
-        .filter(|&point| matches!(flow.controls[point], Control::Test(guard, _) if is_open(guard)));
+        .filter(|&point| matches!(flow.controls[point], Control::Test(guard, _) if open.overlaps(guard, logic)));
     Diagnostic {
         span: places.map(|point| flow.spans[point]).min(),
         ..Diagnostic::error(Code::OpenTest, message, help)

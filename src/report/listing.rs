@@ -16,7 +16,7 @@ use crate::automaton::{Event, Outcome};
 use crate::base::budget::Limited;
 use crate::base::rational::Rational;
 use crate::base::source::Source;
-use crate::logic::Simplifier;
+use crate::logic::{Simplifier, shorten_longest};
 use crate::model::Model;
 
 /// The states that a run can reach, numbered from the start in the order in which they are met.
@@ -62,9 +62,10 @@ impl Listing {
         while let Some(&state) = order.get(states.len()) {
             let mut simplifier = Simplifier::new();
             let mut listed = Vec::new();
-            for (guard, mut outcomes) in
-                cases(&automaton.graph, automaton.derivatives[state], logic)?
-            {
+            let (mut conditions, distributions): (Vec<_>, Vec<_>) =
+                cases(&automaton.graph, automaton.derivatives[state], logic)?.into_iter().unzip();
+            shorten_longest(&mut conditions, logic);
+            for (guard, mut outcomes) in conditions.into_iter().zip(distributions) {
                 let short = simplifier.simplify(guard, logic)?;
                 if guards == Guards::Ladder {
                     simplifier.exclude(short, logic);

@@ -19,6 +19,7 @@ pub fn convert(tree: &Tree, text: &str, budget: &Budget) -> Limited<Result<Ast, 
     let mut converter = Converter {
         text,
         budget,
+        unspent: 0,
         cursor: tree.walk(),
         kinds: kinds::table(&tree.language()),
         parts: Vec::new(),
@@ -34,6 +35,7 @@ pub fn convert(tree: &Tree, text: &str, budget: &Budget) -> Limited<Result<Ast, 
 struct Converter<'a> {
     text: &'a str,
     budget: &'a Budget,
+    unspent: usize,
     cursor: TreeCursor<'a>,
     kinds: Vec<Kind>,
     /// The converted children of each node that the cursor is inside.
@@ -69,8 +71,7 @@ impl Converter<'_> {
             let kind = self.kinds[usize::from(node.kind_id())];
             if kind != Kind::Trivia {
                 let span = Span::new(node.byte_range());
-                // A short literal can have a value that takes long to compute.
-                self.budget.spend(if kind == Kind::Number { 64 } else { 0 })?;
+
                 let part = match self.leaf(kind, span) {
                     Some(part) => part,
                     None => deep(|| self.branch(kind, span, top_level))?,
@@ -80,7 +81,11 @@ impl Converter<'_> {
                     self.ast.end = self.last_character(span);
                 }
             }
-            self.budget.spend(2)?;
+            // Two threads share the budget, and would slow each other down by spending at each node.
+            self.unspent += 2;
+            if self.unspent > 1024 {
+                self.budget.spend(std::mem::take(&mut self.unspent))?;
+            }
             if !self.cursor.goto_next_sibling() {
                 self.cursor.goto_parent();
                 return Ok(());
@@ -94,6 +99,8 @@ impl Converter<'_> {
             Kind::Identifier => Part::Identifier(self.word(token)),
             Kind::Number => {
                 let number = self.checked(literal::number(token), span).unwrap_or(Rational::ZERO);
+                // A short literal can have a value that takes long to compute, or to refuse.
+                self.unspent += if token.len() > 5 { 64 + number.cost() } else { 0 };
                 self.expr(ExprKind::Number(number), span)
             }
             Kind::String => {

@@ -77,6 +77,7 @@ pub enum Data {
 struct Summary {
     opaque: bool,
     calls_random: bool,
+    is_path: bool,
     bits: u32,
 }
 
@@ -205,15 +206,8 @@ impl Values {
     }
 
     /// A name, followed by any fields and known indices.
-    pub fn is_path(&self, mut value: Value) -> bool {
-        loop {
-            value = match self.data(value) {
-                Data::Name(_) | Data::Parameter(_) => return true,
-                Data::Field(object, _) => object,
-                Data::Index(object, index) if !self.is_opaque(index) => object,
-                _ => return false,
-            }
-        }
+    pub fn is_path(&self, value: Value) -> bool {
+        self.summary(value).is_path
     }
 
     #[inline]
@@ -234,6 +228,7 @@ impl Values {
             parts.iter().map(|&part| self.summary(part)).fold(own, |all, part| Summary {
                 opaque: all.opaque || part.opaque,
                 calls_random: all.calls_random || part.calls_random,
+                is_path: all.is_path,
                 bits: all.bits.saturating_add(part.bits),
             })
         };
@@ -242,11 +237,16 @@ impl Values {
             Data::Number(ref number) => known(number.bits()),
             Data::Text(symbol) => known(8 * self.symbols[symbol].len() as u64),
             Data::List(items) => with(known(1), self.items(items)),
-            Data::Name(_) | Data::Parameter(_) => opaque,
-            Data::Field(part, _) | Data::Negate(part) => with(opaque, &[part]),
-            Data::Index(a, b) | Data::Arithmetic(_, a, b) | Data::Assign(a, b) => {
-                with(opaque, &[a, b])
+            Data::Name(_) | Data::Parameter(_) => Summary { is_path: true, ..opaque },
+            Data::Field(object, _) => {
+                with(Summary { is_path: self.is_path(object), ..opaque }, &[object])
             }
+            Data::Index(object, index) => {
+                let is_path = self.is_path(object) && !self.is_opaque(index);
+                with(Summary { is_path, ..opaque }, &[object, index])
+            }
+            Data::Negate(operand) => with(opaque, &[operand]),
+            Data::Arithmetic(_, a, b) | Data::Assign(a, b) => with(opaque, &[a, b]),
             Data::Call(items) => {
                 let parts = self.items(items);
                 let calls_random = matches!(self.data(parts[0]), Data::Name(callee) | Data::Field(_, callee)

@@ -12,6 +12,7 @@ use super::listing::Listing;
 
 /// A label longer than this many characters is broken into lines.
 const LINE_LENGTH: usize = 36;
+const LONGEST_LABEL: usize = 400;
 
 pub struct Picture {
     /// The start comes first.
@@ -156,8 +157,12 @@ impl Picture {
     }
 }
 
-/// Breaks a long guard after its connectives.
+/// Breaks a long guard after its connectives, and cuts short what no picture could hold.
 fn lines(label: &str) -> Vec<String> {
+    let label = match label.char_indices().nth(LONGEST_LABEL) {
+        Some((end, _)) => format!("{}…", &label[..end]),
+        None => label.to_owned(),
+    };
     let mut lines = vec![String::new()];
     for word in label.split_inclusive(' ') {
         let line = lines.last_mut().expect("there is always one");
