@@ -1,0 +1,9 @@
+//! The command, driven as a user drives it.
+
+mod check;
+mod input;
+mod limits;
+mod manual;
+mod support;
+mod team;
+mod views;

@@ -1,0 +1,1 @@
+//! The commands that a team uses: `review`, `diff-driver` and `test`.
