@@ -14,7 +14,7 @@ use std::time::{Duration, Instant};
 pub use kinds::{is_any, is_keyword};
 
 use crate::base::budget::{Budget, Limited};
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Diagnostic, MAX_ERRORS};
 use crate::base::source::Source;
 
 /// A file, read.
@@ -36,7 +36,18 @@ pub fn parse(source: &Source, budget: &Budget) -> Limited<Parsed> {
     let parse_time = started.elapsed();
     let ast = match tree {
         Ok(tree) => convert::convert(&tree, text, budget)?,
-        Err(stops) => Err(mistakes::explain(text, &stops)),
+        Err(stops) => Err(mistakes::explain(text, &with_later_stops(stops, text, budget)?)),
     };
     Ok(Parsed { ast, parse_time })
+}
+
+/// tree-sitter's recovery sometimes swallows the rest of a file, so that rest is parsed afresh.
+fn with_later_stops(mut stops: Vec<usize>, text: &str, budget: &Budget) -> Limited<Vec<usize>> {
+    while let Some(&last) = stops.last().filter(|_| stops.len() < MAX_ERRORS)
+        && let Some(resume) = tokens::next_top_level_statement(text, last)
+        && let Err(later) = parser::parse(&text[resume..], budget)?
+    {
+        stops.extend(later.into_iter().map(|stop| resume + stop));
+    }
+    Ok(stops)
 }

@@ -30,6 +30,25 @@ impl Token<'_> {
     }
 }
 
+/// The start of the first line after `offset` that begins a new statement outside all brackets.
+pub fn next_top_level_statement(text: &str, offset: usize) -> Option<usize> {
+    let (mut depth, mut last) = (0_usize, None::<Token>);
+    for token in tokens(text) {
+        let start = token.span.start as usize;
+        let follows_an_end = last.is_some_and(|last| {
+            let end = last.span.end as usize;
+            end > offset && !last.is_operator() && text[end..start].contains('\n')
+        });
+        if depth == 0 && follows_an_end && token.is_operand() && !token.is(&["else", "elif"]) {
+            return Some(start);
+        }
+        depth = (depth + usize::from(token.is(&["(", "[", "{"])))
+            .saturating_sub(token.is(&[")", "]", "}"]).into());
+        last = Some(token);
+    }
+    None
+}
+
 fn is_word_part(c: char) -> bool {
     c.is_alphanumeric() || c == '_' || unicode_normalization::char::is_combining_mark(c)
 }

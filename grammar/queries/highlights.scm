@@ -1,0 +1,44 @@
+; A later pattern takes precedence over an earlier one.
+
+(identifier) @variable
+
+(parameters (identifier) @variable.parameter)
+(field name: (identifier) @property)
+(const_declaration name: (identifier) @constant)
+
+; A name that stands alone is an action.
+(program (identifier) @function)
+(block (identifier) @function)
+(do_action (identifier) @function)
+(call function: (identifier) @function)
+(call function: (field name: (identifier) @function.method))
+(definition name: (identifier) @function)
+
+((call function: (identifier) @function.builtin)
+  (#match? @function.builtin "^([fF][lL][iI][pP]|[uU][nN][iI][fF][oO][rR][mM]|bool|len|div|min|max|abs)$"))
+
+(label (identifier) @label)
+(goto_statement label: (identifier) @label)
+(break_statement label: (identifier) @label)
+(continue_statement label: (identifier) @label)
+
+[
+  "assert" "break" "choose" "const" "continue" "def" "do" "elif" "else"
+  "for" "goto" "if" "in" "return" "var" "while"
+  (skip_statement) (fail_statement)
+] @keyword
+
+["and" "or" "not"] @keyword.operator
+
+[
+  "=" ":=" "+=" "-=" "*=" "/=" "%=" "++" "--" "=>" ".."
+  "||" "&&" "!" "==" "!=" "<" "<=" ">" ">=" "+" "-" "*" "/" "%"
+] @operator
+
+["(" ")" "[" "]" "{" "}"] @punctuation.bracket
+["," ";" ":" "."] @punctuation.delimiter
+
+[(true) (false)] @constant.builtin
+(number) @number
+(string) @string
+(comment) @comment
