@@ -5,6 +5,7 @@
 
 pub mod bisimulation;
 pub mod blame;
+mod dependence;
 mod explore;
 pub mod fates;
 mod fingerprint;

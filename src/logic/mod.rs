@@ -72,7 +72,7 @@ impl<'a> Logic<'a> {
 
     /// As [`Self::atom`], but with no regard to the assumption.
     fn solve(&mut self, goals: &[Guard]) -> Limited<Option<Atom>> {
-        self.solver_calls += u64::from(goals != [Guard::TRUE]);
+        self.solver_calls += u64::from(goals.iter().any(|&goal| goal != Guard::TRUE));
         let (answer, steps) = self.tableau.solve(&self.guards, &self.theory, goals);
         self.budget.spend(steps / 4 + 1)?;
         let atom = match answer {

@@ -188,9 +188,13 @@ impl Path {
         trail.expect("a path always holds the assumption")
     }
 
+    /// The guards that were assumed, in order, apart from the run's own assumption.
     pub fn guards_of(&self, trail: Trail) -> Vec<Guard> {
         let links = std::iter::successors(Some(trail), |&link| self.trails[link].0);
-        links.map(|link| self.trails[link].1).collect()
+        let mut guards: Vec<Guard> = links.map(|link| self.trails[link].1).collect();
+        guards.pop();
+        guards.reverse();
+        guards
     }
 
     fn samples(&self) -> u64 {

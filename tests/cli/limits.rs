@@ -1,1 +1,131 @@
-//!
+//! Just under each limit the work is done, and past it the refusal names the limit.
+
+use crate::support::{Sandbox, check, view};
+
+const DEPTH: usize = 9000;
+const VIEWS: [&str; 4] = ["lower", "automaton", "equations", "dist"];
+
+fn nested(open: &str, inside: &str, close: &str) -> String {
+    format!("{}{inside}{}", open.repeat(DEPTH), close.repeat(DEPTH))
+}
+
+fn chain(count: usize, link: impl Fn(usize) -> String, separator: &str) -> String {
+    (0..count).map(link).collect::<Vec<_>>().join(separator)
+}
+
+#[test]
+fn deep_nesting_needs_no_deep_stack() {
+    let pairs = [
+        (nested("if a {\n", "p", "}"), "if a { p }".to_owned()),
+        (nested("while a {\n", "p", "}"), "while a { p }".to_owned()),
+        (
+            nested("choose { 1 => {", "p", "} }")
+                .replacen("choose { 1 => {", "", DEPTH / 2)
+                .replacen("} }", "", DEPTH / 2),
+            "p".to_owned(),
+        ),
+        (
+            format!("var n = 0\n{}", nested("if a { n++\n", "p(n)", "}")),
+            "if a { p(9000) }".to_owned(),
+        ),
+        (format!("return {}", nested("(", "x", ")")), "return x".to_owned()),
+        (nested("f(", "x", ")"), nested("f( ", "(x)", ")")),
+    ];
+    for (deep, flat) in pairs {
+        check(&deep, flat, &[]).exits(0);
+        check(&deep, "q", &[]).exits(1);
+        for command in VIEWS {
+            view(command, &deep, &["--assume", "a"]).exits(0);
+        }
+    }
+}
+
+#[test]
+fn chains_and_ladders_are_not_nesting() {
+    let conjunction =
+        |link: fn(usize) -> String| format!("if {} {{ p }}", chain(100_000, link, " && "));
+    check(conjunction(|i| format!("t{i}")), conjunction(|i| format!("t{}", 99_999 - i)), &[])
+        .exits(0);
+    check(format!("return {}", chain(30_000, |_| "1".to_owned(), " + ")), "return 30000", &[])
+        .exits(0);
+    let ladder = |count| chain(count, |i| format!("if t{i} {{ p{i} }}"), " else ");
+    check(ladder(20_000), ladder(19_999), &[]).exits(1).says("p19999");
+}
+
+#[test]
+fn nesting_past_the_limit_is_refused() {
+    for opener in ["{", "(", "[", "if a {"] {
+        check(opener.repeat(1_000_000), "p", &[]).exits(2).says("too-deep");
+    }
+    let pair = "(while a ".repeat(1_000_000);
+    Sandbox::new()
+        .write("pair.txt", pair)
+        .run(&["check", "--from", "rust-gkat", "pair.txt"])
+        .exits(2)
+        .says("too-deep");
+}
+
+#[test]
+fn a_file_past_the_limit_is_refused() {
+    let sandbox = Sandbox::new();
+    std::fs::File::create(sandbox.path("huge.flip")).unwrap().set_len((64 << 20) + 1).unwrap();
+    sandbox.run(&["lower", "huge.flip"]).exits(2).says("64 MiB");
+}
+
+#[test]
+fn numbers_are_limited_to_65536_bits() {
+    check("return 1e19728", "return 10 * 1e19727", &[]).exits(0);
+    check("return 1e19729", "p", &[]).exits(2).says("number-too-large");
+    check("var big = 1e19728; big *= 10; return big", "p", &[]).exits(3).says("`big`");
+    check("var a = [1]; while true { a = [a, a]; p }", "p", &[]).exits(3).says("`a`");
+    check("var s = \"ab\"; while true { s += s; p }", "p", &[]).exits(3).says("`s`");
+}
+
+#[test]
+fn every_command_holds_every_limit() {
+    let unbounded = "var n = 0; while flip() { n++ }; return n";
+    let limits = [["--max-states", "1000"], ["--timeout", "0.05"], ["--max-memory", "20MiB"]];
+    for limit in limits {
+        for command in VIEWS {
+            view(command, unbounded, &limit).exits(3).says(limit[0]).says("`n`");
+        }
+        view("distance", unbounded, &[&["program.flip"][..], &limit].concat())
+            .exits(3)
+            .says(limit[0]);
+        assert_eq!(
+            check(unbounded, "p", &[&limit[..], &["--format", "json"]].concat()).json()["verdict"],
+            "undecided"
+        );
+    }
+}
+
+#[test]
+fn the_clock_stops_parsing_and_solving() {
+    check("p\n".repeat(3_000_000), "p", &["--timeout", "0.01"]).exits(3).says("--timeout");
+    // Thirteen pigeons do not fit in twelve holes, which takes a SAT solver very long to see.
+    let placed = chain(
+        13,
+        |pigeon| format!("({})", chain(12, |hole| format!("in{pigeon}_{hole}"), " || ")),
+        " && ",
+    );
+    let pairs = (0..12).flat_map(|hole| {
+        (0..13)
+            .flat_map(move |a| (0..a).map(move |b| format!(" && !(in{a}_{hole} && in{b}_{hole})")))
+    });
+    check(
+        format!("if {placed}{} {{ p }}", pairs.collect::<String>()),
+        "skip",
+        &["--timeout", "0.3"],
+    )
+    .exits(3);
+}
+
+#[test]
+fn independent_tests_do_not_multiply() {
+    let arms = |arm: fn(usize) -> String| format!("choose {{ {} }}\n", chain(60, arm, "\n"));
+    let left = arms(|i| format!("1/60 => {{ if t{i} {{ p{i} }} else {{ q{i} }} }}"))
+        + "log; if flip() { a } else { b }";
+    let right = arms(|i| format!("1/60 => {{ if !t{0} {{ q{0} }} else {{ p{0} }} }}", 59 - i))
+        + "if flip() { log; a } else { log; b }";
+    check(left, right, &["--semantics", "trace", "--max-memory", "200MiB"]).exits(0);
+}

@@ -1,0 +1,178 @@
+//! Whether the way that a program ends depends on its tests.
+
+use super::explore::{Explorer, Halt};
+use super::fates::Fate;
+use crate::automaton::cases::cases;
+use crate::automaton::flow::{Control, Flow, Point};
+use crate::automaton::unfold::{
+    Combination, Distribution, Unfolder, Unfolding, mass, normalise, scale,
+};
+use crate::automaton::{Automaton, Event, Outcome, State};
+use crate::base::arena::Arena;
+use crate::base::budget::Limited;
+use crate::base::graph::Components;
+use crate::base::rational::Rational;
+use crate::logic::{Logic, Valuation};
+use crate::term::guard::Guard;
+
+/// The most tests that are tried for being beside the point, and the most states tried for a step
+/// that needs fewer.
+const MOST_TRIED: usize = 32;
+
+/// Whether the fates under the usual atom hold under every sequence of atoms. They do exactly when
+/// no single step changes them, and no atoms can keep a run going that would otherwise end.
+pub struct Dependence<'a> {
+    pub automaton: &'a Automaton,
+    /// The fates from each state under the usual atom.
+    pub values: &'a Arena<State, Combination<Fate>>,
+    pub usual: Valuation,
+}
+
+impl Dependence<'_> {
+    /// Literals, false under the usual atom, that change the fates from one of `states`.
+    pub fn find(
+        &mut self,
+        flow: &Flow,
+        states: &[State],
+        logic: &mut Logic,
+    ) -> Limited<Option<Vec<Guard>>> {
+        let mut explorer = Explorer::new(logic);
+        let mut found = Vec::new();
+        // An early state's step may need further tests only to get to the one that matters.
+        for &state in states.iter().rev() {
+            found.extend(self.changed_by_a_step(state, &mut explorer, logic)?);
+            if found.len() == MOST_TRIED || found.last().is_some_and(|literals| literals.len() == 1)
+            {
+                break;
+            }
+        }
+        match found.into_iter().min_by_key(Vec::len) {
+            None => self.kept_from_ending(flow, states, logic),
+            fewest => Ok(fewest),
+        }
+    }
+
+    fn changed_by_a_step(
+        &mut self,
+        state: State,
+        explorer: &mut Explorer,
+        logic: &mut Logic,
+    ) -> Limited<Option<Vec<Guard>>> {
+        let graph = &self.automaton.graph;
+        let mut from = Unfolding::of([(self.automaton.derivatives[state], Rational::ONE)]);
+        // This stands for the state's own fates, taken away, which makes the question linear.
+        from.settled.push((Outcome { event: Event::Fail, next: Some(state) }, -&Rational::ONE));
+        let guards = match explorer
+            .explore(graph, logic, &from, &mut |step, _, logic| self.cancels(step, logic))
+        {
+            Ok(()) => return Ok(None),
+            Err(Halt::Refused(trail)) => explorer.path.guards_of(trail),
+            Err(Halt::Exhausted(exhausted)) => return Err(exhausted),
+            Err(Halt::Tired) => unreachable!("the allowance has no end"),
+        };
+        // Put each test back to its usual value, if the step still changes the fates then.
+        let mut literals = self.literals(&guards, logic)?;
+        for tried in 0..literals.len().min(MOST_TRIED) {
+            let mut trial = literals.clone();
+            trial[tried] = trial[tried].is(self.usual.holds(logic, trial[tried]));
+            let Some(atom) =
+                logic.atom(&trial)?.filter(|_| !self.unusual(&trial, logic).is_empty())
+            else {
+                continue;
+            };
+            let step = Unfolder::default().under(graph, logic, &from, &mut Valuation::new(atom))?;
+            literals = if self.cancels(&step, logic)? { literals } else { trial };
+        }
+        Ok(Some(self.unusual(&literals, logic)))
+    }
+
+    /// Whether the fates that `step` leads to add up to zero. Failure takes what the others leave.
+    fn cancels(&self, step: &Distribution, logic: &Logic) -> Limited<bool> {
+        let mut total = Combination::new();
+        for (outcome, weight) in step {
+            let mut fates = match outcome.next {
+                Some(next) => self.values[next].clone(),
+                None => [(Some(outcome.event), Rational::ONE)].into_iter().collect(),
+            };
+            scale(&mut fates, weight, logic)?;
+            total.extend(fates.into_iter().filter(|(fate, _)| *fate != Some(Event::Fail)));
+        }
+        normalise(&mut total, logic)?;
+        Ok(total.is_empty())
+    }
+
+    /// Looks for states that can end, among which some atoms keep a run for ever.
+    fn kept_from_ending(
+        &mut self,
+        flow: &Flow,
+        states: &[State],
+        logic: &mut Logic,
+    ) -> Limited<Option<Vec<Guard>>> {
+        let on_cycle = on_cycles(flow, logic)?;
+        let mut kept = Arena::filled(false, self.values.len());
+        // For each state that may be one, the cases in which it certainly acts.
+        let mut choices = Vec::new();
+        for &state in states.iter().rev() {
+            if on_cycle[self.automaton.points[state]]
+                && self.values[state].iter().any(|(fate, _)| fate.is_some())
+            {
+                let mut acting = Vec::new();
+                for (guard, step) in
+                    cases(&self.automaton.graph, self.automaton.derivatives[state], logic)?
+                {
+                    let next: Option<Vec<State>> =
+                        step.iter().map(|(outcome, _)| outcome.next).collect();
+                    let is_certain = mass(&step, logic)?.is_one();
+                    acting.extend(next.filter(|_| is_certain).map(|next| (guard, next)));
+                }
+                kept[state] = true;
+                choices.push((state, acting));
+            }
+        }
+        let mut before = usize::MAX;
+        while std::mem::replace(&mut before, choices.len()) > choices.len() {
+            logic.budget.spend(choices.len())?;
+            choices.retain_mut(|(state, acting)| {
+                acting.retain(|(_, next)| next.iter().all(|&next| kept[next]));
+                kept[*state] = !acting.is_empty();
+                kept[*state]
+            });
+        }
+        // Under the usual atom these states can end, so one of them needs another to stay.
+        let needy = choices
+            .iter()
+            .rev()
+            .find(|(_, acting)| acting.iter().all(|&(guard, _)| !self.usual.holds(logic, guard)));
+        let Some((_, acting)) = needy else { return Ok(None) };
+        let literals = self.literals(&[acting[0].0], logic)?;
+        Ok(Some(self.unusual(&literals, logic)))
+    }
+
+    /// Literals that make all of `guards` true.
+    fn literals(&self, guards: &[Guard], logic: &mut Logic) -> Limited<Vec<Guard>> {
+        Ok(Valuation::new(logic.atom(guards)?.expect("the guards are satisfiable"))
+            .justify(logic, guards))
+    }
+
+    fn unusual(&mut self, literals: &[Guard], logic: &Logic) -> Vec<Guard> {
+        literals.iter().copied().filter(|&literal| !self.usual.holds(logic, literal)).collect()
+    }
+}
+
+/// The points that control can come back to, by any way.
+fn on_cycles(flow: &Flow, logic: &Logic) -> Limited<Arena<Point, bool>> {
+    let edge = |point: Point, edge: usize| match &flow.controls[point] {
+        Control::Show(_, next) => next.filter(|_| edge == 0),
+        other => other.silent_successors().get(edge).copied(),
+    };
+    let mut on_cycle = Arena::filled(false, flow.controls.len());
+    let mut components = Components::new(flow.controls.len());
+    for &start in &flow.starts {
+        components.search(start, edge, |members| {
+            // An action never follows itself with no point between.
+            members.iter().for_each(|&member| on_cycle[member] = members.len() > 1);
+            logic.budget.spend(members.len())
+        })?;
+    }
+    Ok(on_cycle)
+}
