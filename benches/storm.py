@@ -1,7 +1,7 @@
 """Asks Storm's exact engine for one face of the benchmark's die of 1000 sides.
 
 Prints the probability, the number of states, and the seconds spent building and solving the chain.
-Starting Python and loading Storm are not counted.
+Starting Python and loading Storm are not counted. It needs stormpy 2.
 """
 
 import pathlib
@@ -28,10 +28,10 @@ def main() -> None:
         program = stormpy.parse_prism_program(str(path))
     questions = stormpy.parse_properties("P=? [F v >= 1000 & c = 0]", program)
     started = time.perf_counter()
-    model = stormpy.build_sparse_exact_model(program, questions)
+    model = stormpy.build_model[stormpy.Rational](program, questions)
     answer = stormpy.model_checking(model, questions[0], only_initial_states=True)
     seconds = time.perf_counter() - started
-    print(answer.at(model.initial_states[0]), model.nr_states, seconds)
+    print(answer[model.initial_states[0]], model.nr_states, seconds)
 
 
 if __name__ == "__main__":
