@@ -1,51 +1,59 @@
 //! Two versions of one file, compared as a whole or procedure by procedure.
 
+use rustc_hash::FxHashSet;
+
 use crate::base::budget::Budget;
-use crate::base::diagnostic::Code;
+use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::source::Source;
 use crate::check::{Options, check_input};
 use crate::model::Input;
-use crate::report::Report;
-use crate::report::review::{Part, Status};
+use crate::report::review::{Outcome, Procedure, Status};
+use crate::report::{Report, Verdict};
+use crate::syntax::ast::Ast;
 use crate::{lower, syntax};
 
+/// Stands among the procedures for the statements outside them. No `def` can have this name.
+const TOP_LEVEL: &str = "(top level)";
+
 /// `budget` is called for each check, so that one procedure cannot use up another's time.
-pub fn compare(
-    versions: &[Source; 2],
-    options: &Options,
-    budget: impl Fn() -> Budget,
-) -> Vec<Part> {
+pub fn compare(versions: &[Source; 2], options: &Options, budget: impl Fn() -> Budget) -> Outcome {
     let check = |entry: Option<&str>| {
         let report = check_input(Input::Flip { sources: versions, entry }, options, &budget());
-        Report { names: ["the old version", "the new version"].map(str::to_owned), ..report }
+        let names = ["the old version", "the new version"].map(str::to_owned);
+        Box::new(Report { names, ..report })
     };
-    let whole = check(options.entry.as_deref());
-    let has_no_entry = options.entry.is_none()
-        && whole.diagnostics.iter().any(|error| error.code == Code::NoEntry);
-    // Any other error would only be repeated for each procedure.
-    let is_sound =
-        whole.diagnostics.iter().all(|found| !found.is_error() || found.code == Code::NoEntry);
-    let procedures = |source: &Source| {
-        let ast = syntax::parse(source, &budget()).ok()?.ast.ok()?;
-        Some(lower::library(&ast)?.into_iter().map(str::to_owned).collect::<Vec<_>>())
+    let mut whole = check(options.entry.as_deref());
+    let is_no_entry = |found: &Diagnostic| found.code == Code::NoEntry;
+    if options.entry.is_some() || !whole.diagnostics.iter().any(is_no_entry) {
+        return Outcome::Whole(Status::Checked(whole));
+    }
+    // Any other error would be repeated for each procedure, and may be all that is wrong.
+    if whole.diagnostics.iter().any(|found| found.is_error() && !is_no_entry(found)) {
+        whole.diagnostics.retain(|found| !is_no_entry(found));
+        whole.verdict = Verdict::of_failure(&whole.diagnostics);
+        return Outcome::Whole(Status::Checked(whole));
+    }
+    let parse = |source| syntax::parse(source, &budget()).ok()?.ast.ok();
+    let trees = parse(&versions[0]).zip(parse(&versions[1]));
+    // A file may gain something to run. One that has lost it must not pass as equivalent.
+    let runs_nothing = |ast: &Ast| lower::library(ast).is_some() || parts(ast).is_empty();
+    let Some((old, new)) = trees.filter(|(old, _)| runs_nothing(old)) else {
+        return Outcome::Whole(Status::Checked(whole));
     };
-    let libraries =
-        (has_no_entry && is_sound).then(|| procedures(&versions[0]).zip(procedures(&versions[1])));
-    let Some((old, new)) = libraries.flatten() else {
-        return vec![Part { procedure: None, status: Status::Checked(Box::new(whole)) }];
-    };
-    let deleted = old.iter().filter(|name| !new.contains(name)).map(|name| (name, Status::Deleted));
-    let kept = new.iter().map(|name| {
-        (
-            name,
-            if old.contains(name) {
-                Status::Checked(Box::new(check(Some(name))))
-            } else {
-                Status::Added
-            },
-        )
+    let (old, new) = (parts(&old), parts(&new));
+    let [in_old, in_new] = [&old, &new].map(FxHashSet::from_iter);
+    let present = new.iter().map(|name| match in_old.contains(name) {
+        true => (name, Status::Checked(check(Some(name)))),
+        false => (name, Status::Added),
     });
-    kept.chain(deleted)
-        .map(|(name, status)| Part { procedure: Some(name.clone()), status })
-        .collect()
+    let deleted = old.iter().filter(|name| !in_new.contains(name));
+    let all = present.chain(deleted.map(|name| (name, Status::Deleted)));
+    Outcome::Procedures(
+        all.map(|(&name, status)| Procedure { name: name.into(), status }).collect(),
+    )
+}
+
+fn parts(ast: &Ast) -> Vec<&str> {
+    let procedures = ast.definitions.iter().map(|def| ast.word(def.name.word));
+    procedures.chain((!ast.top.is_empty()).then_some(TOP_LEVEL)).collect()
 }

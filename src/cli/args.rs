@@ -54,7 +54,9 @@ Examples:
     #[command(after_help = "\
 Examples:
   git config diff.flip.command 'probgkat diff-driver'
-  echo '*.flip diff=flip' >> .gitattributes")]
+  echo '*.flip diff=flip' >> .gitattributes
+  git diff
+  git show --ext-diff")]
     DiffDriver(DriverArgs),
     /// Run a corpus: folders that each hold left.flip, right.flip and expected.txt
     #[command(after_help = "\

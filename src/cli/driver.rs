@@ -1,17 +1,16 @@
 //! `probgkat diff-driver`: git's protocol for external diff programs.
 //!
 //! git passes one argument for an unmerged path, and else seven: the path, then the file, hash and
-//! mode of each version. A rename adds the new path and, usually, a header. Any status but 0 would
-//! abort the whole diff.
+//! mode of each version. A rename or a copy adds the new path and, usually, a header. Any status
+//! but 0 would abort the whole diff.
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::path::Path;
 
 use super::args::{DriverArgs, Format};
 use super::console::Console;
-use super::input;
-use super::review::{print_details, unmerged, unpaired};
 use super::status::Status;
+use super::{git, input};
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::source::Source;
 use crate::compare::compare;
@@ -21,83 +20,109 @@ use crate::report::{json, patch};
 /// The mode of a version that does not exist.
 const ABSENT: &str = ".";
 
-/// Puts `--` before git's arguments, which are known by their shape, since a path may start with a dash.
-pub fn protect_paths(mut arguments: Vec<OsString>) -> Vec<OsString> {
-    let before = |argument: &&OsString| {
-        argument.to_str().is_some_and(|text| {
-            text.starts_with("--color") || ["auto", "always", "never"].contains(&text)
-        })
-    };
-    let command = 1 + arguments.iter().skip(1).take_while(before).count();
-    if arguments.get(command).is_some_and(|name| name == "diff-driver") {
-        let own = &arguments[command + 1..];
-        let is_mode = |text: &OsString| {
-            text == ABSENT
-                || text.len() == 6 && text.as_encoded_bytes().iter().all(u8::is_ascii_digit)
-        };
-        let fits = |&count: &usize| {
-            own.len() >= count && [3, 6].iter().all(|at| is_mode(&own[own.len() - count + at]))
-        };
-        let lone_path = own.last().is_some_and(|path| is_program(Path::new(path))).then_some(1);
-        if let Some(count) = [7, 8, 9].into_iter().find(fits).or(lone_path)
-            && own[..own.len() - count].last().is_none_or(|option| option != "--")
-        {
-            arguments.insert(arguments.len() - count, "--".into());
-        }
-    }
-    arguments
+/// One version of the file.
+struct Side<'a> {
+    path: &'a Path,
+    mode: &'a OsStr,
+    /// For a symbolic link, the path that it holds.
+    content: Source,
 }
 
 pub fn run(args: &DriverArgs, console: &Console) -> Status {
-    let options = args.comparison.options();
-    let name = |path: &OsString| Path::new(path).display().to_string();
-    let (old_path, new_path, files) = match &args.from_git[..] {
-        [path] => {
-            show(&unmerged(name(path), &options, console), args, console);
-            return Status::Done;
-        }
+    match &args.from_git[..] {
+        [path] => show(&File::unmerged(path.into(), args.comparison.semantics.0), args, console),
         [path, old, _, old_mode, new, _, new_mode, rest @ ..] if rest.len() <= 2 => {
-            (path, rest.first().unwrap_or(path), [(old, old_mode), (new, new_mode)])
+            let old = Side::new("a", path, old, old_mode);
+            let new = Side::new("b", rest.first().unwrap_or(path), new, new_mode);
+            let is_renamed = rest
+                .get(1)
+                .is_some_and(|header| header.to_string_lossy().contains("\nrename from "));
+            // With GIT_EXTERNAL_DIFF, every file comes here.
+            if is_program(old.path) || is_program(new.path) {
+                show(&check(&old, &new, is_renamed, args, console), args, console);
+            }
+            if !args.no_patch && args.format == Format::Human {
+                show_patch(&old, &new, console);
+            }
         }
         other => {
             let message = format!("git passes 1, 7 or 9 arguments, and these are {}", other.len());
             let help = "let git call this, or compare two files with `probgkat check`";
-            return console.fail(
-                &[Diagnostic::error(Code::Usage, message, help)],
-                args.format == Format::Json,
-            );
+            let error = Diagnostic::error(Code::Usage, message, help);
+            return console.fail(&[error], args.format == Format::Json);
         }
-    };
-    // The old file has a temporary name, so both go by their paths.
-    let names = [format!("a/{}", name(old_path)), format!("b/{}", name(new_path))];
-    let exists = files.map(|(file, mode)| mode != ABSENT && file != "/dev/null");
-    let versions = [0, 1].map(|side| match exists[side] {
-        true => input::read(Path::new(files[side].0), names[side].clone()),
-        false => Source::new("/dev/null", ""),
-    });
-    // With GIT_EXTERNAL_DIFF, every file comes here.
-    if [old_path, new_path].iter().any(|path| is_program(Path::new(path))) {
-        let file = match exists {
-            [false, _] => unpaired(name(new_path), review::Status::Added),
-            [_, false] => unpaired(name(old_path), review::Status::Deleted),
-            [true, true] => File {
-                path: name(new_path),
-                renamed_from: (old_path != new_path).then(|| name(old_path)),
-                parts: compare(&versions, &options, || console.budget(options.limits)),
-            },
-        };
-        show(&file, args, console);
-    }
-    if !args.no_patch
-        && args.format == Format::Human
-        && versions.iter().all(|version| version.flaw().is_none())
-    {
-        console.print(&patch::unified(
-            versions.each_ref().map(|version| (version.name(), version.text())),
-            console.style,
-        ));
     }
     Status::Done
+}
+
+/// Puts `--` before git's arguments, which are known by their shape, since a path may start with a dash.
+pub fn protect_paths(mut arguments: Vec<OsString>) -> Vec<OsString> {
+    let is_about_color = |argument: &&OsString| {
+        argument.to_str().is_some_and(|text| {
+            text.starts_with("--color") || ["auto", "always", "never"].contains(&text)
+        })
+    };
+    let command = 1 + arguments.iter().skip(1).take_while(is_about_color).count();
+    if arguments.get(command).is_some_and(|name| name == "diff-driver")
+        && let Some(count) = count_from_git(&arguments[command + 1..])
+        && let first = arguments.len() - count
+        && arguments[first - 1] != "--"
+    {
+        arguments.insert(first, "--".into());
+    }
+    arguments
+}
+
+/// How many of the last `arguments` are git's. The others come from the configured command.
+fn count_from_git(arguments: &[OsString]) -> Option<usize> {
+    let is_mode = |text: &OsString| {
+        text == ABSENT || text.len() == 6 && text.as_encoded_bytes().iter().all(u8::is_ascii_digit)
+    };
+    let fits = |&count: &usize| {
+        let first = arguments.len().checked_sub(count);
+        first.is_some_and(|first| is_mode(&arguments[first + 3]) && is_mode(&arguments[first + 6]))
+    };
+    // A lone path has no shape to know it by, but git sets this variable for the programs it calls.
+    let is_from_git = std::env::var_os("GIT_DIFF_PATH_TOTAL").is_some();
+    let is_path = |last: &OsString| is_from_git || is_program(Path::new(last));
+    [7, 8, 9].into_iter().find(fits).or(arguments.last().is_some_and(is_path).then_some(1))
+}
+
+impl<'a> Side<'a> {
+    fn new(prefix: &str, path: &'a OsStr, file: &OsStr, mode: &'a OsStr) -> Self {
+        let content = match mode == ABSENT {
+            true => Source::new("/dev/null", ""),
+            // The file may have a temporary name.
+            false => input::read(Path::new(file), format!("{prefix}/{}", path.display())),
+        };
+        Self { path: Path::new(path), mode, content }
+    }
+
+    fn exists(&self) -> bool {
+        self.mode != ABSENT
+    }
+
+    fn program(&self) -> Source {
+        match self.mode == git::SYMLINK {
+            true => git::link(self.content.name().to_owned()),
+            false => self.content.clone(),
+        }
+    }
+}
+
+fn check(old: &Side, new: &Side, is_renamed: bool, args: &DriverArgs, console: &Console) -> File {
+    let options = args.comparison.options();
+    match (old.exists(), new.exists()) {
+        (false, _) => File::whole(new.path.into(), review::Status::Added),
+        (_, false) => File::whole(old.path.into(), review::Status::Deleted),
+        (true, true) => File {
+            path: new.path.into(),
+            renamed_from: is_renamed.then(|| old.path.into()),
+            outcome: compare(&[old.program(), new.program()], &options, || {
+                console.budget(options.limits)
+            }),
+        },
+    }
 }
 
 fn show(file: &File, args: &DriverArgs, console: &Console) {
@@ -106,10 +131,31 @@ fn show(file: &File, args: &DriverArgs, console: &Console) {
     }
     console.print(&file.line(console.style));
     if !args.comparison.quiet {
-        print_details(file, console);
+        console.warn(&file.diagnostics());
+        console.print(&file.details(console.style));
+    }
+}
+
+/// git prints nothing of its own for this file, so no change may go without a word.
+fn show_patch(old: &Side, new: &Side, console: &Console) {
+    let [before, after] = [&old.content, &new.content];
+    let remark = |text: &str| {
+        console.print(&patch::remark([before.name(), after.name()], text, console.style));
+    };
+    let changes_mode = old.exists() && new.exists() && old.mode != new.mode;
+    if changes_mode {
+        remark(&format!("the mode changes from {} to {}", old.mode.display(), new.mode.display()));
+    }
+    if before.flaw().or(after.flaw()).is_some() {
+        remark("the change cannot be shown as text");
+    } else if before.text() != after.text() {
+        let texts = [before, after].map(|source| (source.name(), source.text()));
+        console.print(&patch::unified(texts, console.style));
+    } else if !changes_mode {
+        remark("the lines are the same");
     }
 }
 
 fn is_program(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("flip"))
+    path.as_os_str().as_encoded_bytes().to_ascii_lowercase().ends_with(b".flip")
 }

@@ -32,7 +32,16 @@ pub fn unified([(old_name, old), (new_name, new)]: [(&str, &str); 2], style: Sty
                 ChangeTag::Insert => writeln!(out, "{}", style.paint(Tone::Good, &line)),
                 ChangeTag::Equal => writeln!(out, "{line}"),
             };
+            if change.missing_newline() {
+                out.push_str("\\ No newline at end of file\n");
+            }
         }
     }
     out
+}
+
+/// One line on a change that no diff of lines shows.
+pub fn remark([old_name, new_name]: [&str; 2], remark: &str, style: Style) -> String {
+    let names = format!("{} → {}:", visible(old_name), visible(new_name));
+    format!("{} {remark}\n", style.paint(Tone::Strong, &names))
 }

@@ -19,7 +19,7 @@ pub fn run(args: &TestArgs, console: &Console) -> Status {
         Ok(cases) => cases,
         Err(error) => return console.fail(&[error], as_json),
     };
-    let outcomes = parallel::map(&cases, |case| run_case(case, args, console));
+    let outcomes = parallel::map(&cases, |case| run_case(case, args, console), |_| false);
     let (mut results, mut errors) = (Vec::new(), Vec::new());
     for (case, outcome) in cases.into_iter().zip(outcomes) {
         let (standing, mismatches) = match outcome {

@@ -2,15 +2,17 @@
 
 mod changes;
 mod range;
+mod renames;
+mod version;
 
 use std::ffi::OsStr;
-use std::io::{self, ErrorKind};
+use std::io::ErrorKind;
 use std::path::PathBuf;
 use std::process::{Command, Output, Stdio};
 
-pub use self::changes::{Change, Version, changes};
+pub use self::changes::{Change, changes, matches_nothing};
 pub use self::range::{Newer, Range};
-use super::input::read_limited;
+pub use self::version::{SYMLINK, Version, link};
 use crate::base::diagnostic::{Code, Diagnostic};
 
 type Asked<T> = Result<T, Diagnostic>;
@@ -37,16 +39,24 @@ fn attempt(mut command: Command) -> Asked<Output> {
 /// The output of a command that has to succeed.
 fn output(command: Command) -> Asked<Vec<u8>> {
     let Output { status, stdout, stderr } = attempt(command)?;
-    let complaint = String::from_utf8_lossy(&stderr);
-    match complaint.lines().next().unwrap_or_default().trim_start_matches("fatal: ") {
-        _ if status.success() => Ok(stdout),
-        said if said.starts_with("not a git repository") => Err(problem(
+    if status.success() { Ok(stdout) } else { Err(explain(&String::from_utf8_lossy(&stderr))) }
+}
+
+fn explain(complaint: &str) -> Diagnostic {
+    // Warnings may come before the reason.
+    let reason = complaint.lines().find_map(|line| line.strip_prefix("fatal: "));
+    match reason.or(complaint.lines().next()).unwrap_or("nothing, but it failed") {
+        said if said.starts_with("not a git repository") => problem(
             "this folder is not in a git repository",
             "run it in one, or compare two files with `probgkat check`",
-        )),
-        said => {
-            Err(problem(&format!("git says: {said}"), "check the repository with `git status`"))
+        ),
+        said if said.ends_with("must be run in a work tree") => {
+            problem("there is no work tree here", "run it in a checkout, or give two revisions")
         }
+        said if said.contains("outside repository") || said.contains("pathspec") => {
+            problem(&format!("git says: {said}"), "check the paths after `--`")
+        }
+        said => problem(&format!("git says: {said}"), "check the repository with `git status`"),
     }
 }
 
@@ -63,18 +73,6 @@ fn problem(message: &str, help: &str) -> Diagnostic {
 fn work_tree() -> Asked<PathBuf> {
     let root = output(git(["rev-parse", "--show-toplevel"]))?;
     Ok(to_path(root.strip_suffix(b"\n").unwrap_or(&root)))
-}
-
-fn blob(id: &str) -> io::Result<Vec<u8>> {
-    let mut child =
-        git(["cat-file", "blob", id]).stdout(Stdio::piped()).stderr(Stdio::null()).spawn()?;
-    let content = child.stdout.take().map_or(Ok(Vec::new()), |stdout| read_limited(stdout, 0));
-    // Past the limit on size the pipe is closed early, and git fails for that reason alone.
-    let is_whole = child.wait()?.success();
-    match content? {
-        content if is_whole || content.len() > crate::base::budget::MAX_FILE_SIZE => Ok(content),
-        _ => Err(io::Error::other(format!("git cannot read the object {id}"))),
-    }
 }
 
 #[cfg(unix)]

@@ -1,7 +1,9 @@
 //! A review as remarks on lines of the new files, and those as GitHub Actions commands.
 
 use std::fmt::Write;
+use std::path::Path;
 
+use super::file::{Finding, Origin};
 use super::{File, Review};
 use crate::report::json::Place;
 use crate::report::style::{Style, visible};
@@ -11,7 +13,7 @@ use crate::report::{Report, Verdict, human};
 pub const DIFFERENT: &str = "different";
 
 pub struct Annotation<'a> {
-    pub path: &'a str,
+    pub path: &'a Path,
     pub rule: &'static str,
     pub is_error: bool,
     /// Lines, which hold no control character.
@@ -24,50 +26,31 @@ pub struct Annotation<'a> {
 pub fn annotations(review: &Review) -> Vec<Annotation<'_>> {
     let mut all = Vec::new();
     for file in &review.files {
-        for (procedure, report) in file.reports() {
-            all.extend(
-                (report.verdict == Verdict::Different)
-                    .then(|| difference(review, file, procedure, report)),
-            );
-            for diagnostic in &report.diagnostics {
-                let place = diagnostic
-                    .source
-                    .as_ref()
-                    .zip(diagnostic.span)
-                    .map(|(source, span)| Place::new(source, span));
-                let is_old =
-                    diagnostic.source.as_ref().is_some_and(|source| source.is(&report.sources[0]));
-                let whose = match (is_old, place) {
-                    // A warning about code that is gone is of no use.
-                    (true, _) if !diagnostic.is_error() => continue,
-                    (true, Some(place)) => format!("in the old version, line {}: ", place.line),
-                    (true, None) => "in the old version: ".to_owned(),
-                    (false, _) => String::new(),
-                };
-                all.push(Annotation {
-                    path: &file.path,
-                    rule: diagnostic.code.name(),
-                    is_error: diagnostic.is_error(),
-                    message: vec![
-                        whose + &visible(&diagnostic.message),
-                        format!("help: {}", visible(&diagnostic.help)),
-                    ],
-                    place: place.filter(|_| !is_old),
-                    related: Vec::new(),
-                });
-            }
-        }
+        let different = file.reports().filter(|(_, report)| report.verdict == Verdict::Different);
+        all.extend(different.map(|(name, report)| difference(review, file, name, report)));
+        all.extend(file.findings().map(|finding| problem(file, finding)));
     }
-    // Each procedure of a file repeats the file's warnings.
-    let mut seen = rustc_hash::FxHashSet::default();
-    all.retain(|found| {
-        seen.insert((
-            found.path,
-            found.message.clone(),
-            found.place.map(|place| (place.line, place.column)),
-        ))
-    });
     all
+}
+
+fn problem<'a>(file: &'a File, Finding { diagnostic, origin }: Finding) -> Annotation<'a> {
+    let place = diagnostic.source.as_ref().zip(diagnostic.span);
+    let place = place.map(|(source, span)| Place::new(source, span));
+    let whose = match (origin, place) {
+        (Origin::Old, Some(place)) => format!("in the old version, line {}: ", place.line),
+        (Origin::Old, None) => "in the old version: ".to_owned(),
+        (Origin::Elsewhere, Some(_)) => "in an assumption: ".to_owned(),
+        (Origin::Elsewhere, None) | (Origin::New, _) => String::new(),
+    };
+    let help = format!("help: {}", visible(&diagnostic.help));
+    Annotation {
+        path: &file.path,
+        rule: diagnostic.code.name(),
+        is_error: diagnostic.is_error(),
+        message: vec![whose + &visible(&diagnostic.message), help],
+        place: place.filter(|_| origin == Origin::New),
+        related: Vec::new(),
+    }
 }
 
 fn difference<'a>(
@@ -101,13 +84,14 @@ fn difference<'a>(
     }
 }
 
-/// Workflow commands, then the summary.
+/// Workflow commands, then each file's line and the summary for the log.
 pub fn github(review: &Review) -> String {
     let data = |text: &str| text.replace('%', "%25").replace('\r', "%0D").replace('\n', "%0A");
     let property = |text: &str| visible(&data(text)).replace(':', "%3A").replace(',', "%2C");
     let mut out = String::new();
     for Annotation { path, rule, is_error, message, place, .. } in annotations(review) {
-        _ = write!(out, "::{} file={}", if is_error { "error" } else { "warning" }, property(path));
+        let level = if is_error { "error" } else { "warning" };
+        _ = write!(out, "::{level} file={}", property(&path.to_string_lossy()));
         _ = match place {
             // GitHub takes columns only for a single line.
             Some(Place { line, end_line, .. }) if line != end_line => {
@@ -125,6 +109,8 @@ pub fn github(review: &Review) -> String {
             data(&message.join("\n"))
         );
     }
-    // The runner also obeys `##[command]` anywhere in a line.
-    out + &review.summary(|name| visible(name).replace("##[", "# #[")) + "\n"
+    let mut log: String = review.files.iter().map(|file| file.line(Style::PLAIN)).collect();
+    log += &review.summary(|name| visible(name).into_owned());
+    // In a line that is no command, the runner still obeys `##[command]` anywhere.
+    out + &log.replace("##[", "# #[") + "\n"
 }

@@ -19,30 +19,25 @@ pub fn markdown(review: &Review) -> String {
     let mut add =
         |text: String| if out.len() + text.len() <= ROOM { out += &text } else { left_out += 1 };
     for file in &review.files {
-        let mark = match file.verdict() {
+        let standing = file.standing();
+        let mark = match standing.verdict() {
             Some(Verdict::Equivalent) => "✅",
             Some(Verdict::Different) => "❌",
             Some(Verdict::Undecided) => "❔",
             Some(Verdict::Error) => "⚠️",
             None => "📄",
         };
-        add(format!("- {mark} **{}** {}{}\n", file.word(), code(&file.path), file.remarks(code)));
+        let (name, remarks) = (code(&file.name()), file.remarks(code));
+        add(format!("- {mark} **{}** {name}{remarks}\n", standing.name()));
     }
     for file in &review.files {
-        for (procedure, report) in file.reports() {
-            let mut details = human::diagnostics(&report.diagnostics, Style::PLAIN);
-            if report.verdict == Verdict::Different {
-                details += &human::check(report, Style::PLAIN);
-            }
-            if !details.is_empty() {
-                let within = procedure.map(|name| format!(", {}", code(name))).unwrap_or_default();
-                let fence = "`".repeat(longest_backticks(&details).max(2) + 1);
-                add(format!(
-                    "\n#### {}{within}\n\n{fence}text\n{}\n{fence}\n",
-                    code(&file.path),
-                    details.trim_end()
-                ));
-            }
+        let (name, diagnostics) = (code(&file.name()), file.diagnostics());
+        if !diagnostics.is_empty() {
+            add(section(&name, &human::diagnostics(&diagnostics, Style::PLAIN)));
+        }
+        for (procedure, report) in file.detailed_reports() {
+            let within = procedure.map(|name| format!(", {}", code(name))).unwrap_or_default();
+            add(section(&format!("{name}{within}"), &human::check(report, Style::PLAIN)));
         }
     }
     if left_out > 0 {
@@ -53,6 +48,11 @@ pub fn markdown(review: &Review) -> String {
         );
     }
     out
+}
+
+fn section(heading: &str, text: &str) -> String {
+    let fence = "`".repeat(longest_backticks(text).max(2) + 1);
+    format!("\n#### {heading}\n\n{fence}text\n{}\n{fence}\n", text.trim_end())
 }
 
 fn code(text: &str) -> String {

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::fmt::Write;
+use std::path::Path;
 
 use serde_json::{Value, json};
 
@@ -46,9 +47,9 @@ fn result(annotation: &Annotation) -> Value {
     })
 }
 
-fn location(path: &str, place: Option<Place>) -> Value {
+fn location(path: &Path, place: Option<Place>) -> Value {
     let mut uri = String::new();
-    for byte in path.bytes() {
+    for &byte in path.as_os_str().as_encoded_bytes() {
         _ = match byte {
             _ if byte.is_ascii_alphanumeric() || b"/-._~".contains(&byte) => {
                 write!(uri, "{}", char::from(byte))

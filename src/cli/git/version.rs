@@ -1,0 +1,70 @@
+//! One version of a file, in git's store or in the work tree.
+
+use std::fs;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::process::Stdio;
+
+use super::git;
+use crate::base::budget::MAX_FILE_SIZE;
+use crate::base::diagnostic::{Code, Diagnostic};
+use crate::base::source::Source;
+use crate::cli::input;
+
+/// git's mode for a symbolic link.
+pub const SYMLINK: &str = "120000";
+
+pub struct Version {
+    /// From the root of the repository.
+    pub path: PathBuf,
+    pub is_link: bool,
+    place: Place,
+}
+
+enum Place {
+    Blob(String),
+    File(PathBuf),
+}
+
+impl Version {
+    pub(super) fn stored(path: PathBuf, mode: &str, id: &str) -> Self {
+        Self { path, is_link: mode == SYMLINK, place: Place::Blob(id.to_owned()) }
+    }
+
+    pub(super) fn on_disk(path: PathBuf, root: &Path) -> Self {
+        let file = root.join(&path);
+        Self { path, is_link: file.is_symlink(), place: Place::File(file) }
+    }
+
+    /// As in git, the content of a link is the path that it holds.
+    pub fn read(&self) -> io::Result<Vec<u8>> {
+        match &self.place {
+            Place::Blob(id) => blob(id),
+            Place::File(file) if self.is_link => {
+                Ok(fs::read_link(file)?.into_os_string().into_encoded_bytes())
+            }
+            Place::File(file) => input::bytes(file),
+        }
+    }
+}
+
+/// Stands for a symbolic link. Its path may well parse as a program, and what it leads to may be
+/// any file on the machine, so neither is read.
+pub fn link(name: String) -> Source {
+    let message = "this is a symbolic link, which is not followed";
+    let help = "compare the files that it leads to with `probgkat check`";
+    Source::unreadable(name, Diagnostic::error(Code::Unreadable, message, help))
+}
+
+fn blob(id: &str) -> io::Result<Vec<u8>> {
+    let mut child =
+        git(["cat-file", "blob", id]).stdout(Stdio::piped()).stderr(Stdio::null()).spawn()?;
+    let content = input::read_limited(child.stdout.take().expect("it is piped"), 0);
+    // Past the limit on size the pipe is closed early, and git fails for that reason alone.
+    let is_whole = child.wait()?.success();
+    match content? {
+        content if content.len() > MAX_FILE_SIZE => Err(io::ErrorKind::FileTooLarge.into()),
+        content if is_whole => Ok(content),
+        _ => Err(io::Error::other(format!("git cannot read the object {id}"))),
+    }
+}
