@@ -28,7 +28,7 @@ pub struct Mismatch {
     /// `None` if the file does not exist.
     pub expected: Option<String>,
     pub actual: String,
-    /// The report behind a verdict.
+    /// The report behind a verdict, where the reader needs it.
     pub explanation: Option<String>,
 }
 
@@ -69,12 +69,10 @@ pub fn text(results: &[CaseResult], style: Style) -> String {
                 [(&old_name, expected.as_deref().unwrap_or_default()), ("now", actual)],
                 style,
             );
-            out += explanation
-                .as_deref()
-                .filter(|_| *standing == Standing::Failed)
-                .unwrap_or_default();
+            out += explanation.as_deref().unwrap_or_default();
         }
-        out.push('\n');
+        out.truncate(out.trim_end_matches('\n').len());
+        out.push_str("\n\n");
     }
     if Standing::Failed.count(results) > 0 {
         out.push_str("if the new results are right, accept them with --bless\n");

@@ -1,18 +1,15 @@
 //! One folder of a corpus: two programs, optional settings, and what is expected of them.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
-use serde::Deserialize;
-
-use crate::base::budget::Limits;
-use crate::base::diagnostic::{Code, Diagnostic, quote};
-use crate::base::source::{Source, Span};
+use super::settings;
+use crate::base::diagnostic::{Code, Diagnostic};
+use crate::base::source::Source;
 use crate::check::Options;
-use crate::cli::{args, input};
-use crate::decide::Semantics;
+use crate::cli::input;
 
 pub const PROGRAMS: [&str; 2] = ["left.flip", "right.flip"];
 pub const VERDICTS: &str = "expected.txt";
@@ -25,44 +22,11 @@ pub struct Case {
     pub folder: PathBuf,
 }
 
-#[derive(Default, Deserialize)]
-#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
-struct Settings {
-    semantics: Several,
-    entry: Option<String>,
-    assume: Several,
-    max_states: Option<usize>,
-    max_memory: Option<String>,
-    timeout: Option<f64>,
-}
-
-#[derive(Deserialize)]
-#[serde(untagged, expecting = "expected a string, or a list of strings")]
-enum Several {
-    One(String),
-    Many(Vec<String>),
-}
-
-impl Default for Several {
-    fn default() -> Self {
-        Self::Many(Vec::new())
-    }
-}
-
-impl Several {
-    fn into_vec(self) -> Vec<String> {
-        match self {
-            Self::One(one) => vec![one],
-            Self::Many(many) => many,
-        }
-    }
-}
-
 /// The cases in `root` and below it, in the order of their names.
 pub fn find(root: &Path) -> Result<Vec<Case>, Diagnostic> {
     let mut cases = Vec::new();
     let mut open = vec![root.to_owned()];
-    let mut seen = std::collections::BTreeSet::new();
+    let mut seen = BTreeSet::new();
     while let Some(folder) = open.pop() {
         let entries = fs::read_dir(&folder).and_then(|entries| {
             entries.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()
@@ -121,45 +85,7 @@ impl Case {
 
     /// One for each semantics to check under.
     pub fn options(&self) -> Result<Vec<Options>, Diagnostic> {
-        let source = self.read(SETTINGS)?.unwrap_or_else(|| Source::new(SETTINGS, ""));
-        let refuse = |message: String| {
-            let help =
-                "the settings are semantics, entry, assume, max-states, max-memory and timeout";
-            Diagnostic::error(Code::BadCorpus, message, help).within(&source)
-        };
-        let settings: Settings = toml::from_str(source.text()).map_err(|error| Diagnostic {
-            span: error.span().map(Span::new),
-            ..refuse(error.message().to_owned())
-        })?;
-        let usual = Limits::default();
-        let timeout = settings.timeout.map(Duration::try_from_secs_f64).transpose();
-        let limits = Limits {
-            max_states: settings.max_states.unwrap_or(usual.max_states),
-            max_memory: settings
-                .max_memory
-                .map_or(Ok(usual.max_memory), |size| args::size(&size))
-                .map_err(refuse)?,
-            timeout: timeout
-                .map_err(|_| refuse("the timeout is a number of seconds".to_owned()))?
-                .or(usual.timeout),
-        };
-        let common = Options {
-            entry: settings.entry,
-            assume: settings.assume.into_vec(),
-            limits,
-            ..Options::default()
-        };
-        let names = settings.semantics.into_vec();
-        let each = names.iter().map(|name| {
-            match Semantics::ALL.into_iter().find(|known| known.name() == name) {
-                Some(semantics) => Ok(Options { semantics, ..common.clone() }),
-                None => Err(refuse(format!(
-                    "the semantics `{}` is none of bisim, trace and language",
-                    quote(name)
-                ))),
-            }
-        });
-        if names.is_empty() { Ok(vec![common.clone()]) } else { each.collect() }
+        settings::options(&self.read(SETTINGS)?.unwrap_or_else(|| Source::new(SETTINGS, "")))
     }
 
     /// `None` if there is no such file.
@@ -169,7 +95,9 @@ impl Case {
             Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
             content => input::source(path.display().to_string(), content),
         };
-        source.flaw().map_or(Ok(Some(source.clone())), |flaw| Err(flaw.clone().within(&source)))
+        let Some(flaw) = source.flaw() else { return Ok(Some(source)) };
+        let help = "make it a readable text file, or delete it";
+        Err(Diagnostic::error(Code::BadCorpus, flaw.message.clone(), help).within(&source))
     }
 
     /// Replaces a file in one step, so that no interruption leaves half of it.

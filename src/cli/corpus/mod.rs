@@ -1,6 +1,7 @@
 //! `probgkat test`.
 
 mod case;
+mod settings;
 
 use self::case::{Case, REPORT, VERDICTS};
 use super::args::{Format, TestArgs};
@@ -8,10 +9,11 @@ use super::console::Console;
 use super::parallel;
 use super::status::Status;
 use crate::base::diagnostic::{Code, Diagnostic};
+use crate::base::source::Source;
 use crate::check::check_input;
 use crate::model::Input;
 use crate::report::corpus::{self, CaseResult, Mismatch, Standing};
-use crate::report::{Report, json};
+use crate::report::{Report, Verdict, json};
 
 pub fn run(args: &TestArgs, console: &Console) -> Status {
     let as_json = args.format == Format::Json;
@@ -19,19 +21,17 @@ pub fn run(args: &TestArgs, console: &Console) -> Status {
         Ok(cases) => cases,
         Err(error) => return console.fail(&[error], as_json),
     };
-    let outcomes = parallel::map(&cases, |case| run_case(case, args, console), |_| false);
+    let lacked_memory = |trial: &Result<Trial, _>| trial.as_ref().is_ok_and(|t| t.lacked_memory);
+    let trials = parallel::map(&cases, |case| try_case(case, args, console), lacked_memory);
     let (mut results, mut errors) = (Vec::new(), Vec::new());
-    for (case, outcome) in cases.into_iter().zip(outcomes) {
-        let (standing, mismatches) = match outcome {
-            Ok(mismatches) if mismatches.is_empty() => (Standing::Passed, mismatches),
-            Ok(mismatches) => {
-                (if args.bless { Standing::Blessed } else { Standing::Failed }, mismatches)
-            }
-            Err(error) => {
-                errors.push(error);
-                (Standing::Broken, Vec::new())
-            }
-        };
+    for (case, trial) in cases.into_iter().zip(trials) {
+        let settled = trial.and_then(|Trial { mismatches, .. }| {
+            Ok((settle(&case, &mismatches, args.bless)?, mismatches))
+        });
+        let (standing, mismatches) = settled.unwrap_or_else(|error| {
+            errors.push(error);
+            (Standing::Broken, Vec::new())
+        });
         results.push(CaseResult { name: case.name, standing, mismatches });
     }
     if as_json {
@@ -51,33 +51,36 @@ pub fn run(args: &TestArgs, console: &Console) -> Status {
 fn select(args: &TestArgs) -> Result<Vec<Case>, Diagnostic> {
     let mut cases = case::find(&args.folder)?;
     let (folder, total) = (args.folder.display(), cases.len());
+    if cases.is_empty() {
+        let help = "a case is a folder that holds left.flip and right.flip";
+        return Err(Diagnostic::error(
+            Code::BadCorpus,
+            format!("there is no case in {folder}"),
+            help,
+        ));
+    }
+    // A mistyped filter among good ones would otherwise pass for cases that pass.
+    let is_idle = |filter: &&String| !cases.iter().any(|case| case.name.contains(*filter));
+    if let Some(filter) = args.filters.iter().find(is_idle) {
+        let message = format!("no case in {folder} has `{filter}` in its name");
+        let help = format!("a name is a path within the corpus; give no filter to run all {total}");
+        return Err(Diagnostic::error(Code::BadCorpus, message, help));
+    }
     cases.retain(|case| {
         args.filters.is_empty() || args.filters.iter().any(|filter| case.name.contains(filter))
     });
-    match (cases.len(), total) {
-        (_, 0) => Err(Diagnostic::error(
-            Code::BadCorpus,
-            format!("there is no case in {folder}"),
-            "a case is a folder that holds left.flip and right.flip",
-        )),
-        (0, _) => {
-            let message =
-                format!("no case in {folder} has `{}` in its name", args.filters.join("` or `"));
-            Err(Diagnostic::error(
-                Code::BadCorpus,
-                message,
-                format!("leave out the filter to run all {total}"),
-            ))
-        }
-        _ => Ok(cases),
-    }
+    Ok(cases)
 }
 
-/// What did not match. With `--bless`, it does now.
-fn run_case(case: &Case, args: &TestArgs, console: &Console) -> Result<Vec<Mismatch>, Diagnostic> {
+/// A case that has been run. Nothing is written yet, since it may have to be run again.
+struct Trial {
+    mismatches: Vec<Mismatch>,
+    lacked_memory: bool,
+}
+
+fn try_case(case: &Case, args: &TestArgs, console: &Console) -> Result<Trial, Diagnostic> {
     let sources = case.programs()?;
-    let (verdicts, report) = (case.read(VERDICTS)?, case.read(REPORT)?);
-    let pins_report = args.reports || report.is_some();
+    let (expected_verdicts, expected_report) = (case.read(VERDICTS)?, case.read(REPORT)?);
     let reports: Vec<Report> = (case.options()?.iter())
         .map(|options| {
             let input = Input::Flip { sources: &sources, entry: options.entry.as_deref() };
@@ -88,26 +91,42 @@ fn run_case(case: &Case, args: &TestArgs, console: &Console) -> Result<Vec<Misma
         1 => format!("{}\n", report.verdict.name()),
         _ => format!("{}: {}\n", report.semantics.name(), report.verdict.name()),
     };
-    let full: Vec<String> = reports.iter().map(Report::to_string).collect();
-    let pinned = [
-        (VERDICTS, verdicts, reports.iter().map(verdict_line).collect()),
-        (REPORT, report, full.join("\n")),
-    ];
+    let full = reports.iter().map(Report::to_string).collect::<Vec<_>>().join("\n");
+    let mut verdicts =
+        mismatch(VERDICTS, expected_verdicts, reports.iter().map(verdict_line).collect());
+    let mut report = None;
+    // Whoever blesses "error" should see which: it may be a slip in a new case.
+    let lacks_answer =
+        |report: &Report| matches!(report.verdict, Verdict::Error | Verdict::Undecided);
+    if args.reports || expected_report.is_some() {
+        report = mismatch(REPORT, expected_report, full);
+    } else if let Some(verdicts) = &mut verdicts {
+        verdicts.explanation = (!args.bless || reports.iter().any(lacks_answer)).then_some(full);
+    }
+    let mut diagnostics = reports.iter().flat_map(|report| &report.diagnostics);
+    Ok(Trial {
+        mismatches: verdicts.into_iter().chain(report).collect(),
+        lacked_memory: diagnostics.any(|found| found.code == Code::MemoryLimit),
+    })
+}
 
-    let mut mismatches = Vec::new();
-    for (file, expected, actual) in pinned.into_iter().take(1 + usize::from(pins_report)) {
-        let expected = expected.map(|source| source.text().to_owned());
-        // Editors add and remove white space at the ends of lines and files.
-        let lines = |text: &str| {
-            text.trim().lines().map(|line| line.trim_end().to_owned()).collect::<Vec<_>>()
-        };
-        if expected.as_deref().is_none_or(|expected| lines(expected) != lines(&actual)) {
-            if args.bless {
-                case.write(file, &actual)?;
-            }
-            let explanation = (file == VERDICTS && !pins_report).then(|| full.concat());
-            mismatches.push(Mismatch { file, expected, actual, explanation });
+fn mismatch(file: &'static str, expected: Option<Source>, actual: String) -> Option<Mismatch> {
+    // Editors add and remove white space at the ends of lines and files.
+    fn lines(text: &str) -> impl Iterator<Item = &str> {
+        text.trim().lines().map(str::trim_end)
+    }
+    let expected = expected.map(|source| source.text().to_owned());
+    let matches = expected.as_deref().is_some_and(|expected| lines(expected).eq(lines(&actual)));
+    (!matches).then_some(Mismatch { file, expected, actual, explanation: None })
+}
+
+fn settle(case: &Case, mismatches: &[Mismatch], bless: bool) -> Result<Standing, Diagnostic> {
+    match (mismatches, bless) {
+        ([], _) => Ok(Standing::Passed),
+        (_, false) => Ok(Standing::Failed),
+        (_, true) => {
+            mismatches.iter().try_for_each(|found| case.write(found.file, &found.actual))?;
+            Ok(Standing::Blessed)
         }
     }
-    Ok(mismatches)
 }

@@ -1,0 +1,86 @@
+//! A case's `settings.toml`.
+
+use std::time::Duration;
+
+use serde::Deserialize;
+
+use crate::base::budget::Limits;
+use crate::base::diagnostic::{Code, Diagnostic, quote};
+use crate::base::source::{Source, Span};
+use crate::check::Options;
+use crate::cli::args;
+use crate::decide::Semantics;
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+struct Settings {
+    semantics: Several,
+    entry: Option<String>,
+    assume: Several,
+    max_states: Option<usize>,
+    max_memory: Option<String>,
+    timeout: Option<f64>,
+}
+
+#[derive(Deserialize)]
+#[serde(untagged, expecting = "expected a string, or a list of strings")]
+enum Several {
+    One(String),
+    Many(Vec<String>),
+}
+
+impl Default for Several {
+    fn default() -> Self {
+        Self::Many(Vec::new())
+    }
+}
+
+impl Several {
+    fn into_vec(self) -> Vec<String> {
+        match self {
+            Self::One(one) => vec![one],
+            Self::Many(many) => many,
+        }
+    }
+}
+
+/// One for each semantics to check under.
+pub fn options(source: &Source) -> Result<Vec<Options>, Diagnostic> {
+    let refuse = |message: String| {
+        let help = "the settings are semantics, entry, assume, max-states, max-memory and timeout";
+        Diagnostic::error(Code::BadCorpus, message, help).within(source)
+    };
+    let settings: Settings = toml::from_str(source.text()).map_err(|error| Diagnostic {
+        span: error.span().map(Span::new),
+        ..refuse(error.message().to_owned())
+    })?;
+    let usual = Limits::default();
+    let timeout = settings.timeout.map(Duration::try_from_secs_f64).transpose();
+    let limits = Limits {
+        max_states: settings.max_states.unwrap_or(usual.max_states),
+        max_memory: settings
+            .max_memory
+            .map_or(Ok(usual.max_memory), |size| args::size(&size))
+            .map_err(|help| refuse(format!("max-memory is no size: {help}")))?,
+        timeout: timeout
+            .map_err(|_| refuse("the timeout is a number of seconds".to_owned()))?
+            .or(usual.timeout),
+    };
+    let common = Options {
+        entry: settings.entry,
+        assume: settings.assume.into_vec(),
+        limits,
+        ..Options::default()
+    };
+    let names = settings.semantics.into_vec();
+    let each = names.iter().map(|name| {
+        match Semantics::ALL.into_iter().find(|known| known.name() == name) {
+            Some(semantics) => Ok(Options { semantics, ..common.clone() }),
+            None => Err(refuse(format!(
+                "the semantics `{}` is none of bisim, trace and language",
+                quote(name)
+            ))),
+        }
+    });
+    if names.is_empty() { Ok(vec![common.clone()]) } else { each.collect() }
+}
