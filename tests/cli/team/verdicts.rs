@@ -1,0 +1,135 @@
+//! What a review concludes about the files that it finds.
+
+use super::repository::Repository;
+use super::{COUNTER, EARLY_AND_LATE};
+
+/// One file for each verdict, named after it.
+fn mixed() -> Repository {
+    let changes = [("bad", "if {"), ("differs", "b"), ("huge", COUNTER), ("same", "a()")];
+    let changes = changes.map(|(name, new)| (format!("{name}.flip"), new));
+    let repository = Repository::of(&changes.each_ref().map(|(name, _)| (name.as_str(), "a")));
+    for (name, new) in changes {
+        repository.write(&name, new);
+    }
+    repository
+}
+
+#[test]
+fn one_bad_file_hides_no_other() {
+    let repository = mixed();
+    let ran = repository.review(&["--max-states", "100"]).exits(2);
+    let words: Vec<_> = ran.stdout.lines().take(4).filter_map(|l| l.split(' ').next()).collect();
+    assert_eq!(words, ["error", "different", "undecided", "equivalent"]);
+    assert!(ran.stdout.ends_with("1 with an error, 1 different, 1 undecided, 1 equivalent\n"));
+    assert!(ran.stderr.contains("error[unclosed]") && ran.stderr.contains("--max-states"));
+    assert_eq!(repository.review(&["--max-states", "100"]).stdout, ran.stdout);
+}
+
+#[test]
+fn the_gravest_verdict_gives_the_status() {
+    let repository = mixed();
+    let files = ["bad.flip", "differs.flip", "huge.flip", "same.flip"];
+    for (first, usual, with_exit_zero) in [(0, 2, 2), (1, 1, 3), (2, 3, 3), (3, 0, 0)] {
+        let arguments = [&["--max-states", "100", "--"], &files[first..]].concat();
+        repository.review(&arguments).exits(usual);
+        repository.review(&[&["--exit-zero"], &arguments[..]].concat()).exits(with_exit_zero);
+    }
+    let ran = repository.review(&["--exit-zero", "--", "differs.flip"]);
+    ran.exits(0).lists(&["different differs.flip"]);
+}
+
+#[test]
+fn quiet_prints_errors_alone() {
+    let repository = mixed();
+    let ran = repository.review(&["--quiet", "--", "differs.flip"]).exits(1);
+    assert_eq!(ran.stdout + &ran.stderr, "");
+    let ran = repository.review(&["--quiet", "--", "bad.flip"]).exits(2).says("error[unclosed]");
+    assert_eq!(ran.stdout, "");
+}
+
+#[test]
+fn the_options_of_check_apply() {
+    let repository = Repository::changing("p.flip", EARLY_AND_LATE[0], EARLY_AND_LATE[1]);
+    repository.review(&[]).exits(1);
+    repository.review(&["--semantics", "trace", "--stats"]).exits(0).says("solver calls");
+
+    let repository = Repository::changing("p.flip", "if ready { a }", "a");
+    repository.review(&[]).exits(1);
+    repository.review(&["--assume", "ready"]).exits(0);
+
+    let repository = Repository::changing("p.flip", "def f() { a }\nb", "def f() { a() }\nc");
+    repository.review(&["--entry", "f"]).exits(0).lists(&["equivalent p.flip"]);
+    repository.review(&["--entry", "g"]).exits(2).says("there is no `def g`");
+}
+
+#[test]
+fn an_error_in_the_old_version_is_called_so() {
+    let ran = Repository::changing("p.flip", "if a {", "a").review(&[]).exits(2);
+    ran.lists(&["error p.flip (in the old version: this `{` is never closed)"]).says("HEAD:p.flip");
+}
+
+#[test]
+fn a_library_is_compared_procedure_by_procedure() {
+    let old = "const k = 1/2\ndef f(x) { a(x) }\ndef g() { if flip(k) { b } }\ndef h() { c }";
+    let new = "const k = 1/3\ndef f(y) { a(y) }\ndef g() { if flip(k) { b } }\ndef i() { c }";
+    let repository = Repository::changing("lib.flip", old, new);
+    let line = "different lib.flip (different: g; equivalent: f; added: i; deleted: h)";
+    repository.review(&[]).exits(1).lists(&[line]).says("lib.flip, def g");
+
+    let json = repository.review(&["--format", "json"]).json();
+    let procedures = json["files"][0]["procedures"].as_array().unwrap().iter();
+    let found: Vec<_> =
+        procedures.map(|p| format!("{} {} {}", p["name"], p["change"], p["verdict"])).collect();
+    let expected = [
+        r#""f" "modified" "equivalent""#,
+        r#""g" "modified" "different""#,
+        r#""i" "added" null"#,
+        r#""h" "deleted" null"#,
+    ];
+    assert_eq!(found, expected);
+}
+
+#[test]
+fn a_slip_in_a_library_is_the_only_error() {
+    let repository = Repository::changing("lib.flip", "def f() { a }", "def f() { a(1 +) }");
+    let ran = repository.review(&[]).exits(2).says("lib.flip:1:");
+    assert_eq!(ran.stderr.matches("error[").count(), 1, "{ran:?}");
+}
+
+#[test]
+fn files_too_large_to_read_do_not_pass_as_unchanged() {
+    let blank = " ".repeat(65 << 20);
+    let repository = Repository::of(&[("p.flip", &format!("{blank}a"))]);
+    repository.commit(&[("p.flip", &format!("{blank}b"))]);
+    repository.review(&["HEAD~", "HEAD"]).exits(2).says("larger than the limit");
+}
+
+#[test]
+fn a_file_may_gain_something_to_run_but_not_lose_it() {
+    let library = "def f() { a }\n";
+    let with_main = "def f() { a }\ndef main() { f() }\n";
+    let with_call = "def f() { a }\nf()\n";
+    let nothing_runs = "error p.flip (nothing runs: the file has only procedures)";
+    for (old, new, status, line) in [
+        (library, with_main, 0, "equivalent p.flip (equivalent: f; added: main)"),
+        (library, with_call, 0, "equivalent p.flip (equivalent: f; added: (top level))"),
+        (library, "def g() { a }", 0, "unmatched p.flip (added: g; deleted: f)"),
+        ("", library, 0, "unmatched p.flip (added: f)"),
+        (with_main, library, 2, nothing_runs),
+        (with_call, library, 2, nothing_runs),
+    ] {
+        Repository::changing("p.flip", old, new).review(&[]).exits(status).lists(&[line]);
+    }
+}
+
+#[test]
+fn a_warning_is_given_once_and_only_on_the_new_version() {
+    let old = "def f() { gone = flip() }\ndef g() { f() }\ndef h() { a }";
+    let repository = Repository::changing("lib.flip", old, &old.replace("gone", "kept"));
+    for format in ["human", "markdown", "github"] {
+        let ran = repository.review(&["--format", format]).exits(1);
+        let all = ran.stdout + &ran.stderr;
+        let counts = ["`gone` is no `var`", "`kept` is no `var`"].map(|s| all.matches(s).count());
+        assert_eq!(counts, [0, 1], "{all}");
+    }
+}
