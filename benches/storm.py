@@ -31,7 +31,7 @@ def main() -> None:
     model = stormpy.build_model[stormpy.Rational](program, questions)
     answer = stormpy.model_checking(model, questions[0], only_initial_states=True)
     seconds = time.perf_counter() - started
-    print(answer[model.initial_states[0]], model.nr_states, seconds)
+    print(answer.get_value(model.initial_states[0]), model.nr_states, seconds)
 
 
 if __name__ == "__main__":

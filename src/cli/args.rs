@@ -33,7 +33,10 @@ pub struct Cli {
     pub color: ColorChoice,
 }
 
+// Only the chosen command's arguments are built, which is a tenth of a short run. A doc comment on
+// a struct of arguments would then replace the command's description.
 #[derive(Subcommand)]
+#[command(defer = true)]
 pub enum Command {
     /// Decide whether two programs are equivalent, and show where they differ
     #[command(after_help = "\
@@ -249,7 +252,7 @@ pub struct LowerArgs {
     pub reading: Reading,
 }
 
-/// What every command that gives verdicts takes.
+// What every command that gives verdicts takes.
 #[derive(Args)]
 pub struct Comparison {
     /// Which programs count as the same
@@ -265,7 +268,7 @@ pub struct Comparison {
     pub reading: Reading,
 }
 
-/// What every command that reads programs takes.
+// What every command that reads programs takes.
 #[derive(Args)]
 pub struct Reading {
     /// Run this def, with opaque parameters, in place of the top-level statements

@@ -28,9 +28,11 @@ impl Console {
             color: choice == ColorChoice::Always
                 || choice == ColorChoice::Auto && wanted && is_terminal,
         };
+        let is_paged = std::env::var_os("GIT_PAGER_IN_USE").is_some();
         let errors_are_seen = io::stderr().is_terminal();
         Self {
-            style: style(io::stdout().is_terminal()),
+            // git's pager shows colour, though a pipe leads to it.
+            style: style(io::stdout().is_terminal() || is_paged),
             error_style: style(errors_are_seen),
             progress: (capable && errors_are_seen).then(Arc::default),
             write_error: OnceLock::new(),

@@ -42,10 +42,12 @@ struct Link {
     event: Event,
 }
 
+type Row = Box<[(State, Rational)]>;
+
 struct Search {
     semantics: Semantics,
     /// In echelon form: each row is kept under its last state, which has weight 1 and is left out.
-    basis: Arena<State, Option<Box<[(State, Rational)]>>>,
+    basis: Arena<State, Option<Row>>,
     links: Arena<Prefix, Link>,
     queue: VecDeque<(Option<Prefix>, Combination<State>)>,
     first_mixed: Option<Prefix>,

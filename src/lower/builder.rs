@@ -137,7 +137,7 @@ impl<'a> Builder<'a> {
         }
     }
 
-    pub fn to_term(&mut self, computed: Computed, span: Span) -> TermId {
+    pub fn term_of(&mut self, computed: Computed, span: Span) -> TermId {
         match computed {
             Computed::Choice(term) => term,
             _ => self.map(computed, span, |builder, value| builder.returning(value)),

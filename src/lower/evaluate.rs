@@ -177,7 +177,7 @@ impl<'a> Lowering<'a> {
                 let mut chosen = chosen.clone();
                 chosen.push(value);
                 let sequel = deep(|| self.combine_from(op, &mut chosen, rest, span))?;
-                sequels.push(self.builder.to_term(sequel, span));
+                sequels.push(self.builder.term_of(sequel, span));
             }
             return Ok(Computed::Choice(self.builder.graft(operand, span, &sequels)));
         }
@@ -221,7 +221,7 @@ impl<'a> Lowering<'a> {
                 }
                 (Computed::Value(_), _) | (_, None) => link,
                 (_, Some((rest, rest_span))) => {
-                    let rest = self.builder.to_term(rest, rest_span);
+                    let rest = self.builder.term_of(rest, rest_span);
                     Computed::Choice(self.builder.map(link, span, |builder, value| {
                         if value == Value::of_bool(decisive) {
                             builder.returning(value)
