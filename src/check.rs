@@ -41,12 +41,6 @@ impl Default for Options {
     }
 }
 
-impl Options {
-    pub(crate) fn assumptions(&self) -> Vec<Source> {
-        self.assume.iter().map(|condition| Source::new("assumption", condition.as_str())).collect()
-    }
-}
-
 /// Decides whether two `.flip` programs are equivalent.
 ///
 /// Bad input is no `Err` and no panic: it gives a report whose verdict is [`Verdict::Error`].
@@ -61,7 +55,7 @@ pub(crate) fn check_input(input: Input, options: &Options, budget: &Budget) -> R
     let sources = input.sources();
     let mut log = Log::default();
     let mut findings = Findings::default();
-    if let Some(mut model) = Model::load(input, &options.assumptions(), budget, &mut log) {
+    if let Some(mut model) = Model::load(input, &options.assume, budget, &mut log) {
         let finished = findings.investigate(&mut model, &sources, options, &mut log);
         log.stats.solver_calls = model.logic.solver_calls;
         log.note(finished, budget);
@@ -75,6 +69,7 @@ pub(crate) fn check_input(input: Input, options: &Options, budget: &Budget) -> R
     Report {
         verdict: findings.verdict.unwrap_or_else(|| Verdict::of_failure(&log.diagnostics)),
         semantics: options.semantics,
+        assumed: options.assume.clone(),
         names: match input {
             Input::Flip { .. } => [0, 1].map(|side| sources[side].name().to_owned()),
             Input::RustGkat(_) => ["the first program", "the second program"].map(str::to_owned),

@@ -78,7 +78,7 @@ impl Derivation<'_> {
             Control::Fail => Node::Zero,
             Control::Test(guard, arms) => Node::Guard(guard, arms.map(|arm| self.nodes[arm])),
             Control::Flip(r, arms) => Node::Sum(self.coins[r], arms.map(|arm| self.nodes[arm])),
-            Control::Jump(target) => return self.nodes[target],
+            Control::Jump(target) | Control::Known(_, target) => return self.nodes[target],
         };
         self.graph.add(node)
     }

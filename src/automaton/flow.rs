@@ -23,16 +23,22 @@ pub enum Control {
     /// Neither side is certain.
     Flip(Probability, [Point; 2]),
     Jump(Point),
+    /// A jump past a condition on variables that has this value.
+    Known(bool, Point),
 }
 
 impl Control {
+    /// Where control can go, with an action or without.
+    pub fn successors(&self) -> &[Point] {
+        if let Self::Show(_, next) = self { next.as_slice() } else { self.silent_successors() }
+    }
     /// Where control can go with no event.
     #[inline]
     pub fn silent_successors(&self) -> &[Point] {
         match self {
             Self::Show(..) | Self::Fail => &[],
             Self::Test(_, arms) | Self::Flip(_, arms) => arms,
-            Self::Jump(target) => std::slice::from_ref(target),
+            Self::Jump(target) | Self::Known(_, target) => std::slice::from_ref(target),
         }
     }
 }
@@ -82,7 +88,7 @@ impl Flow {
     /// The span of the first thing written that control meets from `point`.
     pub fn locate(&self, point: Point) -> Span {
         let jumps = std::iter::successors(Some(point), |&point| match self.controls[point] {
-            Control::Jump(target) => Some(target),
+            Control::Jump(target) | Control::Known(_, target) => Some(target),
             _ => None,
         });
         let mut spans = jumps.take(64).map(|point| self.spans[point]);
@@ -145,6 +151,7 @@ impl Layout<'_> {
         let control = match term {
             Term::If(guard, e, f) => test(guard, [self.term(e, next)?, self.term(f, next)?]),
             Term::Flip(r, e, f) => Control::Flip(r, [self.term(e, next)?, self.term(f, next)?]),
+            Term::Known(value, e) => Control::Known(value, self.term(e, next)?),
             Term::While(_, body) | Term::Repeat(_, body) => {
                 let head = self.flow.point(Control::Fail, span);
                 let arms = [self.term(body, head)?, next];

@@ -54,9 +54,6 @@ struct Search<'s, 'a, F> {
     finished_given: FxHashMap<NodeId, Vec<Premises>>,
 }
 
-/// Earlier visits to a node that are tried before it is visited again.
-const RECALLED: usize = 8;
-
 impl<F: FnMut(Event) -> ControlFlow<()>> Search<'_, '_, F> {
     fn arrive(&mut self, state: State) {
         if !std::mem::replace(&mut self.reached[state], true) {
@@ -65,8 +62,10 @@ impl<F: FnMut(Event) -> ControlFlow<()>> Search<'_, '_, F> {
     }
 
     fn visit(&mut self, node: NodeId) -> Limited<()> {
-        let mut earlier = self.finished_given.get(&node).into_iter().flatten().rev().take(RECALLED);
-        if self.stopped || self.finished[node] || earlier.any(|premises| self.path.grants(premises))
+        let earlier = self.finished_given.get(&node).map_or(&[][..], Vec::as_slice);
+        if self.stopped
+            || self.finished[node]
+            || self.path.recall(earlier, |premises| premises).is_some()
         {
             return Ok(());
         }

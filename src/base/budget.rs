@@ -99,8 +99,9 @@ impl Budget {
         if count > self.limits.max_states { Err(Exhausted::States) } else { Ok(()) }
     }
 
+    /// Reads the clock now, for a caller that waits and has no work to count.
     #[cold]
-    fn check(&self) -> Limited<()> {
+    pub fn check(&self) -> Limited<()> {
         let elapsed = self.started.elapsed();
         if self.limits.timeout.is_some_and(|timeout| elapsed > timeout) {
             return Err(Exhausted::Time);

@@ -134,6 +134,8 @@ codes! {
     EmptyProgram = "empty-program",
     UntrackedDraw = "untracked-draw",
     UncalledProcedure = "uncalled-procedure",
+    NeverRuns = "never-runs",
+    IdleAssumption = "idle-assumption",
     NoSuccessfulRun = "no-successful-run",
 }
 

@@ -274,8 +274,8 @@ pub struct Reading {
     /// Run this def, with opaque parameters, in place of the top-level statements
     #[arg(long, value_name = "NAME")]
     pub entry: Option<String>,
-    /// Consider only runs in which COND holds at every step. May be repeated
-    #[arg(long, value_name = "COND", visible_alias = "given", allow_hyphen_values = true)]
+    /// Consider only runs in which COND holds at every step. May be repeated, or spelled --given
+    #[arg(long, value_name = "COND", alias = "given", allow_hyphen_values = true)]
     pub assume: Vec<String>,
     #[command(flatten)]
     pub limits: LimitArgs,

@@ -30,12 +30,15 @@ pub fn man_page(console: &Console) -> Status {
     );
     page += &examples(&root);
     for command in root.get_subcommands() {
-        let sections = [
-            Man::render_description_section,
-            Man::render_synopsis_section,
-            Man::render_options_section,
-        ];
-        let body = roff(&Man::new(command.clone()), &sections) + &examples(command);
+        let usage =
+            command.clone().render_usage().to_string().replace("Usage: ", "").replace('-', "\\-");
+        let part = |section| roff(&Man::new(command.clone()), &[section]);
+        let body = format!(
+            "{}.SH SYNOPSIS\n{usage}\n{}{}",
+            part(Man::render_description_section),
+            part(Man::render_options_section),
+            examples(command)
+        );
         page += &format!(
             ".SH \"PROBGKAT {}\"\n{}",
             command.get_name().to_uppercase(),

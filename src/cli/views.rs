@@ -15,7 +15,7 @@ use super::status::Status;
 use crate::automaton::reach::reach;
 use crate::base::budget::{Budget, Exhausted, Limited};
 use crate::base::diagnostic::{Code, Diagnostic};
-use crate::base::source::Source;
+
 use crate::decide::bisimulation::{Bisimulation, agreement};
 use crate::decide::fates::{Fates, fates};
 use crate::model::{Input, Log, Model, Terms};
@@ -50,15 +50,14 @@ impl From<Exhausted> for Failure {
 /// The programs of one command, with what it takes to load them.
 struct Request<'a> {
     input: Input<'a>,
-    assumptions: Vec<Source>,
+    assumptions: &'a [String],
     budget: &'a Budget,
     log: Log,
 }
 
 impl<'a> Request<'a> {
     fn model(&mut self) -> Result<Model<'a>, Failure> {
-        Model::load(self.input, &self.assumptions, self.budget, &mut self.log)
-            .ok_or(Failure::Logged)
+        Model::load(self.input, self.assumptions, self.budget, &mut self.log).ok_or(Failure::Logged)
     }
 
     /// The model, with the quotient for its automaton if `minimize`.
@@ -94,8 +93,7 @@ fn show(
     let options = reading.options();
     let budget = &console.budget(options.limits);
     let input = Input::Flip { sources: &sources, entry: options.entry.as_deref() };
-    let mut request =
-        Request { input, assumptions: options.assumptions(), budget, log: Log::default() };
+    let mut request = Request { input, assumptions: &options.assume, budget, log: Log::default() };
     let output = view(&mut request);
     let mut diagnostics = request.log.diagnostics;
     match output {
@@ -152,7 +150,7 @@ pub fn dist(args: &DistArgs, console: &Console) -> Status {
         let mut columns = Vec::new();
         for (side, source) in sources.iter().enumerate() {
             let Model { probabilities, logic, flow, automaton, .. } = model;
-            match fates(flow, probabilities, automaton, automaton.starts[side], logic)? {
+            match fates(flow, probabilities, automaton, side, logic)? {
                 Fates::Known(known) => columns.push(known),
                 Fates::Depend(tests) => {
                     return Err(Failure::Refused(
@@ -192,7 +190,7 @@ pub fn distance(args: &DistanceArgs, console: &Console) -> Status {
 pub fn automaton(args: &AutomatonArgs, console: &Console) -> Status {
     show(&[&args.file], &args.reading, args.format == AutomatonFormat::Json, console, |request| {
         let model = &mut request.minimal_model(args.minimize)?;
-        let draw: fn(&Picture) -> String = match args.format {
+        let draw: fn(&Picture, &Budget) -> Limited<String> = match args.format {
             AutomatonFormat::Human => {
                 return Ok(Output::Text(
                     request.list(model, Guards::Disjoint)?.text(console.style),
@@ -201,8 +199,8 @@ pub fn automaton(args: &AutomatonArgs, console: &Console) -> Status {
             AutomatonFormat::Json => {
                 return Ok(Output::Json(request.list(model, Guards::Disjoint)?.json()));
             }
-            AutomatonFormat::Dot => Picture::dot,
-            AutomatonFormat::Mermaid => Picture::mermaid,
+            AutomatonFormat::Dot => |picture, _| Ok(picture.dot()),
+            AutomatonFormat::Mermaid => |picture, _| Ok(picture.mermaid()),
             AutomatonFormat::Svg => Picture::svg,
         };
         let refuse = |size: String| {
@@ -227,7 +225,10 @@ pub fn automaton(args: &AutomatonArgs, console: &Console) -> Status {
             arrows if arrows > args.max_arrows => {
                 Err(refuse(format!("{} and {arrows} arrows", counted(states, "state"))))
             }
-            _ => Ok(Output::Text(draw(&Picture::new(&listing)))),
+            _ => {
+                request.budget.begin("drawing");
+                Ok(Output::Text(draw(&Picture::new(&listing), request.budget)?))
+            }
         }
     })
 }
@@ -236,7 +237,9 @@ pub fn equations(args: &EquationsArgs, console: &Console) -> Status {
     show(&[&args.file], &args.reading, args.format == Format::Json, console, |request| {
         let model = &mut request.minimal_model(args.minimize)?;
         let listing = request.list(model, Guards::Ladder)?;
-        let program = equations::program(&listing, &model.values, args.reading.entry.as_deref());
+        let Reading { entry, assume, .. } = &args.reading;
+        let program = equations::program(&listing, &model.values, entry.as_deref(), assume)
+            .map_err(Failure::Refused)?;
         Ok(match args.format {
             Format::Human => Output::Text(program),
             Format::Json => {

@@ -20,7 +20,8 @@ pub enum Role {
     Instead(Event),
     /// The run goes round here for ever, with no action.
     Spins,
-    Coin(Probability),
+    /// A coin, and the side of it that leads to the event.
+    Coin(Probability, bool),
     /// A coin of an earlier step, whose result has not shown yet.
     EarlierCoin(Probability),
 
@@ -109,13 +110,20 @@ impl Walk {
                 .last();
             marks.extend(last_written.map(|span| (span, Role::Spins)));
         }
+        let mut leads = Arena::filled(false, self.visits.len());
+        leading.iter().for_each(|&visit| leads[visit] = true);
+        // A condition on variables says less than the draw behind it.
+        leading.sort_by_key(|&visit| {
+            matches!(flow.controls[self.visits[visit].0], Control::Known(..))
+        });
         marks.extend(leading.into_iter().filter_map(|visit| {
             let (point, taken) = self.visits[visit];
             let role = match flow.controls[point] {
                 Control::Show(event, _) if possible => Role::Shows(event),
                 Control::Show(other, _) => Role::Instead(other),
                 Control::Fail => Role::Instead(Event::Fail),
-                Control::Flip(r, _) => Role::Coin(r),
+                Control::Flip(r, [heads, _]) => Role::Coin(r, leads[self.visit_of[heads]]),
+                Control::Known(value, _) => Role::Condition(value),
                 Control::Test(guard, _) if matters(guard) => Role::Condition(taken?),
                 Control::Test(..) | Control::Jump(_) => return None,
             };

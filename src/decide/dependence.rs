@@ -1,6 +1,6 @@
 //! Whether the way that a program ends depends on its tests.
 
-use super::explore::{Explorer, Halt};
+use super::explore::Explorer;
 use super::fates::Fate;
 use crate::automaton::cases::cases;
 use crate::automaton::flow::{Control, Flow, Point};
@@ -10,14 +10,15 @@ use crate::automaton::unfold::{
 use crate::automaton::{Automaton, Event, Outcome, State};
 use crate::base::arena::Arena;
 use crate::base::budget::Limited;
-use crate::base::graph::Components;
+use crate::base::graph::{Adjacency, Components};
 use crate::base::rational::Rational;
 use crate::logic::{Logic, Valuation};
 use crate::term::guard::Guard;
 
-/// The most tests that are tried for being beside the point, and the most states tried for a step
-/// that needs fewer.
-const MOST_TRIED: usize = 32;
+/// Tests of one step that are tried for being beside the point.
+const MOST_TESTS_TRIED: usize = 32;
+/// Steps that change the fates, among which the one that needs the fewest tests is named.
+const MOST_STEPS_COMPARED: usize = 32;
 
 /// Whether the fates under the usual atom hold under every sequence of atoms. They do exactly when
 /// no single step changes them, and no atoms can keep a run going that would otherwise end.
@@ -41,7 +42,8 @@ impl Dependence<'_> {
         // An early state's step may need further tests only to get to the one that matters.
         for &state in states.iter().rev() {
             found.extend(self.changed_by_a_step(state, &mut explorer, logic)?);
-            if found.len() == MOST_TRIED || found.last().is_some_and(|literals| literals.len() == 1)
+            if found.len() == MOST_STEPS_COMPARED
+                || found.last().is_some_and(|literals| literals.len() == 1)
             {
                 break;
             }
@@ -60,19 +62,15 @@ impl Dependence<'_> {
     ) -> Limited<Option<Vec<Guard>>> {
         let graph = &self.automaton.graph;
         let mut from = Unfolding::of([(self.automaton.derivatives[state], Rational::ONE)]);
-        // This stands for the state's own fates, taken away, which makes the question linear.
+        // An outcome that no graph has. It leads back to the state with weight −1, so that the
+        // question is whether a combination is zero, as the explorer requires.
         from.settled.push((Outcome { event: Event::Fail, next: Some(state) }, -&Rational::ONE));
-        let guards = match explorer
-            .explore(graph, logic, &from, &mut |step, _, logic| self.cancels(step, logic))
-        {
-            Ok(()) => return Ok(None),
-            Err(Halt::Refused(trail)) => explorer.path.guards_of(trail),
-            Err(Halt::Exhausted(exhausted)) => return Err(exhausted),
-            Err(Halt::Tired) => unreachable!("the allowance has no end"),
-        };
+        let cancels = &mut |step: &_, _: &mut _, logic: &Logic| self.cancels(step, logic);
+        let Some(trail) = explorer.refusal(graph, logic, &from, cancels)? else { return Ok(None) };
+        let guards = explorer.path.guards_of(trail);
         // Put each test back to its usual value, if the step still changes the fates then.
         let mut literals = self.literals(&guards, logic)?;
-        for tried in 0..literals.len().min(MOST_TRIED) {
+        for tried in 0..literals.len().min(MOST_TESTS_TRIED) {
             let mut trial = literals.clone();
             trial[tried] = trial[tried].is(self.usual.holds(logic, trial[tried]));
             let Some(atom) =
@@ -108,14 +106,18 @@ impl Dependence<'_> {
         states: &[State],
         logic: &mut Logic,
     ) -> Limited<Option<Vec<Guard>>> {
-        let on_cycle = on_cycles(flow, logic)?;
+        let can_end = |state: State| self.values[state].iter().any(|(fate, _)| fate.is_some());
+        let endless = states
+            .iter()
+            .filter(|&&state| !can_end(state))
+            .map(|&state| self.automaton.points[state]);
+        let (on_cycle, may_leave) = (on_cycles(flow, logic)?, may_always_leave(flow, endless));
         let mut kept = Arena::filled(false, self.values.len());
         // For each state that may be one, the cases in which it certainly acts.
         let mut choices = Vec::new();
         for &state in states.iter().rev() {
-            if on_cycle[self.automaton.points[state]]
-                && self.values[state].iter().any(|(fate, _)| fate.is_some())
-            {
+            let point = self.automaton.points[state];
+            if on_cycle[point] && !may_leave[point] {
                 let mut acting = Vec::new();
                 for (guard, step) in
                     cases(&self.automaton.graph, self.automaton.derivatives[state], logic)?
@@ -161,10 +163,7 @@ impl Dependence<'_> {
 
 /// The points that control can come back to, by any way.
 fn on_cycles(flow: &Flow, logic: &Logic) -> Limited<Arena<Point, bool>> {
-    let edge = |point: Point, edge: usize| match &flow.controls[point] {
-        Control::Show(_, next) => next.filter(|_| edge == 0),
-        other => other.silent_successors().get(edge).copied(),
-    };
+    let edge = |point: Point, edge: usize| flow.controls[point].successors().get(edge).copied();
     let mut on_cycle = Arena::filled(false, flow.controls.len());
     let mut components = Components::new(flow.controls.len());
     for &start in &flow.starts {
@@ -175,4 +174,28 @@ fn on_cycles(flow: &Flow, logic: &Logic) -> Limited<Arena<Point, bool>> {
         })?;
     }
     Ok(on_cycle)
+}
+
+/// The points from which, whatever the tests say, chance may lead to an ending or to one of `exits`.
+fn may_always_leave(flow: &Flow, exits: impl Iterator<Item = Point>) -> Arena<Point, bool> {
+    let controls = &flow.controls;
+    let edges = controls
+        .iter()
+        .flat_map(|(from, control)| control.successors().iter().map(move |&to| (to, from)));
+    let predecessors = Adjacency::<Point, Point>::new(controls.len(), edges);
+    let mut leaves = Arena::filled(false, controls.len());
+    let mut open: Vec<Point> = controls
+        .ids()
+        .filter(|&point| controls[point].successors().is_empty())
+        .chain(exits)
+        .collect();
+    while let Some(point) = open.pop() {
+        if !std::mem::replace(&mut leaves[point], true) {
+            open.extend(predecessors[point].iter().filter(|&&earlier| match controls[earlier] {
+                Control::Test(_, arms) => arms.iter().all(|&arm| leaves[arm]),
+                _ => true,
+            }));
+        }
+    }
+    leaves
 }

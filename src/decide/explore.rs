@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 
 use crate::automaton::graph::{Graph, NodeId};
 use crate::automaton::unfold::{Combination, Distribution, Unfolder, Unfolding, scale};
-use crate::base::budget::Exhausted;
+use crate::base::budget::{Exhausted, Limited};
 use crate::base::deep;
 use crate::logic::{Logic, Path, Premises, Trail};
 
@@ -43,9 +43,6 @@ struct Explored {
     settled: Distribution,
 }
 
-/// Earlier explorations of an open part that are tried before it is explored again.
-const RECALLED: usize = 8;
-
 impl Explorer {
     pub fn new(logic: &mut Logic) -> Self {
         let (unfolder, explored) = Default::default();
@@ -73,12 +70,29 @@ impl Explorer {
         graph: &Graph,
         logic: &mut Logic,
         from: &Unfolding,
-        accept: &mut impl FnMut(&Distribution, &mut Path, &Logic) -> Result<bool, Exhausted>,
+        accept: &mut impl FnMut(&Distribution, &mut Path, &Logic) -> Limited<bool>,
     ) -> Result<(), Halt> {
         let inquiry = self.path.inquire();
         let result = self.descend(graph, logic, from, Breadth::AllCases, accept);
         self.path.abandon(logic, inquiry);
         result
+    }
+
+    /// [`Self::explore`] with no allowance: where `accept` refused, if it did.
+    pub fn refusal(
+        &mut self,
+        graph: &Graph,
+        logic: &mut Logic,
+        from: &Unfolding,
+        accept: &mut impl FnMut(&Distribution, &mut Path, &Logic) -> Limited<bool>,
+    ) -> Limited<Option<Trail>> {
+        self.allow(usize::MAX);
+        match self.explore(graph, logic, from, accept) {
+            Ok(()) => Ok(None),
+            Err(Halt::Refused(trail)) => Ok(Some(trail)),
+            Err(Halt::Exhausted(exhausted)) => Err(exhausted),
+            Err(Halt::Tired) => unreachable!("the allowance has no end"),
+        }
     }
 
     fn descend(
@@ -87,7 +101,7 @@ impl Explorer {
         logic: &mut Logic,
         from: &Unfolding,
         mut breadth: Breadth,
-        accept: &mut impl FnMut(&Distribution, &mut Path, &Logic) -> Result<bool, Exhausted>,
+        accept: &mut impl FnMut(&Distribution, &mut Path, &Logic) -> Limited<bool>,
     ) -> Result<(), Halt> {
         // Once the allowance is spent no guard is decided, and the check below ends the exploration.
         let mut left = self.allowance.saturating_sub(self.unfolder.work).saturating_add(1);
@@ -99,7 +113,7 @@ impl Explorer {
             let accepted = here.settled.is_empty() || accept(&here.settled, &mut self.path, logic)?;
             return if accepted { Ok(()) } else { Err(Halt::Refused(self.path.trail())) };
         };
-        if self.unfolder.work > self.allowance {
+        if left == 0 || self.unfolder.work > self.allowance {
             return Err(Halt::Tired);
         }
         logic.budget.spend(4)?;
@@ -107,9 +121,8 @@ impl Explorer {
             let unit = here.open[0].1.reciprocal();
             scale(&mut here.open, &unit, logic)?;
             scale(&mut here.settled, &unit, logic)?;
-            let mut earlier =
-                self.explored.get(&here.open).into_iter().flatten().rev().take(RECALLED);
-            match earlier.find(|earlier| self.path.grants(&earlier.premises)) {
+            let earlier = self.explored.get(&here.open).map_or(&[][..], |earlier| earlier);
+            match self.path.recall(earlier, |earlier| &earlier.premises) {
                 Some(earlier) if earlier.settled == here.settled => return Ok(()),
                 // With s settled then, t now, and any two cases a and b of the open part,
                 // t + b = (t + a) + (s + b) − (s + a). So one case is all that is new.

@@ -4,16 +4,17 @@
 //! loops gives the probability of each ending, and what is missing is acting for ever. That is the
 //! answer unless other atoms, changing at any action, could lead to another.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::ControlFlow;
+
+use rustc_hash::FxHashMap;
 
 use super::dependence::Dependence;
 use crate::automaton::flow::{Control, Flow, Point};
 use crate::automaton::graph::{Graph, Node, NodeId};
 use crate::automaton::reach::reach;
-use crate::automaton::unfold::{
-    Combination, Distribution, Unfolder, Unfolding, mass, normalise, scale,
-};
-use crate::automaton::{Automaton, Event, State, derive};
+use crate::automaton::unfold::{Combination, Distribution, mass, normalise, scale};
+use crate::automaton::{Automaton, Event, derive};
 use crate::base::arena::{Arena, Interner};
 use crate::base::budget::Limited;
 use crate::base::graph::Adjacency;
@@ -35,13 +36,15 @@ pub fn fates(
     flow: &Flow,
     probabilities: &Interner<Probability, Rational>,
     automaton: &Automaton,
-    start: State,
+    program: usize,
     logic: &mut Logic,
 ) -> Limited<Fates> {
+    let start = automaton.starts[program];
     let mut usual = Valuation::new(logic.atom(&[])?.expect("the assumption is satisfiable"));
     let mut is_open = false;
-    for control in flow.controls.values() {
-        if let (false, Control::Test(guard, _)) = (is_open, *control) {
+    for point in flow.points_of(program) {
+        logic.budget.tick()?;
+        if let (false, Control::Test(guard, _)) = (is_open, flow.controls[point]) {
             is_open = logic.satisfiable(&[guard.is(!usual.holds(logic, guard))])?;
         }
     }
@@ -53,20 +56,14 @@ pub fn fates(
     let starts = states.iter().map(|&state| automaton.points[state]).collect();
     let solved = derive(&without_actions(flow, starts, &mut usual, logic), probabilities, logic)?;
     let roots: Vec<NodeId> = solved.starts.iter().map(|&start| solved.derivatives[start]).collect();
+    let endings = endings(&solved.graph, &roots, logic)?;
     if !is_open {
-        let endings = Unfolder::default().under(
-            &solved.graph,
-            logic,
-            &Unfolding::of([(roots[0], Rational::ONE)]),
-            &mut usual,
-        )?;
-        return Ok(Fates::Known(complete(&endings, logic)?));
+        return Ok(Fates::Known(complete(&endings[&roots[0]], logic)?));
     }
 
     let mut values = Arena::filled(Combination::new(), automaton.derivatives.len());
-    let endings = endings_of_all(&solved.graph, logic)?;
     for (&state, root) in states.iter().zip(roots) {
-        values[state] = complete(&endings[root], logic)?;
+        values[state] = complete(&endings[&root], logic)?;
     }
     let tests = Dependence { automaton, values: &values, usual }.find(flow, &states, logic)?;
     Ok(tests.map_or_else(|| Fates::Known(std::mem::take(&mut values[start])), Fates::Depend))
@@ -102,24 +99,38 @@ fn without_actions(flow: &Flow, starts: Vec<Point>, atom: &mut Valuation, logic:
     Flow { controls: controls.collect(), starts, ..Flow::default() }
 }
 
-/// The outcomes of every node of a graph with no guard.
-fn endings_of_all(graph: &Graph, logic: &Logic) -> Limited<Arena<NodeId, Distribution>> {
-    let mut endings = Arena::<NodeId, Distribution>::default();
-    for &node in graph.nodes.values() {
-        let mut all = Distribution::new();
-        match node {
-            Node::Leaf(outcome) => all.push((outcome, Rational::ONE)),
-            Node::Sum(weights, children) => {
-                for (weight, child) in weights.into_iter().zip(children) {
-                    let mut part = endings[child].clone();
-                    scale(&mut part, &graph.weights[weight], logic)?;
+/// The outcomes of `roots` in a graph with no guard. Each unfolds only as far as the roots below it.
+fn endings(
+    graph: &Graph,
+    roots: &[NodeId],
+    logic: &Logic,
+) -> Limited<FxHashMap<NodeId, Distribution>> {
+    let mut endings = FxHashMap::<NodeId, Distribution>::default();
+    for root in BTreeSet::from_iter(roots.iter().copied()) {
+        let (mut open, mut all) = (BTreeMap::from([(root, Rational::ONE)]), Distribution::new());
+        while let Some((node, weight)) = open.pop_last() {
+            logic.budget.spend(4 * weight.cost())?;
+            match (endings.get(&node), graph.nodes[node]) {
+                (Some(known), _) => {
+                    let mut part = known.clone();
+                    scale(&mut part, &weight, logic)?;
                     all.extend(part);
                 }
+                (None, Node::Leaf(outcome)) => all.push((outcome, weight)),
+                (None, Node::Sum(factors, children)) => {
+                    for (factor, child) in
+                        factors.into_iter().zip(children).filter(|&(_, child)| child != Graph::ZERO)
+                    {
+                        *open.entry(child).or_insert(Rational::ZERO) +=
+                            &(&weight * &graph.weights[factor]);
+                    }
+                }
+                (None, Node::Zero | Node::Guard(..)) => {}
             }
-            Node::Zero | Node::Guard(..) => {}
         }
         normalise(&mut all, logic)?;
-        endings.push(all);
+        logic.budget.spend(all.len())?;
+        endings.insert(root, all);
     }
     Ok(endings)
 }

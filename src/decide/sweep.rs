@@ -80,7 +80,13 @@ impl Sweeper {
         let likeness = (self.prints.digest(new), newest_leaf);
         let like_its_leaf = (likeness.0 == self.prints.digest(newest_leaf)).then_some(newest_leaf);
         if let Some(candidate) = self.by_likeness.get(&likeness).copied().or(like_its_leaf) {
-            match self.compare(candidate, new, INNER_ALLOWANCE, logic) {
+            self.explorer.allow(INNER_ALLOWANCE);
+            match self.explorer.explore(
+                &self.graph,
+                logic,
+                &difference(candidate, new),
+                &mut |_, _, _| Ok(false),
+            ) {
                 Ok(()) => return Ok(candidate),
                 Err(Halt::Exhausted(exhausted)) => return Err(exhausted),
                 Err(Halt::Refused(_) | Halt::Tired) => {}
@@ -90,36 +96,23 @@ impl Sweeper {
         Ok(new)
     }
 
-    /// Succeeds if `a − b` is zero under every atom.
-    fn compare(
-        &mut self,
-        a: NodeId,
-        b: NodeId,
-        allowance: usize,
-        logic: &mut Logic,
-    ) -> Result<(), Halt> {
-        self.explorer.allow(allowance);
-        let difference = Unfolding::of([(a, Rational::ONE), (b, -&Rational::ONE)]);
-        self.explorer.explore(&self.graph, logic, &difference, &mut |_, _, _| Ok(false))
-    }
-
     /// Merges the equal nodes among `alike`, which are in ascending order. Each atom that refutes
     /// one pair is used to sort all the rest.
     fn merge_equal(&mut self, alike: Vec<NodeId>, logic: &mut Logic) -> Limited<()> {
         let mut groups = vec![alike];
         while let Some(mut group) = groups.pop() {
             while let [first, .., last] = group[..] {
-                let trail = match self.compare(first, last, usize::MAX, logic) {
-                    Ok(()) => {
-                        self.merged[last] = first;
-                        group.pop();
-                        continue;
-                    }
-                    Err(Halt::Refused(_)) if group.len() == 2 => break,
-                    Err(Halt::Refused(trail)) => trail,
-                    Err(Halt::Exhausted(exhausted)) => return Err(exhausted),
-                    Err(Halt::Tired) => unreachable!("the allowance has no end"),
+                let (graph, difference) = (&self.graph, difference(first, last));
+                let Some(trail) =
+                    self.explorer.refusal(graph, logic, &difference, &mut |_, _, _| Ok(false))?
+                else {
+                    self.merged[last] = first;
+                    group.pop();
+                    continue;
                 };
+                if group.len() == 2 {
+                    break;
+                }
                 let atom = logic
                     .atom(&self.explorer.path.guards_of(trail))?
                     .expect("paths are satisfiable");
@@ -137,6 +130,11 @@ impl Sweeper {
         }
         Ok(())
     }
+}
+
+/// `a − b`. The two are equal if the explorer finds no case to show of it.
+fn difference(a: NodeId, b: NodeId) -> Unfolding {
+    Unfolding::of([(a, Rational::ONE), (b, -&Rational::ONE)])
 }
 
 impl Signer for Sweeper {

@@ -115,7 +115,7 @@ fn conclude(
             let is_other =
                 |point: Point| class_after(point).is_some_and(|other| Some(other) != own);
             let coins = walk.coins_between(flow, |point| class_after(point) == own, is_other);
-            marks.extend(coins.into_iter().take(2).map(|(span, r)| (span, Role::Coin(r))));
+            marks.extend(coins.into_iter().take(2).map(|(span, r)| (span, Role::Coin(r, true))));
         }
         marks.extend(walk.spans_of(flow, event).into_iter().map(|span| (span, Role::Shows(event))));
         marks
@@ -131,8 +131,7 @@ fn next_coin(flow: &Flow, from: impl Iterator<Item = Point>) -> Option<Point> {
         match &flow.controls[point] {
             _ if !seen.insert(point) => {}
             Control::Flip(..) => return Some(point),
-            Control::Show(_, next) => queue.extend(next),
-            other => queue.extend(other.silent_successors()),
+            other => queue.extend(other.successors()),
         }
     }
     None

@@ -23,6 +23,8 @@ pub struct Witness {
 
 /// Earlier coins kept to point at, on each side.
 const EARLIER_COINS: usize = 3;
+/// Steps of a run that are accounted for. Only under `Language` is there more than one.
+const UNEQUAL_STEPS: usize = 4;
 
 pub fn witness(
     automaton: &Automaton,
@@ -35,7 +37,7 @@ pub fn witness(
     let mut steps = Vec::with_capacity(run.guards.len());
     // The probabilities of the steps, leaving out those that are certain.
     let mut factors = [Vec::new(), Vec::new()];
-    let mut marks: Option<[Marks; 2]> = None;
+    let (mut marks, mut unequal_steps) = ([Marks::new(), Marks::new()], 0);
     let mut earlier_coins = [Marks::new(), Marks::new()];
     for (number, guards) in run.guards.iter().enumerate() {
         replay.look(guards, logic)?;
@@ -47,17 +49,27 @@ pub fn witness(
         };
         let step = replay.describe(event, is_last, logic)?;
         let chances = replay.chances(event, logic)?;
-        // The first step with unequal probabilities is where the programs part.
-        if marks.is_none() && chances[0] != chances[1] {
-            marks = Some([0, 1].map(|side| {
-                [replay.account_for(side, &step, logic), earlier_coins[side].clone()].concat()
-            }));
+        // The steps with unequal probabilities make the two figures differ.
+        if chances[0] != chances[1] && unequal_steps < UNEQUAL_STEPS {
+            unequal_steps += 1;
+            for (side, marks) in marks.iter_mut().enumerate() {
+                marks.extend(
+                    replay
+                        .account_for(side, &step, logic)
+                        .into_iter()
+                        .chain(earlier_coins[side].drain(..)),
+                );
+            }
         }
         steps.push(step);
         if let Some(so_far) = so_far {
             let probabilities = [0, 1].map(|side| &so_far[side] * &chances[side]);
-            let mut marks = marks.expect("the run is not equally likely on both sides");
+
             for (marks, spans) in marks.iter_mut().zip(&steps[number].spans) {
+                // The actions on the way are listed as steps.
+                marks.retain(|&(_, role)| {
+                    !matches!(role, Role::Shows(shown) if shown != event) || spans.is_empty()
+                });
                 marks.splice(0..0, spans.first().map(|&span| (span, Role::Shows(event))));
             }
             return Ok(Witness { steps, probabilities, marks });

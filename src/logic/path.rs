@@ -159,8 +159,18 @@ impl Path {
         Premises(used.into_iter().map(|level| self.guard(level)).collect())
     }
 
-    /// Whether the path has all of `premises`. If so, it relies on them from here on.
-    pub fn grants(&mut self, premises: &Premises) -> bool {
+    /// One of the latest of some `earlier` results whose premises the path has. It relies on them
+    /// from here on.
+    pub fn recall<'e, T>(
+        &mut self,
+        earlier: &'e [T],
+        premises: impl Fn(&T) -> &Premises,
+    ) -> Option<&'e T> {
+        const LATEST: usize = 8;
+        earlier.iter().rev().take(LATEST).find(|result| self.grants(premises(result)))
+    }
+
+    fn grants(&mut self, premises: &Premises) -> bool {
         let before = self.reasons.len();
         for &premise in &premises.0 {
             let Some(level) = self.level_of(premise) else {

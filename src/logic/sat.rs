@@ -1,20 +1,25 @@
 //! Hard questions, put to a SAT solver on the cone of gates that they depend on.
 
+use std::cell::Cell;
 use std::collections::BTreeMap;
 
 use batsat::{Callbacks, Lit, Solver, SolverInterface, SolverOpts, lbool};
 
 use super::atom::Atom;
 use super::theory::{Subject, Theory};
-use crate::base::budget::{Budget, Exhausted, Limited};
+use crate::base::budget::{Budget, Limited};
 use crate::term::guard::{Gate, Guard, Guards};
 
 /// Lets the budget interrupt the solver.
-struct Watch<'a>(&'a Budget);
+struct Watch<'a> {
+    budget: &'a Budget,
+    spent: &'a Cell<Limited<()>>,
+}
 
 impl Callbacks for Watch<'_> {
     fn stop(&self) -> bool {
-        self.0.spend(16).is_err()
+        self.spent.set(self.spent.get().and_then(|()| self.budget.spend(16)));
+        self.spent.get().is_err()
     }
 }
 
@@ -26,7 +31,8 @@ pub fn solve(
 ) -> Limited<Option<Atom>> {
     let cone = guards.cone(goals);
     budget.spend(16 * cone.len())?;
-    let mut solver = Solver::new(SolverOpts::default(), Watch(budget));
+    let spent = Cell::new(Ok(()));
+    let mut solver = Solver::new(SolverOpts::default(), Watch { budget, spent: &spent });
     let variables: Vec<_> = cone.iter().map(|_| solver.new_var_default()).collect();
     let literal = |guard: Guard| {
         Lit::new(variables[cone.partition_point(|&gate| gate < guard.gate())], guard.polarity())
@@ -69,9 +75,8 @@ pub fn solve(
     if answer == lbool::FALSE {
         return Ok(None);
     }
-    if answer != lbool::TRUE {
-        return Err(budget.tick().err().unwrap_or(Exhausted::Time));
-    }
+    spent.get()?;
+    assert!(answer == lbool::TRUE, "only the budget interrupts the solver");
     let mut positions = BTreeMap::new();
     for (&(subject, position), &reached) in &at_least {
         let so_far = positions.entry(subject).or_insert(0);

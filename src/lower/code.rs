@@ -65,8 +65,9 @@ pub enum Instruction {
     ShortCircuit(bool, Pc),
     /// Pops the number of an arm.
     Switch(Box<[Pc]>),
-    /// Pops the arguments. The result is pushed when the call returns.
-    Call(Procedure),
+    /// Pops the arguments. The result is pushed when the call returns. For each operand left on the
+    /// stack, it has whether that is read for its value, and not a place such as a callee.
+    Call(Procedure, Box<[bool]>),
     /// A call that returns to the caller's caller, with no value if `drops`.
     TailCall {
         procedure: Procedure,
@@ -79,7 +80,8 @@ pub enum Instruction {
 }
 
 /// An assignment that reads its variable: to an element, with an operator, or to a parameter, which
-/// may stand for an opaque name. It pops the value, and below it one index for each `None` in `path`.
+/// may stand for an opaque name. It pops the value, then the variable's own if there is an operator,
+/// and then one index for each `None` in `path`.
 pub struct Update {
     pub slot: Slot,
     /// Fields and indices, from the variable outwards.

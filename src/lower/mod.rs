@@ -4,27 +4,24 @@
 //! rest is compiled to instructions, and a machine runs those along every branch, making one
 //! equation for each configuration that it can pause in.
 
-mod assumption;
-mod blame;
+pub mod assumption;
 mod builder;
-mod calls;
 mod code;
 mod compile;
-mod configuration;
 mod evaluate;
 pub mod gkat;
-mod liveness;
 mod machine;
 mod names;
 mod operate;
 mod plain;
 
-pub use self::assumption::assumption;
+use unicode_normalization::UnicodeNormalization;
+
 use self::builder::Builder;
-use self::code::{Instruction, Procedure};
+use self::code::{Instruction, Pc, Procedure};
 use self::evaluate::Lowering;
 use crate::base::arena::Id;
-use crate::base::budget::{Budget, Exhausted};
+use crate::base::budget::{Budget, Limited};
 use crate::base::diagnostic::{Code, Diagnostic, quote};
 use crate::base::source::Span;
 use crate::syntax::ast::Ast;
@@ -61,7 +58,7 @@ fn run(
     lowering: &mut Lowering,
     entry: Option<&str>,
     bindings: &mut Vec<(String, Value)>,
-) -> Result<(), Exhausted> {
+) -> Limited<()> {
     let ast = lowering.builder.ast;
     *bindings = lowering.declare()?;
     let code = compile::compile(lowering)?;
@@ -70,7 +67,9 @@ fn run(
     let Some(start) = start else { return Ok(()) };
     let instructions = &code.instructions.values().as_slice()[code.procedures[start].0.index()..];
     let plain = match instructions {
-        [Instruction::Run(term), Instruction::End, ..] if start.definition(ast).is_none() => {
+        [Instruction::Run(term), Instruction::End, ..]
+            if start.definition(ast).is_none() && code.spans[Pc::new(1)] == ast.end =>
+        {
             Some(*term)
         }
         _ => None,
@@ -102,9 +101,10 @@ pub fn library(ast: &Ast) -> Option<Vec<&str>> {
 
 fn find_entry(builder: &mut Builder, entry: Option<&str>) -> Option<Procedure> {
     let ast = builder.ast;
+    let entry = entry.map(|name| name.nfc().collect::<String>());
     let name_of = |index: usize| ast.word(ast.definitions[index].name.word);
     let find = |name: &str| (0..ast.definitions.len()).find(|&index| name_of(index) == name);
-    let error = match (entry, ast.definitions.first()) {
+    let error = match (entry.as_deref(), ast.definitions.first()) {
         (Some(name), _) => {
             if let Some(index) = find(name) {
                 return Some(Procedure::of_definition(index));

@@ -10,8 +10,9 @@ use crate::base::budget::Limited;
 use crate::base::diagnostic::{Code, Diagnostic, quote};
 use crate::base::source::Span;
 use crate::syntax::ast::{Ast, Binding, ExprId, ExprKind, Name, StmtId, StmtKind, Word};
-use crate::term::Term;
+use crate::syntax::is_any;
 use crate::term::value::Value;
+use crate::term::{System, Term};
 
 #[derive(Default)]
 pub struct Names {
@@ -111,6 +112,14 @@ impl Lowering<'_> {
         self.names.tracked = variables(ast, &ast.top);
         for (index, definition) in ast.definitions.iter().enumerate() {
             self.refuse_reserved(definition.name);
+            let name = ast.word(definition.name.word);
+            if is_any(name, &["skip", "pass", "fail", "return", "break", "continue"]) {
+                let message =
+                    format!("the statement `{name}` is a keyword, and does not call this");
+                let warning =
+                    Diagnostic::warning(Code::UncalledProcedure, message, "give it another name");
+                self.builder.report(warning, definition.name.span);
+            }
             if self
                 .names
                 .procedures
@@ -151,7 +160,7 @@ impl Lowering<'_> {
             && let Term::Fault(fault) = builder.system.terms[term]
         {
             builder.report(builder.system.faults[fault].clone(), builder.system.spans[term]);
-        } else if !matches!(computed, Some(Computed::Choice(crate::term::System::SKIP))) {
+        } else if !matches!(computed, Some(Computed::Choice(System::SKIP))) {
             let message = format!("the value of `{}` is not known", builder.written(name.span));
             let help = "a `const` is made of literals and earlier constants; use `var` for a draw";
             builder.error(Code::NotKnown, builder.ast.expressions[value].span, message, help);
@@ -210,7 +219,7 @@ impl Lowering<'_> {
     pub fn refuse_reserved(&mut self, name: Name) {
         let text = self.builder.ast.word(name.word);
         let draws = matches!(Builtin::named(text), Some(Builtin::Flip | Builtin::Uniform));
-        if draws || crate::syntax::is_any(text, &["true", "false", "not", "and", "or"]) {
+        if draws || is_any(text, &["true", "false", "not", "and", "or"]) {
             self.duplicate(name, "part of the language");
         }
     }

@@ -150,7 +150,7 @@ impl Describer<'_, '_> {
                 let written = &self.sources[side].text()[span.range()];
                 Label { span, text: Some(self.caption(role, written, action.as_deref())) }
             };
-            most_telling(&marks[side]).into_iter().map(label).collect()
+            most_telling(&marks[side], self.sources[side].text()).into_iter().map(label).collect()
         });
         Difference { kind, steps, probabilities, labels }
     }
@@ -181,32 +181,48 @@ impl Describer<'_, '_> {
     fn caption(&self, role: Role, written: &str, early_action: Option<&str>) -> String {
         let verb = |event| Shown::new(event, &self.model.values).verb();
         // The coins that a `uniform` or a `choose` lowers to have biases that nobody wrote.
-        let draw = |r| match written.get(.."flip".len()) {
-            Some(start) if start.eq_ignore_ascii_case("flip") => {
-                format!("true with probability {}", figure(&self.model.probabilities[r]))
+        let draw = |r, side: bool| {
+            let r: &Rational = &self.model.probabilities[r];
+            let chance = if side { r.clone() } else { r.complement() };
+            if calls(written, "flip") {
+                format!("{side} with probability {}", figure(&chance))
+            } else {
+                "drawn here".to_owned()
             }
-            _ => "drawn here".to_owned(),
         };
         match (role, early_action) {
-            (Role::Coin(_), Some(action)) => format!("this is drawn before {action}"),
+            (Role::Coin(..), Some(action)) => format!("this is drawn before {action}"),
             (Role::LaterCoin, action) => {
                 format!("this is drawn after {}", action.unwrap_or("the action"))
             }
             (Role::Shows(event), _) => format!("{} here", verb(event)),
             (Role::Instead(event), _) => format!("{} instead", verb(event)),
             (Role::Spins, _) => "loops here for ever with no action, which is failure".to_owned(),
-            (Role::Coin(r), _) => draw(r),
-            (Role::EarlierCoin(r), _) => format!("{}, at an earlier step", draw(r)),
+            (Role::Coin(r, side), _) => draw(r, side),
+            (Role::EarlierCoin(r), _) => format!("{}, at an earlier step", draw(r, true)),
             (Role::Condition(value), _) => format!("this is {value}"),
         }
     }
 }
 
+fn calls(written: &str, function: &str) -> bool {
+    written.get(..function.len()).is_some_and(|start| start.eq_ignore_ascii_case(function))
+}
+
 /// The first mark of each of the first few places, with half of the room kept for choices.
-fn most_telling(marks: &Marks) -> Marks {
+fn most_telling(marks: &Marks, text: &str) -> Marks {
+    // The weight of the arm taken is the whole story of a `choose`.
+    let is_weight =
+        |span: Span| !["flip", "uniform"].iter().any(|draw| calls(&text[span.range()], draw));
+    let has_arm =
+        marks.iter().any(|&(span, role)| matches!(role, Role::Coin(_, true)) && is_weight(span));
+    let is_passed_over =
+        |span, role| has_arm && matches!(role, Role::Coin(_, false)) && is_weight(span);
     let is_event = |role| matches!(role, Role::Shows(_) | Role::Instead(_));
     let mut chosen = Marks::new();
-    for &(span, role) in marks.iter().filter(|&&(span, _)| span != Span::default()) {
+    for &(span, role) in
+        marks.iter().filter(|&&(span, role)| span != Span::default() && !is_passed_over(span, role))
+    {
         let events = chosen.iter().filter(|&&(_, role)| is_event(role)).count();
         let has_room = chosen.len() < MOST_LABELS && (!is_event(role) || events < MOST_LABELS / 2);
         if has_room && chosen.iter().all(|&(known, _)| known != span) {

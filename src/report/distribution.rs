@@ -8,20 +8,22 @@ use serde_json::{Value, json};
 use super::difference::Shown;
 use super::figure::{decimal, figure, fraction};
 use super::order::natural;
-use super::style::{Style, Tone, listed, padded, visible, width};
+use super::style::{Style, Tone, counted, listed, padded, visible, width};
 use crate::automaton::flow::Control;
 use crate::automaton::unfold::Combination;
 use crate::base::budget::{Budget, Limited};
 use crate::base::diagnostic::{Code, Diagnostic, quote};
 use crate::base::rational::Rational;
 use crate::decide::fates::Fate;
-use crate::logic::Reads;
+
 use crate::model::Model;
 use crate::term::guard::Guard;
 use crate::term::value::Values;
 
 /// The columns that the longest bar takes, shared among the programs.
 const BAR_WIDTH: usize = 32;
+/// Open tests named in one error.
+const MOST_NAMED: usize = 4;
 
 pub struct Table {
     names: Vec<String>,
@@ -145,6 +147,14 @@ impl Table {
             }
             _ = writeln!(out, "{}", line.trim_end());
         }
+        if self
+            .rows
+            .iter()
+            .flat_map(|(_, row)| row)
+            .any(|probability| fraction(probability).is_none())
+        {
+            out.push_str("\n… is a fraction too long to show here; --format json has it\n");
+        }
         if let Some(total) = &self.total_variation {
             _ = writeln!(out, "\ntotal variation distance: {}", figure(total));
         }
@@ -162,26 +172,31 @@ fn bar(share: f64, width: usize) -> String {
 /// The error for the program numbered `side`, whose outcome changes with `literals`.
 pub fn open_tests(literals: &[Guard], side: usize, model: &Model) -> Diagnostic {
     let Model { values, logic, flow, .. } = model;
-    let tests: Vec<_> =
-        literals.iter().filter_map(|&literal| logic.guards.literal(literal)).take(4).collect();
-    let names: Vec<String> = tests
-        .iter()
-        .map(|&(test, _)| format!("`{}`", quote(&values.spell_test(test, true))))
+    let tests =
+        literals.iter().filter_map(|&literal| logic.guards.literal(literal)).map(|(test, _)| test);
+    let mut names: Vec<String> = tests
+        .clone()
+        .take(MOST_NAMED)
+        .map(|test| format!("`{}`", quote(&values.spell_test(test, true))))
         .collect();
-    let verb = if names.len() == 1 { "is" } else { "are" };
+    names.extend(
+        (literals.len() > MOST_NAMED).then(|| counted(literals.len() - MOST_NAMED, "more test")),
+    );
+    let (verb, fix) = if names.len() == 1 { ("is", "fix it") } else { ("are", "fix each") };
     let message = format!("the answer depends on {}, which {verb} left open", listed(&names));
-    let help = match tests.first() {
-        Some(&(test, _)) => {
-            let [holds, fails] = [true, false]
-                .map(|value| quote(&values.spell_test(test, value)).replace('\'', "'\\''"));
-            format!("fix it for the whole run with --given '{holds}' or --given '{fails}'")
-        }
-        None => "fix the tests for the whole run with --given".to_owned(),
+    let choices =
+        tests.take(1).flat_map(|test| [true, false].map(|value| values.spell_test(test, value)));
+    let choices: Vec<String> = choices
+        .map(|condition| format!("--given '{}'", condition.replace('\'', "'\\''")))
+        .collect();
+    let help = format!("{fix} for the whole run, as with {}", choices.join(" or "));
+
+    let reads_first = |guard| {
+        literals.first().is_some_and(|first| logic.guards.cone(&[guard]).contains(&first.gate()))
     };
-    let open = Reads::of(&literals[..literals.len().min(1)], logic);
-    let places = flow
-        .points_of(side)
-        .filter(|&point| matches!(flow.controls[point], Control::Test(guard, _) if open.overlaps(guard, logic)));
+    let places = flow.points_of(side).filter(
+        |&point| matches!(flow.controls[point], Control::Test(guard, _) if reads_first(guard)),
+    );
     Diagnostic {
         span: places.map(|point| flow.spans[point]).min(),
         ..Diagnostic::error(Code::OpenTest, message, help)

@@ -5,12 +5,28 @@ use std::fmt::Write;
 
 use super::difference::Shown;
 use super::listing::{Case, Edge, Listing};
+use super::style::visible;
+use crate::base::budget::MAX_BITS;
+use crate::base::diagnostic::{Code, Diagnostic};
 use crate::syntax::is_keyword;
 use crate::term::value::Values;
 
 /// `listing` has the guards of a ladder. With an `entry`, the program has a `def` of that name too,
 /// and every state is passed its parameters.
-pub fn program(listing: &Listing, values: &Values, entry: Option<&str>) -> String {
+pub fn program(
+    listing: &Listing,
+    values: &Values,
+    entry: Option<&str>,
+    assumed: &[String],
+) -> Result<String, Diagnostic> {
+    let mut edges =
+        listing.states.iter().flat_map(|state| &state.cases).flat_map(|case| &case.edges);
+    if edges.any(|edge| edge.probability.bits() > MAX_BITS) {
+        let message = format!(
+            "a probability is past the limit of {MAX_BITS} bits, so no program can state it"
+        );
+        return Err(Diagnostic::error(Code::ValueLimit, message, "`probgkat automaton` prints it"));
+    }
     let names: Vec<&str> =
         values.names().chain(values.parameters.iter().map(String::as_str)).chain(entry).collect();
     let mut prefix = "s".to_owned();
@@ -22,7 +38,9 @@ pub fn program(listing: &Listing, values: &Values, entry: Option<&str>) -> Strin
     }
     let parameters = values.parameters.join(", ");
     let call = &|state: usize| format!("{prefix}{state}({parameters})");
-    let mut out = match entry {
+    let mut out: String =
+        assumed.iter().map(|condition| format!("// assuming {}\n", visible(condition))).collect();
+    out += &match entry {
         Some(entry) => format!("def {entry}({parameters}) {{ return {} }}\n", call(0)),
         None => format!("return {}\n", call(0)),
     };
@@ -45,7 +63,7 @@ pub fn program(listing: &Listing, values: &Values, entry: Option<&str>) -> Strin
         }
         out.push_str("}\n");
     }
-    out
+    Ok(out)
 }
 
 fn write_sum(out: &mut String, case: &Case, call: &impl Fn(usize) -> String, indent: &str) {

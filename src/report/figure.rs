@@ -45,7 +45,11 @@ pub fn decimal(number: &Rational, digits: usize) -> String {
     if number.is_zero() {
         return "0".to_owned();
     }
-    let (digits, exponent) = number.significant_digits(digits);
+    let (digits, exponent) = match number.significant_digits(digits) {
+        // What is not certain never looks it.
+        (_, 0) if !number.is_one() => ("9".repeat(digits), -1),
+        rounded => rounded,
+    };
     let digits = digits.trim_end_matches('0');
     let (first, rest) = digits.split_at(1);
     let point = if rest.is_empty() { "" } else { "." };
@@ -62,8 +66,12 @@ mod tests {
 
     #[test]
     fn decimals_are_rounded() {
-        let cases =
-            [(2, 3, "0.6667"), (1, 8, "0.125"), (99_999, 100_000, "1"), (1, 3_000_000, "3.333e-7")];
+        let cases = [
+            (2, 3, "0.6667"),
+            (1, 8, "0.125"),
+            (99_999, 100_000, "0.9999"),
+            (1, 3_000_000, "3.333e-7"),
+        ];
         for (numerator, denominator, expected) in cases {
             assert_eq!(decimal(&Rational::new(numerator, denominator), 4), expected);
         }

@@ -7,7 +7,7 @@ use super::figure::contrast;
 use super::snippet::{Label, snippet};
 use super::style::{Style, Tone, counted, listed, visible};
 use super::{Report, Verdict};
-use crate::base::diagnostic::{Diagnostic, Severity};
+use crate::base::diagnostic::{Diagnostic, Severity, quote};
 use crate::decide::Semantics;
 use crate::model::Stats;
 
@@ -40,7 +40,13 @@ pub fn check(report: &Report, style: Style) -> String {
 /// The verdict's meaning, in one plain sentence.
 pub fn sentence(report: &Report) -> String {
     let [left, right] = &report.names;
-    let semantics = report.semantics.name();
+    let mut semantics = report.semantics.name().to_owned();
+    if report.verdict == Verdict::Equivalent && !report.assumed.is_empty() {
+        semantics += &format!(
+            ", assuming {}",
+            listed(&report.assumed.iter().map(|condition| quote(condition)).collect::<Vec<_>>())
+        );
+    }
     match (report.verdict, &report.difference) {
         (Verdict::Equivalent, _) => match report.semantics {
             Semantics::Bisim => format!("{left} and {right} behave the same ({semantics})"),

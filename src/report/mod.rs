@@ -65,6 +65,7 @@ impl Verdict {
 pub struct Report {
     pub(crate) verdict: Verdict,
     pub(crate) semantics: Semantics,
+    pub(crate) assumed: Vec<String>,
     /// What sentences call the two programs.
     pub(crate) names: [String; 2],
     pub(crate) sources: [Source; 2],

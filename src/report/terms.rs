@@ -65,44 +65,42 @@ pub fn print(
         queue: VecDeque::new(),
         out: String::new(),
     };
-    let term = printer.name(system.start);
+    let start = essence(system, system.start);
+    let term = printer.name(start);
     let mut equations = Vec::new();
     while let Some(named) = printer.queue.pop_front() {
         printer.write_definition(named, Context::Loose)?;
         equations.push((printer.name(named), std::mem::take(&mut printer.out)));
     }
     Ok(match equations.len() {
-        1 if !printer.named[system.start] => Printed { term: equations.remove(0).1, equations },
+        1 if !printer.named[start] => Printed { term: equations.remove(0).1, equations },
         _ => Printed { term, equations },
     })
 }
 
+/// `term`, less the condition that only reports care about.
+fn essence(system: &System, term: TermId) -> TermId {
+    if let Term::Known(_, inner) = system.terms[term] { inner } else { term }
+}
+
 /// The terms that are printed once under a name.
 fn named(system: &System) -> Arena<TermId, bool> {
-    let parts = |term: TermId| match system.terms[term] {
-        Term::If(_, e, f) | Term::Flip(_, e, f) | Term::Seq(e, f) => [Some(e), Some(f)],
-        Term::While(_, e) | Term::Repeat(_, e) => [Some(e), None],
-        _ => [None, None],
-    };
     let mut sizes = Arena::<TermId, usize>::default();
     for term in system.terms.ids() {
         let own =
             if matches!(system.terms[term], Term::Unknown(_)) { LARGEST_REPEATED + 1 } else { 1 };
         sizes.push(
-            parts(term)
-                .into_iter()
-                .flatten()
-                .fold(own, |size, part| sizes[part].saturating_add(size)),
+            system.terms[term].parts().fold(own, |size, part| sizes[part].saturating_add(size)),
         );
     }
     let mut uses = Arena::<TermId, usize>::filled(0, system.terms.len());
     let mut open = vec![system.start];
-    while let Some(term) = open.pop() {
+    while let Some(term) = open.pop().map(|term| essence(system, term)) {
         uses[term] += 1;
         match system.terms[term] {
             _ if uses[term] > 1 => {}
             Term::Unknown(unknown) => open.push(system.equations[unknown]),
-            _ => open.extend(parts(term).into_iter().flatten()),
+            _ => open.extend(system.terms[term].parts()),
         }
     }
     system.terms.ids().map(|term| uses[term] > 1 && sizes[term] > LARGEST_REPEATED).collect()
@@ -144,6 +142,7 @@ impl Printer<'_> {
     }
 
     fn write(&mut self, term: TermId, context: Context) -> Limited<()> {
+        let term = essence(self.system, term);
         if !self.named[term] {
             return deep(|| self.write_definition(term, context));
         }
@@ -155,6 +154,7 @@ impl Printer<'_> {
         let term = self.system.terms[id];
         let own = match term {
             Term::Unknown(unknown) => return self.write(self.system.equations[unknown], context),
+
             Term::If(..) | Term::Flip(..) => Context::Loose,
             Term::Seq(..) | Term::While(..) | Term::Repeat(..) => Context::Sequence,
             Term::Test(guard) if !self.guards.is_simple(guard) => Context::Loose,
@@ -181,7 +181,7 @@ impl Printer<'_> {
             Term::Repeat(r, e) => {
                 self.postfix(e, &format!("[{}]", self.vocabulary.probabilities[r]))?
             }
-            Term::Unknown(_) => unreachable!("replaced above"),
+            Term::Unknown(_) | Term::Known(..) => unreachable!("replaced above"),
         }
         self.put(close)
     }

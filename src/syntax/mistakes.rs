@@ -129,15 +129,16 @@ impl<'a> Place<'a> {
             return syntax("there are no percentages", help, earlier.span.to(last.span));
         }
         let is_foreign = |c: char| !c.is_ascii_digit() && !".eE".contains(c);
-        (found.is_number() && found.text.contains(is_foreign)).then(|| {
-            let help = "write numbers as 3, 0.25, .5 or 1e-3, and products with `*`";
-            Diagnostic::error(
-                Code::BadLiteral,
-                format!("`{}` is not a number", quote(found.text)),
-                help,
-            )
-            .at(found.span)
-        })
+        (found.is_number() && (found.text.contains(is_foreign) || found.text.ends_with(['e', 'E'])))
+            .then(|| {
+                let help = "write numbers as 3, 0.25, .5 or 1e-3, and products with `*`";
+                Diagnostic::error(
+                    Code::BadLiteral,
+                    format!("`{}` is not a number", quote(found.text)),
+                    help,
+                )
+                .at(found.span)
+            })
     }
 
     /// A word that starts a statement in other languages, and was read as an action.
@@ -199,7 +200,7 @@ impl<'a> Place<'a> {
                 self.culprit(),
             )
         } else if alone && is_keyword(keyword) && found.is(&["(", ".", "[", "=", "+=", "++"]) {
-            let help = format!("write `{keyword}` alone, or `({keyword})` to use it as a name");
+            let help = format!("to use it as a name, write `({keyword})`");
             syntax(format!("`{keyword}` is a keyword"), help, head.span)
         } else {
             None
@@ -229,7 +230,9 @@ impl<'a> Place<'a> {
     fn missing_braces(&self) -> Option<Diagnostic> {
         let Self { head, last, found, .. } = *self;
         let opens_a_block = head.is(&["if", "elif", "else", "while", "for", "def", "choose"]);
-        let head_ended = opens_a_block && !last.is_operator() && self.open_brackets == 0;
+        let ends_a_do = head.is(&["while"]) && self.closed.is(&["do"]);
+        let head_ended =
+            opens_a_block && !ends_a_do && !last.is_operator() && self.open_brackets == 0;
         let brace_follows =
             !self.on_a_new_line && self.rest_of_line().contains('{') && !found.is(&["then", "do"]);
         let instead = found.is_operand() && !brace_follows || found.is(&[":", ";", "}", ""]);

@@ -4,6 +4,8 @@ pub mod guard;
 pub mod spell;
 pub mod value;
 
+use rustc_hash::FxHashSet;
+
 use self::guard::{Guard, Guards};
 use self::value::{Value, Values};
 use crate::base::arena::{Arena, Interner, id};
@@ -40,10 +42,23 @@ pub enum Term {
     While(Guard, TermId),
     /// `e^[r]`
     Repeat(Probability, TermId),
+    /// `e`, after a condition on variables that had this value. Only reports tell it from `e`.
+    Known(bool, TermId),
     /// Only ever at the end of a term.
     Unknown(Unknown),
     /// An error such as a division by zero, to be reported if a run can reach it.
     Fault(FaultId),
+}
+
+impl Term {
+    pub fn parts(self) -> impl Iterator<Item = TermId> {
+        let parts = match self {
+            Self::If(_, e, f) | Self::Flip(_, e, f) | Self::Seq(e, f) => [Some(e), Some(f)],
+            Self::While(_, e) | Self::Repeat(_, e) | Self::Known(_, e) => [Some(e), None],
+            _ => [None, None],
+        };
+        parts.into_iter().flatten()
+    }
 }
 
 /// One program. With no equations it is a plain term.
@@ -86,6 +101,18 @@ impl System {
             (Self::SKIP, only) | (only, Self::SKIP) => only,
             _ => self.add(Term::Seq(first, second), Span::default()),
         }
+    }
+
+    /// Whether there is an action anywhere in a term that has no unknown.
+    pub fn acts(&self, term: TermId) -> bool {
+        let (mut open, mut seen) = (vec![term], FxHashSet::default());
+        while let Some(term) = open.pop() {
+            if matches!(self.terms[term], Term::Action(_)) {
+                return true;
+            }
+            open.extend(self.terms[term].parts().filter(|&part| seen.insert(part)));
+        }
+        false
     }
 
     pub fn fault(&mut self, error: Diagnostic, span: Span) -> TermId {

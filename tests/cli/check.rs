@@ -140,7 +140,12 @@ fn assumptions_may_name_constants_and_parameters() {
     check("const n = 1; p", "const n = 2; p", &["--assume", "t < n"])
         .exits(2)
         .says("different things");
-    for bad in ["flip()", "x = 1", "a &&", "false", ""] {
+    check("const n = 1; if t < n { p }", "if t < n { p }", &["--assume", "t < n"])
+        .exits(2)
+        .says("different things");
+    check("if FAIL { p }", "p", &["--assume", "FAIL"]).exits(0).says("assuming FAIL");
+    check("if acked { p }", "p", &["--assume", "ackd"]).exits(1).says("no program uses `ackd`");
+    for bad in ["do a", "a\nb", "flip()", "x = 1", "a &&", "false", ""] {
         check("p", "p", &["--assume", bad]).exits(2);
     }
 }

@@ -148,3 +148,65 @@ fn distance_halves_with_each_step_of_agreement() {
         );
     }
 }
+
+#[test]
+fn nothing_in_a_picture_covers_anything_else() {
+    let programs = [
+        "while a { if b { p } else if c { q } else if flip() { r } else { s } }",
+        "for i in 0..3 { if t < 5 || urgent { log } else if flip(1/4) { fail }; send(i); while flip() && busy { wait(i) } }",
+        "var n = 0; while n < 30 { p(n); if flip() { n++ } else { n = 0 } }",
+    ];
+    for program in programs {
+        let draw =
+            || view("automaton", program, &["--format", "svg", "--minimize"]).exits(0).stdout;
+        let svg = draw();
+        assert_eq!(svg, draw());
+        let boxes = svg.lines().filter(|line| !line.contains("\"page\"")).filter_map(|line| {
+            let number = |name: &str| {
+                line.split(&format!(" {name}=\"")).nth(1)?.split('"').next()?.parse::<f64>().ok()
+            };
+            match number("r") {
+                Some(r) => Some([number("cx")? - r, number("cy")? - r, 2.0 * r, 2.0 * r]),
+                None => Some([number("x")?, number("y")?, number("width")?, number("height")?]),
+            }
+        });
+        let boxes: Vec<[f64; 4]> = boxes.collect();
+        assert!(boxes.len() > 10);
+        for (position, a) in boxes.iter().enumerate() {
+            let is_apart = |b: &[f64; 4]| {
+                (0..2).any(|axis| {
+                    a[axis] + a[axis + 2] <= b[axis] || b[axis] + b[axis + 2] <= a[axis]
+                })
+            };
+            assert!(boxes[..position].iter().all(is_apart), "{a:?} in the picture of {program}");
+        }
+    }
+}
+
+#[test]
+fn drawing_holds_the_timeout() {
+    let program = "var n = 0; while n < 3000 { p(n); if flip() { n++ } else { n = 0 } }";
+    view("automaton", program, &["--format", "svg", "--max-arrows", "100000", "--timeout", "1"])
+        .exits(3);
+}
+
+#[test]
+fn equations_that_could_not_be_read_back_are_refused() {
+    view("equations", "for i in 0..8 { if flip(1e-3000) { return 1 } }", &[])
+        .exits(3)
+        .says("65536 bits");
+}
+
+#[test]
+fn tests_that_do_not_matter_do_not_slow_dist() {
+    let limits = ["--max-memory", "300MiB"];
+    view(
+        "dist",
+        "if a { p }; for i in 0..20000 { if flip(1 / (20001 - i)) { return i } }",
+        &limits,
+    )
+    .exits(0);
+    let steps: String =
+        (0..40).map(|i| format!("if t{i} {{ if flip(1/{}) {{ p }} }}\n", i + 2)).collect();
+    view("dist", format!("while true {{ {steps} q; if flip() {{ return 1 }} }}"), &limits).exits(0);
+}

@@ -57,13 +57,22 @@ impl Compiler<'_, '_> {
             return Ok(());
         };
         path.reverse();
-        indices.into_iter().rev().try_for_each(|index| self.value(index))?;
+        let below = self.operands.len();
+        for index in indices.into_iter().rev() {
+            self.value(index)?;
+            self.operands.push(false);
+        }
+        if op.is_some() {
+            self.emit(Instruction::Load(slot), span);
+            self.operands.push(true);
+        }
         let is_parameter = self.scope.is_parameter(slot);
         if is_parameter {
             self.value(value)?
         } else {
             self.stored_value(value)?
         }
+        self.operands.truncate(below);
         if path.is_empty() && op.is_none() && !is_parameter {
             self.emit(Instruction::Store(slot), span);
         } else {
@@ -98,13 +107,16 @@ impl Compiler<'_, '_> {
             self.emit(Instruction::Push(computed), span);
             return Ok(());
         }
-        for &operand in operands {
+        let below = self.operands.len();
+        for (position, &operand) in operands.iter().enumerate() {
             if matches!(op, Op::Not | Op::TRUTH) {
                 self.value_or_result(operand)?
             } else {
                 self.value(operand)?
             }
+            self.operands.push(position > 0 || !matches!(op, Op::Call | Op::Assign(None)));
         }
+        self.operands.truncate(below);
         self.emit(Instruction::Apply(op, operands.len()), span);
         Ok(())
     }
@@ -173,8 +185,13 @@ impl Compiler<'_, '_> {
             );
             builder.error(Code::BadArguments, span, message, help);
         }
-        arguments.iter().try_for_each(|&argument| self.value(argument))?;
-        self.emit(Instruction::Call(procedure), span);
+        let below = self.operands.len();
+        for &argument in arguments {
+            self.value(argument)?;
+            self.operands.push(false);
+        }
+        self.operands.truncate(below);
+        self.emit(Instruction::Call(procedure, self.operands[..].into()), span);
         Ok(())
     }
 }

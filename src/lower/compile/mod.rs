@@ -1,5 +1,6 @@
 //! Statements that are not plain, to instructions.
 
+mod calls;
 mod expression;
 mod jumps;
 mod scope;
@@ -7,17 +8,18 @@ mod scope;
 use self::jumps::Jumps;
 use self::scope::Scope;
 use super::builder::Computed;
-use super::calls;
+
 use super::code::{Code, Instruction, Pc};
 use super::evaluate::Lowering;
 use super::operate::Op;
 use crate::base::budget::Limited;
 use crate::base::deep;
+use crate::base::diagnostic::{self, Diagnostic};
 use crate::base::source::Span;
-use crate::syntax::ast::{Arithmetic, Arms, Comparison, ForIn, Loop, Name, StmtId, StmtKind};
+use crate::syntax::ast::{Arithmetic, Arms, Comparison, ForIn, Loop, Name, Stmt, StmtId, StmtKind};
 use crate::term::guard::Guard;
 use crate::term::value::Value;
-use crate::term::{System, Term};
+use crate::term::{System, Term, TermId};
 
 /// Compiles the top level and every `def`, called or not, so that all their errors are reported.
 pub fn compile(lowering: &mut Lowering) -> Limited<Code> {
@@ -27,6 +29,7 @@ pub fn compile(lowering: &mut Lowering) -> Limited<Code> {
         code: Code::default(),
         scope: Scope::default(),
         jumps: Jumps::default(),
+        operands: Vec::new(),
     };
     compiler.procedure(&[], &ast.top, ast.end)?;
     for definition in &ast.definitions {
@@ -43,6 +46,8 @@ struct Compiler<'l, 'a> {
     code: Code,
     scope: Scope,
     jumps: Jumps,
+    /// For each operand that waits on the stack here, whether it is read for its value.
+    operands: Vec<bool>,
 }
 
 impl Compiler<'_, '_> {
@@ -67,8 +72,11 @@ impl Compiler<'_, '_> {
         let ast = self.lowering.builder.ast;
         let mut plain = System::SKIP;
         let mut labels = Vec::new();
-        for &statement in block {
+        for (position, &statement) in block.iter().enumerate() {
             let kind = &ast.statements[statement].kind;
+            if let (StmtKind::Return(None), Some(&next)) = (kind, block.get(position + 1)) {
+                self.warn_of_stranded_value(next);
+            }
             if !matches!(kind, StmtKind::Label(_)) {
                 self.check_labels(&labels, matches!(kind, StmtKind::Loop(_) | StmtKind::ForIn(_)));
             }
@@ -88,6 +96,17 @@ impl Compiler<'_, '_> {
         Ok(())
     }
 
+    /// A line ends `return`, so what was meant as its value may be a statement that never runs.
+    fn warn_of_stranded_value(&mut self, after_return: StmtId) {
+        let builder = &mut self.lowering.builder;
+        if let Stmt { kind: StmtKind::Do(_), span } = builder.ast.statements[after_return] {
+            let message =
+                format!("`{}` never runs: the `return` before it has ended", builder.written(span));
+            let help = "to return it, put it on the line of the `return`; else remove it";
+            builder.report(Diagnostic::warning(diagnostic::Code::NeverRuns, message, help), span);
+        }
+    }
+
     /// `labels` are those that stand just before the statement.
     fn statement(&mut self, statement: StmtId, labels: &[Name]) -> Limited<()> {
         let ast = self.lowering.builder.ast;
@@ -104,8 +123,10 @@ impl Compiler<'_, '_> {
             }
             StmtKind::Assert(condition) => {
                 self.condition(*condition)?;
-                self.emit(Instruction::Apply(Op::Not, 1), span);
-                let holds = self.emit(Instruction::JumpUnless(self.here()), span);
+                let broken =
+                    self.emit(Instruction::JumpUnless(self.here()), self.lowering.span(*condition));
+                let holds = self.jump(self.here(), span);
+                self.land(broken);
                 let failure = self.lowering.builder.system.add(Term::Test(Guard::FALSE), span);
                 self.run(failure);
                 self.emit(Instruction::End, span);
@@ -133,7 +154,8 @@ impl Compiler<'_, '_> {
         let mut exits = Vec::new();
         for (condition, block) in arms {
             self.condition(*condition)?;
-            let next = self.emit(Instruction::JumpUnless(self.here()), span);
+            let next =
+                self.emit(Instruction::JumpUnless(self.here()), self.lowering.span(*condition));
             self.block(block)?;
             exits.push(self.jump(self.here(), span));
             self.land(next);
@@ -167,7 +189,7 @@ impl Compiler<'_, '_> {
         let mut exit = None;
         if let Some(condition) = repeat.condition {
             self.condition(condition)?;
-            exit = Some(self.emit(Instruction::JumpUnless(head), span));
+            exit = Some(self.emit(Instruction::JumpUnless(head), self.lowering.span(condition)));
         }
         entry.into_iter().for_each(|entry| self.land(entry));
         let breaks = self.loop_body(&repeat.body, labels)?;
@@ -189,7 +211,7 @@ impl Compiler<'_, '_> {
         let head = self.emit(Instruction::Load(counter), span);
         self.emit(Instruction::Load(limit), span);
         self.emit(Instruction::Apply(Op::Compare(Comparison::Less), 2), span);
-        let exit = self.emit(Instruction::JumpUnless(head), span);
+        let exit = self.emit(Instruction::JumpUnless(head), span.to(self.lowering.span(range.to)));
         self.emit(Instruction::Load(counter), span);
         let variable = self.declare(range.name);
         self.emit(Instruction::Store(variable), span);
@@ -204,7 +226,7 @@ impl Compiler<'_, '_> {
         Ok(())
     }
 
-    fn run(&mut self, plain: crate::term::TermId) {
+    fn run(&mut self, plain: TermId) {
         if plain != System::SKIP {
             self.emit(Instruction::Run(plain), Span::default());
         }

@@ -3,7 +3,8 @@
 use std::cmp::Ordering;
 
 use super::{Builder, Operated, fault};
-use crate::base::diagnostic::Code;
+use crate::base::diagnostic::{Code, quote};
+use crate::base::rational::Rational;
 use crate::base::source::Span;
 use crate::syntax::ast::Comparison;
 use crate::term::guard::{Guard, Test};
@@ -33,22 +34,25 @@ impl Builder<'_> {
         b: Value,
         span: Span,
     ) -> Operated<Guard> {
-        for side in [a, b] {
-            self.refuse_randomness(side, || {
-                let is_probability = self
-                    .vocabulary
-                    .values
-                    .as_number(b)
-                    .is_some_and(|r| !r.is_negative() && !r.complement().is_negative());
-                let threshold =
-                    self.text[span.range()].rsplit(['<', '=']).next().unwrap_or("r").trim();
-                let below = matches!(comparison, Comparison::Less | Comparison::AtMost);
-                format!(
-                    "flip({})",
-                    if is_probability && below && threshold.len() < 40 { threshold } else { "r" }
-                )
-            })?;
-        }
+        // `random() < r` is `flip(r)`. With arguments, or any other way round, it is not.
+        let instead = || {
+            let (call, threshold) = self.text[span.range()].split_once('<').unwrap_or_default();
+            let is_unit = call.trim_end().ends_with("()") && call.matches('(').count() == 1;
+            let is_probability = self
+                .vocabulary
+                .values
+                .as_number(b)
+                .is_some_and(|r| !r.is_negative() && r <= Rational::ONE);
+            format!(
+                "flip({})",
+                if is_unit && is_probability {
+                    quote(threshold.trim_start_matches('='))
+                } else {
+                    "r".to_owned()
+                }
+            )
+        };
+        [a, b].into_iter().try_for_each(|side| self.refuse_randomness(side, instead))?;
         Ok(match comparison {
             Comparison::Equal => self.equal(a, b)?,
             Comparison::NotEqual => !self.equal(a, b)?,

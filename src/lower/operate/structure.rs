@@ -10,7 +10,7 @@ use crate::term::value::{Data, Items, Value};
 impl Builder<'_> {
     pub fn field(&mut self, object: Value, field: Word) -> Operated<Value> {
         let values = &mut self.vocabulary.values;
-        if !values.is_opaque(object) && !matches!(values.data(object), Data::Text(_)) {
+        if !values.is_opaque(object) {
             let help = "known values have no fields or methods: use `len(a)`, `a[i]` and `a + [x]`";
             return self.mixed(&format!("read `.{}` of", self.ast.word(field)), &[object], help);
         }

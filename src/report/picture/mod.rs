@@ -2,6 +2,7 @@
 //! point, a dashed arrow with "action | probability" from there to a state, and a heavy arrow with
 //! a probability to an ending.
 
+mod layout;
 mod svg;
 
 use std::fmt::Write;

@@ -1,26 +1,19 @@
-//! SVG. `layout-rs` places the shapes and routes the arrows, and the markup is written here.
+//! A picture as SVG.
 
 use std::fmt::Write;
 
-use layout::core::base::Orientation;
-use layout::core::format::{ClipHandle, RenderBackend};
-use layout::core::geometry::Point;
-use layout::core::style::{LineStyleKind, StyleAttr};
-use layout::std_shapes::shapes::{Arrow, Element, LineEndKind, ShapeKind};
-use layout::topo::layout::VisualGraph;
-
-use super::{Picture, Shape, Stroke};
+use super::layout::{Layout, Point, Sizes, lay_out};
+use super::{Picture, Shape, Stroke, Vertex};
+use crate::base::budget::{Budget, Limited};
 use crate::report::style::width;
 
-const FONT_SIZE: f64 = 13.0;
-/// The advance of a monospace character.
-const CHARACTER_WIDTH: f64 = 0.61 * FONT_SIZE;
-const LINE_HEIGHT: f64 = 1.2 * FONT_SIZE;
+/// The advance and the line height of the monospace font in [`STYLE`].
+const CHARACTER: Point = [8.0, 16.0];
 const MARGIN: f64 = 12.0;
 
 const STYLE: &str = "\
 text { font: 13px monospace; text-anchor: middle; white-space: pre; fill: #1f2328 }
-ellipse, rect, path { fill: none; stroke: #1f2328; stroke-width: 1.2px }
+circle, rect, path { fill: none; stroke: #1f2328; stroke-width: 1.2px }
 .page, .label { fill: white; stroke: none }
 .state, .start { fill: #ddf4ff }
 .start { stroke-width: 3px }
@@ -31,190 +24,158 @@ ellipse, rect, path { fill: none; stroke: #1f2328; stroke-width: 1.2px }
 .ending { stroke-width: 4px }
 .inside { stroke: white; stroke-width: 1.8px }";
 
+const ARROWHEAD: &str = r#"<marker id="head" markerUnits="userSpaceOnUse" markerWidth="11" markerHeight="10" refX="10" refY="5" orient="auto"><path d="M2 1.5 L9 5 L2 8.5 Z"/></marker>"#;
+
 impl Picture {
-    pub fn svg(&self) -> String {
-        let orientation = Orientation::TopToBottom;
-        let mut graph = VisualGraph::new(orientation);
-        // The layout takes each character to be as wide as the font is high.
-        let look = StyleAttr { font_size: CHARACTER_WIDTH.ceil() as usize, ..StyleAttr::simple() };
-        let mut handles = Vec::new();
-        for (id, vertex) in self.vertices.iter().enumerate() {
-            let label = vertex.label.join("\n");
-            let across = text_width(&label) + 16.0;
-            let (shape, class, size) = match vertex.shape {
-                Shape::State => (
-                    ShapeKind::Circle(label),
-                    if id == 0 { "start" } else { "state" },
-                    Point::splat(across.max(56.0)),
-                ),
-                Shape::Branch => (ShapeKind::Circle(label), "branch", Point::splat(8.0)),
-                Shape::Success => (ShapeKind::Box(label), "success", Point::new(across, 26.0)),
-                Shape::Failure => (ShapeKind::Box(label), "failure", Point::new(across, 26.0)),
-            };
-            handles.push(graph.add_node(Element::create_with_properties(
-                shape,
-                look.clone(),
-                orientation,
-                size,
-                class,
-            )));
-        }
-        for arrow in &self.arrows {
-            let class = match arrow.stroke {
-                Stroke::Guard => "guard",
-                Stroke::Action => "action",
-                Stroke::Ending => "ending",
-            };
-            let (tail, head, label) =
-                (LineEndKind::None, LineEndKind::Arrow, arrow.label.join("\n"));
-            let edge = Arrow::with_properties(
-                tail,
-                head,
-                LineStyleKind::Normal,
-                &label,
-                &look,
-                class,
-                &None,
-                &None,
-            );
-            graph.add_edge(edge, handles[arrow.from], handles[arrow.to]);
-        }
+    pub fn svg(&self, budget: &Budget) -> Limited<String> {
+        let sizes = Sizes {
+            vertices: self.vertices.iter().map(Vertex::size).collect(),
+            arrows: self
+                .arrows
+                .iter()
+                .map(|arrow| (arrow.from, arrow.to, text_size(&arrow.label)))
+                .collect(),
+        };
+        let Layout { centres, routes } = lay_out(sizes, budget)?;
         let mut canvas = Canvas::default();
-        graph.do_it(false, false, false, &mut canvas);
-        canvas.finish()
+        // Arrows go first, so that none crosses out a label.
+        for (arrow, (route, _)) in self.arrows.iter().zip(&routes) {
+            let mut route = route.clone();
+            for end in [arrow.to, arrow.from] {
+                self.vertices[end].meet(centres[end], &mut route);
+                route.reverse();
+            }
+            canvas.arrow(&route, arrow.stroke);
+        }
+        for (arrow, &(_, centre)) in self.arrows.iter().zip(&routes) {
+            canvas.rectangle("label", centre, text_size(&arrow.label));
+            canvas.text(centre, &arrow.label);
+        }
+        for (id, (vertex, &centre)) in self.vertices.iter().zip(&centres).enumerate() {
+            match vertex.shape {
+                Shape::State => {
+                    canvas.circle(if id == 0 { "start" } else { "state" }, centre, vertex.size())
+                }
+                Shape::Branch => canvas.circle("branch", centre, vertex.size()),
+                Shape::Success => canvas.rectangle("success", centre, vertex.size()),
+                Shape::Failure => canvas.rectangle("failure", centre, vertex.size()),
+            }
+            canvas.text(centre, &vertex.label);
+        }
+        Ok(canvas.finish())
     }
 }
 
-/// Layers, so that no arrow crosses out a label.
+impl Vertex {
+    fn size(&self) -> Point {
+        let [width, height] = text_size(&self.label);
+        match self.shape {
+            Shape::State => [width + 12.0; 2],
+            Shape::Branch => [8.0; 2],
+            Shape::Success | Shape::Failure => [width + 12.0, height + 10.0],
+        }
+    }
+
+    /// Moves the end of a route onto the vertex's border. The layout takes every shape for a box.
+    fn meet(&self, centre: Point, route: &mut [Point]) {
+        if let (Shape::State | Shape::Branch, [.., before, end]) = (self.shape, route) {
+            let way = [0, 1].map(|axis| before[axis] - centre[axis]);
+            let share = self.size()[0] / 2.0 / (way[0] * way[0] + way[1] * way[1]).sqrt().max(1.0);
+            *end = [0, 1].map(|axis| centre[axis] + share * way[axis]);
+        }
+    }
+}
+
 #[derive(Default)]
 struct Canvas {
-    arrows: String,
-    shapes: String,
-    labels: String,
-    in_shape: bool,
-    /// The corners of what has been drawn.
-    bounds: Option<(Point, Point)>,
+    elements: String,
+    /// The far corner of what has been drawn. The layout starts at the origin.
+    extent: Point,
 }
 
 impl Canvas {
-    fn cover(&mut self, centre: Point, size: Point) {
-        let (near, far) = (centre.sub(size.scale(0.5)), centre.add(size.scale(0.5)));
-        let (low, high) = self.bounds.unwrap_or((near, far));
-        self.bounds = Some((
-            Point::new(low.x.min(near.x), low.y.min(near.y)),
-            Point::new(high.x.max(far.x), high.y.max(far.y)),
-        ));
-    }
-
-    fn finish(self) -> String {
-        let (low, high) = self.bounds.unwrap_or((Point::zero(), Point::zero()));
-        let (Point { x, y }, size) =
-            (low.sub(Point::splat(MARGIN)), high.sub(low).add(Point::splat(2.0 * MARGIN)));
-        let extent = format!("width=\"{:.0}\" height=\"{:.0}\"", size.x, size.y);
-        let Self { arrows, shapes, labels, .. } = self;
-        format!(
-            "<svg xmlns=\"http://www.w3.org/2000/svg\" {extent} viewBox=\"{x:.0} {y:.0} {:.0} {:.0}\">\n\
-             <style>\n{STYLE}\n</style>\n\
-             <marker id=\"head\" markerUnits=\"userSpaceOnUse\" markerWidth=\"12\" markerHeight=\"10\" refX=\"10\" refY=\"5\" orient=\"auto\">\
-             <path d=\"M1 1 L10 5 L1 9 Z\"/></marker>\n\
-             <rect class=\"page\" x=\"{x:.0}\" y=\"{y:.0}\" {extent}/>\n{arrows}{shapes}{labels}</svg>\n",
-            size.x, size.y,
-        )
-    }
-}
-
-impl RenderBackend for Canvas {
-    fn draw_rect(
-        &mut self,
-        corner: Point,
-        size: Point,
-        _: &StyleAttr,
-        class: Option<String>,
-        _: Option<ClipHandle>,
-    ) {
-        self.cover(corner.add(size.scale(0.5)), size);
-        self.in_shape = true;
-        let (class, Point { x, y }, Point { x: width, y: height }) =
-            (class.unwrap_or_default(), corner, size);
-        _ = writeln!(
-            self.shapes,
-            r#"<rect class="{class}" x="{x:.1}" y="{y:.1}" width="{width:.1}" height="{height:.1}" rx="6"/>"#
-        );
-    }
-
-    fn draw_circle(&mut self, centre: Point, size: Point, _: &StyleAttr, class: Option<String>) {
+    fn rectangle(&mut self, class: &str, centre: Point, size: Point) {
         self.cover(centre, size);
-        self.in_shape = true;
-        let (class, Point { x, y }, Point { x: rx, y: ry }) =
-            (class.unwrap_or_default(), centre, size.scale(0.5));
+        let ([x, y], [width, height]) = ([0, 1].map(|axis| centre[axis] - size[axis] / 2.0), size);
         _ = writeln!(
-            self.shapes,
-            r#"<ellipse class="{class}" cx="{x:.1}" cy="{y:.1}" rx="{rx:.1}" ry="{ry:.1}"/>"#
+            self.elements,
+            r#"<rect class="{class}" x="{x:.1}" y="{y:.1}" width="{width}" height="{height}" rx="6"/>"#
         );
     }
 
-    fn draw_text(&mut self, centre: Point, text: &str, look: &StyleAttr) {
-        let height = LINE_HEIGHT * text.lines().count() as f64;
-        let size = Point::new(text_width(text) + 4.0, height);
-        // Text that no shape has just been drawn for is on an arrow, and needs a clear ground.
-        if !std::mem::take(&mut self.in_shape) {
-            self.draw_rect(centre.sub(size.scale(0.5)), size, look, Some("label".to_owned()), None);
-            self.in_shape = false;
-        }
-        for (row, line) in text.lines().enumerate() {
-            let (x, y) = (centre.x, centre.y - height / 2.0 + LINE_HEIGHT * (row as f64 + 0.8));
+    fn circle(&mut self, class: &str, centre: Point, size: Point) {
+        self.cover(centre, size);
+        let ([x, y], radius) = (centre, size[0] / 2.0);
+        _ = writeln!(
+            self.elements,
+            r#"<circle class="{class}" cx="{x:.1}" cy="{y:.1}" r="{radius}"/>"#
+        );
+    }
+
+    fn text(&mut self, [x, middle]: Point, lines: &[String]) {
+        for (row, line) in lines.iter().enumerate().filter(|(_, line)| !line.is_empty()) {
+            let y = middle + CHARACTER[1] * (row as f64 + 0.78 - lines.len() as f64 / 2.0);
             let line = line
                 .replace('&', "&amp;")
                 .replace('<', "&lt;")
                 .replace('>', "&gt;")
                 .replace('"', "&quot;");
-            _ = writeln!(self.labels, r#"<text x="{x:.1}" y="{y:.1}">{line}</text>"#);
+            _ = writeln!(self.elements, r#"<text x="{x:.1}" y="{y:.1}">{line}</text>"#);
         }
     }
 
-    /// `path` is a point with its outgoing handle, then each further point after its incoming one.
-    fn draw_arrow(
-        &mut self,
-        path: &[(Point, Point)],
-        _: bool,
-        (reversed, _): (bool, bool),
-        _: &StyleAttr,
-        class: Option<String>,
-        _: &str,
-    ) {
-        let mut points = vec![path[0].0, path[0].1];
-        for (position, &(handle, point)) in path.iter().enumerate().skip(1) {
-            points.extend([handle, point]);
-            points.extend((position + 1 < path.len()).then(|| point.add(point.sub(handle))));
-        }
-        points.iter().step_by(3).for_each(|&point| self.cover(point, Point::splat(MARGIN)));
-        if reversed {
-            points.reverse();
-        }
-        let points: Vec<String> =
-            points.iter().map(|Point { x, y }| format!("{x:.1} {y:.1}")).collect();
-        let (class, curve) =
-            (class.unwrap_or_default(), format!("M{} C{}", points[0], points[1..].join(" ")));
-        let inside = if class == "ending" {
-            format!("<path class=\"{class}\" d=\"{curve}\"/>\n")
-        } else {
-            String::new()
+    /// A line through the points, with its corners rounded.
+    fn arrow(&mut self, route: &[Point], stroke: Stroke) {
+        const ROUNDING: f64 = 18.0;
+        route.iter().for_each(|&point| self.cover(point, [0.0; 2]));
+        let shown = |[x, y]: Point| format!("{x:.1} {y:.1}");
+        let towards = |corner: Point, other: Point| {
+            let way = [0, 1].map(|axis| other[axis] - corner[axis]);
+            let share = (ROUNDING / (way[0] * way[0] + way[1] * way[1]).sqrt()).min(0.5);
+            shown([0, 1].map(|axis| corner[axis] + share * way[axis]))
         };
-        let class = if inside.is_empty() { &class } else { "inside" };
+        let mut path = format!("M{}", shown(route[0]));
+        for bend in route.windows(3) {
+            _ = write!(
+                path,
+                " L{} Q{} {}",
+                towards(bend[1], bend[0]),
+                shown(bend[1]),
+                towards(bend[1], bend[2])
+            );
+        }
+        _ = write!(path, " L{}", shown(route[route.len() - 1]));
+        let class = match stroke {
+            Stroke::Guard => "guard",
+            Stroke::Action => "action",
+            // A double line is a thin white one on a thick dark one.
+            Stroke::Ending => {
+                _ = writeln!(self.elements, r#"<path class="ending" d="{path}"/>"#);
+                "inside"
+            }
+        };
         _ = writeln!(
-            self.arrows,
-            r##"{inside}<path class="{class}" d="{curve}" marker-end="url(#head)"/>"##
+            self.elements,
+            r##"<path class="{class}" d="{path}" marker-end="url(#head)"/>"##
         );
     }
 
-    /// Lines and clips belong to shapes that are not used here.
-    fn draw_line(&mut self, _: Point, _: Point, _: &StyleAttr, _: Option<String>) {}
+    fn cover(&mut self, centre: Point, size: Point) {
+        self.extent = [0, 1].map(|axis| self.extent[axis].max(centre[axis] + size[axis] / 2.0));
+    }
 
-    fn create_clip(&mut self, _: Point, _: Point, _: usize) -> ClipHandle {
-        0
+    fn finish(self) -> String {
+        let [width, height] = self.extent.map(|far| (far + 2.0 * MARGIN).ceil());
+        let (size, elements) = (format!(r#"width="{width}" height="{height}""#), self.elements);
+        format!(
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" {size} viewBox=\"-{MARGIN} -{MARGIN} {width} {height}\">\n\
+             <style>\n{STYLE}\n</style>\n{ARROWHEAD}\n\
+             <rect class=\"page\" x=\"-{MARGIN}\" y=\"-{MARGIN}\" {size}/>\n{elements}</svg>\n"
+        )
     }
 }
 
-fn text_width(text: &str) -> f64 {
-    CHARACTER_WIDTH * text.lines().map(width).max().unwrap_or(0) as f64
+fn text_size(lines: &[String]) -> Point {
+    let longest = lines.iter().map(|line| width(line)).max().unwrap_or(0);
+    [CHARACTER[0] * longest as f64 + 6.0, CHARACTER[1] * lines.len() as f64]
 }

@@ -74,6 +74,7 @@ impl File {
         let report = Report {
             verdict: Verdict::Error,
             semantics,
+            assumed: Vec::new(),
             names: Default::default(),
             diagnostics: vec![error.within(&sources[1])],
             sources,

@@ -2,12 +2,12 @@
 
 use std::convert::Infallible;
 
-use super::builder::Builder;
-use super::code::{Code, Instruction, Pc, Procedure};
 use crate::base::arena::{Arena, Id};
 use crate::base::budget::Limited;
-use crate::base::diagnostic;
+use crate::base::diagnostic::{self, Diagnostic};
 use crate::base::graph::{Adjacency, Components};
+use crate::lower::builder::Builder;
+use crate::lower::code::{Code, Instruction, Pc, Procedure};
 
 pub fn resolve(code: &mut Code, builder: &mut Builder) -> Limited<()> {
     let mut calls = Vec::new();
@@ -17,7 +17,7 @@ pub fn resolve(code: &mut Code, builder: &mut Builder) -> Limited<()> {
         if next.index() < code.procedures.len() && code.procedures[next].0 == pc {
             caller = next;
         }
-        let Instruction::Call(procedure) = code.instructions[pc] else { continue };
+        let Instruction::Call(procedure, _) = code.instructions[pc] else { continue };
         let drops = matches!(code.instructions[pc.next()], Instruction::Pop);
         let is_tail = match drops {
             true => only_ends(code, pc.next().next(), builder)?,
@@ -27,6 +27,21 @@ pub fn resolve(code: &mut Code, builder: &mut Builder) -> Limited<()> {
             code.instructions[pc] = Instruction::TailCall { procedure, drops };
         }
         calls.push((caller, procedure, pc, is_tail));
+    }
+
+    let ast = builder.ast;
+    let main =
+        ast.definitions.iter().position(|definition| ast.word(definition.name.word) == "main");
+    if let Some(main) = main.filter(|_| !ast.top.is_empty())
+        && calls.iter().all(|&(_, callee, ..)| callee != Procedure::of_definition(main))
+    {
+        let message = "nothing calls `main`: the top-level statements are the program";
+        let warning = Diagnostic::warning(
+            diagnostic::Code::NeverRuns,
+            message,
+            "call it from them, or move them into it",
+        );
+        builder.report(warning, ast.definitions[main].name.span);
     }
 
     let count = code.procedures.len();
@@ -47,7 +62,7 @@ pub fn resolve(code: &mut Code, builder: &mut Builder) -> Limited<()> {
         if !is_tail && cycle_of[caller] == cycle_of[callee] {
             let span = code.spans[pc];
             let message = format!(
-                "only tail calls may recurse, and `{}` is followed by more work",
+                "only tail calls may recurse, and `{}` is followed by more work: a statement, a test or an operator",
                 builder.written(span)
             );
             let help = "make the call the last thing that its procedure does, or write a loop";

@@ -2,13 +2,13 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::builder::Builder;
-use super::code::{Code, Instruction, Pc, Slot};
 use super::configuration::{Configuration, Configurations};
 use crate::base::arena::Id;
 use crate::base::budget::{Exhausted, MAX_BITS};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::source::Span;
+use crate::lower::builder::Builder;
+use crate::lower::code::{Code, Instruction, Pc, Slot};
 use crate::term::Unknown;
 use crate::term::value::Value;
 

@@ -1,18 +1,22 @@
 //! Runs the stages from source text to automaton, for all the programs of one command.
 
+mod log;
+
 use std::ops::ControlFlow;
-use std::time::{Duration, Instant};
+use std::time::Instant;
+
+pub use self::log::{Log, Stats, timed};
 
 use crate::automaton::flow::Flow;
 use crate::automaton::reach::reach;
 use crate::automaton::{Automaton, Event, derive};
 use crate::base::arena::Interner;
-use crate::base::budget::{Budget, Exhausted, Limited};
+use crate::base::budget::{Budget, Limited};
 use crate::base::diagnostic::{Code, Diagnostic, MAX_ERRORS};
 use crate::base::rational::Rational;
 use crate::base::source::Source;
 use crate::logic::Logic;
-use crate::lower;
+use crate::lower::{self, assumption};
 use crate::syntax::{self, Parsed};
 use crate::term::guard::Guard;
 use crate::term::value::{Value, Values};
@@ -56,102 +60,6 @@ pub struct Model<'a> {
     pub logic: Logic<'a>,
     pub flow: Flow,
     pub automaton: Automaton,
-}
-
-/// What a command has to say apart from its result.
-#[derive(Default)]
-pub struct Log {
-    pub diagnostics: Vec<Diagnostic>,
-    pub stats: Stats,
-}
-
-/// What `--stats` reports.
-#[derive(Clone, Debug, Default)]
-pub struct Stats {
-    /// Inside tree-sitter, all files added, though they are parsed at the same time.
-    pub parse: Duration,
-    pub lower: Duration,
-    pub derive: Duration,
-    pub refine: Duration,
-    pub search: Duration,
-    pub explain: Duration,
-    pub total: Duration,
-    pub states: usize,
-    pub nodes: usize,
-    pub classes: usize,
-    pub solver_calls: u64,
-}
-
-impl Stats {
-    pub fn times(&self) -> [(&'static str, Duration); 7] {
-        let Self { parse, lower, derive, refine, search, explain, total, .. } = *self;
-        [
-            ("parse", parse),
-            ("lower", lower),
-            ("derive", derive),
-            ("refine", refine),
-            ("search", search),
-            ("explain", explain),
-            ("total", total),
-        ]
-    }
-
-    pub fn counts(&self) -> [(&'static str, u64); 4] {
-        let [states, nodes, classes] =
-            [self.states, self.nodes, self.classes].map(|count| count as u64);
-        [
-            ("states", states),
-            ("nodes", nodes),
-            ("classes", classes),
-            ("solver_calls", self.solver_calls),
-        ]
-    }
-}
-
-impl Log {
-    pub fn has_errors(&self) -> bool {
-        self.diagnostics.iter().any(Diagnostic::is_error)
-    }
-
-    /// The result of `work`, or `None` with the limit that stopped it noted.
-    pub fn note<T>(&mut self, work: Limited<T>, budget: &Budget) -> Option<T> {
-        let is_noted = self.diagnostics.iter().any(|diagnostic| diagnostic.code.is_limit());
-        work.map_err(|exhausted| {
-            self.diagnostics.extend((!is_noted).then(|| budget.explain(exhausted)))
-        })
-        .ok()
-    }
-
-    fn add(&mut self, diagnostics: Vec<Diagnostic>, source: &Source) {
-        self.diagnostics
-            .extend(diagnostics.into_iter().map(|diagnostic| diagnostic.within(source)));
-    }
-
-    /// By file and then by place, with none said twice.
-    fn sort(&mut self, sources: &[Source]) {
-        let key = |diagnostic: &Diagnostic| {
-            let name = diagnostic.source.as_ref().map(Source::name);
-            let file = sources.iter().position(|source| Some(source.name()) == name);
-            (
-                file.unwrap_or(sources.len()),
-                name.map(str::to_owned),
-                diagnostic.span,
-                diagnostic.code,
-            )
-        };
-        self.diagnostics.sort_by_cached_key(key);
-        self.diagnostics.dedup_by_key(|diagnostic| {
-            (key(diagnostic), diagnostic.span.is_none().then(|| diagnostic.message.clone()))
-        });
-    }
-}
-
-/// Adds the time that `work` takes to `total`.
-pub fn timed<T>(total: &mut Duration, work: impl FnOnce() -> T) -> T {
-    let started = Instant::now();
-    let result = work();
-    *total += started.elapsed();
-    result
 }
 
 impl Terms {
@@ -208,17 +116,25 @@ impl Terms {
         }
     }
 
-    /// The conjunction of the conditions in `assumptions`.
-    fn assume(&mut self, assumptions: &[Source], budget: &Budget, log: &mut Log) -> Limited<Guard> {
-        let mut guards = Vec::new();
-        for source in assumptions {
-            let lower = |ast| {
-                lower::assumption(&ast, source.text(), &self.bindings, &mut self.vocabulary, budget)
+    /// The conjunction of `conditions`.
+    fn assume(&mut self, conditions: &[String], budget: &Budget, log: &mut Log) -> Limited<Guard> {
+        let (mut guards, is_sound) = (Vec::new(), !log.has_errors());
+        for condition in conditions {
+            let source = Source::new("assumption", [assumption::PREFIX, condition].concat());
+            let (guard, mut diagnostics) = match syntax::parse(&source, budget)?.ast {
+                Ok(ast) => assumption::assumption(
+                    &ast,
+                    source.text(),
+                    &self.bindings,
+                    &mut self.vocabulary,
+                    budget,
+                ),
+                Err(errors) => (Guard::TRUE, errors),
             };
-            match syntax::parse(source, budget)?.ast.and_then(lower) {
-                Ok(guard) => guards.push(guard),
-                Err(errors) => log.add(errors, source),
-            }
+            // The names of a program that could not be read are not known.
+            diagnostics.retain(|diagnostic| is_sound || diagnostic.is_error());
+            log.add(diagnostics, &source);
+            guards.push(guard);
         }
         Ok(self.vocabulary.guards.all(guards))
     }
@@ -250,7 +166,7 @@ impl<'a> Model<'a> {
     /// `None` if there is an error in `log`.
     pub fn load(
         input: Input,
-        assumptions: &[Source],
+        assumptions: &[String],
         budget: &'a Budget,
         log: &mut Log,
     ) -> Option<Self> {
@@ -265,10 +181,10 @@ impl<'a> Model<'a> {
 
     fn build(
         mut terms: Terms,
-        assumptions: &[Source],
+        assumptions: &[String],
         budget: &'a Budget,
         log: &mut Log,
-    ) -> Result<Option<Self>, Exhausted> {
+    ) -> Limited<Option<Self>> {
         let assumption = terms.assume(assumptions, budget, log)?;
         if log.has_errors() && !terms.may_fault() {
             return Ok(None);
@@ -276,9 +192,8 @@ impl<'a> Model<'a> {
         budget.begin("building the automaton");
         let Vocabulary { values, guards, probabilities } = terms.vocabulary;
         let Some(mut logic) = Logic::new(guards, &values, assumption, budget)? else {
-            let conditions: Vec<&str> = assumptions.iter().map(Source::text).collect();
-            let message = format!("nothing satisfies `{}`", conditions.join("` together with `"));
-            let help = "under it any two programs would be equivalent; correct or drop it";
+            let message = format!("nothing satisfies `{}`", assumptions.join("` together with `"));
+            let help = "no run would be left to consider: correct it or drop it";
             log.diagnostics.push(Diagnostic::error(Code::BadAssumption, message, help));
             return Ok(None);
         };

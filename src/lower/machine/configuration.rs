@@ -1,8 +1,8 @@
 //! Where a run is and what it remembers, packed so that equal configurations are stored once.
 
-use super::code::{Code, Pc, Slot};
 use super::liveness::Liveness;
 use crate::base::arena::{Arena, Id, SliceInterner, id};
+use crate::lower::code::{Code, Pc, Slot};
 use crate::term::Unknown;
 use crate::term::value::Value;
 
@@ -16,12 +16,14 @@ pub struct Configuration {
     pub caller: Option<Frame>,
     /// Whether a tail call on the way here was a statement, so that the result is dropped.
     pub drops: bool,
+    /// The outermost call under way that an opaque operand is waiting for.
+    pub interrupts: Option<Pc>,
     /// Only the variables live at `pc` mean anything.
     pub slots: Arena<Slot, Value>,
     pub stack: Vec<Value>,
 }
 
-/// Each configuration is stored as its address, its caller, its live variables and its stack.
+/// Each configuration is stored as three words, then its live variables and its stack.
 pub struct Configurations {
     pub live: Liveness,
     /// The configurations that have an equation.
@@ -33,7 +35,7 @@ pub struct Configurations {
 impl Configuration {
     pub fn new(code: &Code, pc: Pc) -> Self {
         let slots = Arena::filled(Value::NOTHING, code.variables.len());
-        Self { pc, caller: None, drops: false, slots, stack: Vec::new() }
+        Self { pc, caller: None, drops: false, interrupts: None, slots, stack: Vec::new() }
     }
 
     /// Becomes the configuration that `words` hold.
@@ -41,7 +43,8 @@ impl Configuration {
         self.pc = Pc::new(words[0] as usize >> 1);
         self.drops = words[0] & 1 == 1;
         self.caller = words[1].checked_sub(1).map(|frame| Frame::new(frame as usize));
-        let mut values = words[2..].iter().map(|&bits| Value::from_bits(bits));
+        self.interrupts = words[2].checked_sub(1).map(|call| Pc::new(call as usize));
+        let mut values = words[3..].iter().map(|&bits| Value::from_bits(bits));
         for (slot, value) in live.at(self.pc).zip(&mut values) {
             self.slots[slot] = value;
         }
@@ -74,10 +77,12 @@ impl Configurations {
         self.frames.intern(&self.words)
     }
 
-    fn pack(&mut self, Configuration { pc, caller, drops, slots, stack }: &Configuration) {
+    fn pack(&mut self, configuration: &Configuration) {
+        let Configuration { pc, caller, drops, interrupts, slots, stack } = configuration;
         self.words.clear();
         self.words.push((pc.index() as u32) << 1 | u32::from(*drops));
         self.words.push(caller.map_or(0, |frame| frame.index() as u32 + 1));
+        self.words.push(interrupts.map_or(0, |call| call.index() as u32 + 1));
         self.words.extend(self.live.at(*pc).map(|slot| slots[slot].to_bits()));
         self.words.extend(stack.iter().map(|value| value.to_bits()));
     }

@@ -5,10 +5,10 @@ use std::collections::BinaryHeap;
 
 use smallvec::SmallVec;
 
-use super::code::{Code, Instruction, Pc, Slot};
 use crate::base::arena::{Arena, Id, id};
 use crate::base::budget::{Budget, Limited};
 use crate::base::graph::Adjacency;
+use crate::lower::code::{Code, Instruction, Pc, Slot};
 
 id!(
     /// 64 consecutive slots, one for each bit of a word.

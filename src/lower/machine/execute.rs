@@ -1,78 +1,27 @@
-//! Runs compiled code along every branch. It pauses before each action and each choice, and every
-//! configuration that it pauses in becomes an unknown with one equation.
+//! What each instruction does to a configuration.
 
 use smallvec::SmallVec;
 
-use super::blame;
-use super::builder::{Builder, Computed};
-use super::code::{Code, Instruction, Pc, Procedure, Update};
-use super::configuration::{Configuration, Configurations};
-use super::liveness::Liveness;
-use super::operate::{Operated, Refusal, fault};
-use super::plain::arm_number;
-use crate::base::arena::Arena;
-use crate::base::budget::Limited;
+use super::Machine;
+use super::configuration::Configuration;
 use crate::base::diagnostic;
 use crate::base::source::Span;
+use crate::lower::builder::{Builder, Computed};
+use crate::lower::code::{Instruction, Procedure, Update};
+use crate::lower::operate::{Operated, fault};
+use crate::lower::plain::arm_number;
 use crate::term::guard::Guard;
 use crate::term::value::Value;
-use crate::term::{System, Term, TermId, Unknown};
-
-/// A run with no action and no choice pauses after this many loops and calls, so that one that
-/// never ends comes back to a configuration it has paused in.
-const LAPS_PER_PAUSE: usize = 64;
-
-/// Sets the start and the equations of the builder's system.
-pub fn run(
-    builder: &mut Builder,
-    code: &Code,
-    entry: Procedure,
-    arguments: &[Value],
-) -> Limited<()> {
-    let (pc, parameters) = &code.procedures[entry];
-    let mut now = Configuration::new(code, *pc);
-    parameters.iter().zip(arguments).for_each(|(&slot, &argument)| now.slots[slot] = argument);
-    let configurations = Configurations::new(Liveness::analyse(code, builder.budget)?);
-    let mut machine = Machine {
-        builder,
-        code,
-        now,
-        configurations,
-        unknowns: Arena::default(),
-        expanding: *pc,
-        laps: 0,
-        branches: 0,
-    };
-    machine.explore().inspect_err(|&exhausted| {
-        let limit = blame::explain(
-            machine.builder,
-            code,
-            &machine.configurations,
-            machine.expanding,
-            exhausted,
-        );
-        machine.builder.diagnostics.push(limit);
-        machine.builder.system = System::new(Span::default());
-    })
-}
-
-struct Machine<'m, 'a> {
-    builder: &'m mut Builder<'a>,
-    code: &'m Code,
-    now: Configuration,
-    configurations: Configurations,
-    /// The term `X` for each unknown X.
-    unknowns: Arena<Unknown, TermId>,
-    /// Where the configuration whose equation is being made has paused.
-    expanding: Pc,
-    /// Backward jumps and calls so far, and outcomes of choices. Each is a state that is never stored.
-    laps: usize,
-    branches: usize,
-}
+use crate::term::{Term, TermId};
 
 /// What an instruction did.
-enum Step {
+pub enum Step {
     Silent,
+    /// It loaded a variable.
+    Read,
+    /// It went one way because a condition had this value.
+    Branched(bool),
+    /// It jumped back, or called.
     Lap,
     /// Nothing: it would act or choose, and was not allowed to.
     Pause,
@@ -84,90 +33,8 @@ enum Step {
 }
 
 impl Machine<'_, '_> {
-    fn explore(&mut self) -> Limited<()> {
-        self.builder.system.start = self.settle()?;
-        while self.builder.system.equations.len() < self.unknowns.len() {
-            let equation = self.equation(self.builder.system.equations.next_id())?;
-            self.builder.system.equations.push(equation);
-        }
-        Ok(())
-    }
-
-    fn equation(&mut self, unknown: Unknown) -> Limited<TermId> {
-        self.now.unpack(&self.configurations.paused[unknown], &self.configurations.live);
-        self.expanding = self.now.pc;
-        let span = self.code.spans[self.now.pc];
-        match self.step(true)? {
-            Step::Silent | Step::Lap | Step::Pause => self.settle(),
-            Step::Ended(term) => Ok(term),
-            Step::Did(term) => {
-                let rest = self.settle()?;
-                Ok(self.builder.system.seq(term, rest))
-            }
-            Step::Chose(computed) => {
-                let (pc, depth) = (self.now.pc, self.now.stack.len());
-                let outcomes = self.builder.outcomes(computed);
-                self.branches += outcomes.len();
-                self.admit()?;
-                let mut sequels = SmallVec::<[TermId; 4]>::new();
-                for outcome in outcomes {
-                    self.now
-                        .unpack(&self.configurations.paused[unknown], &self.configurations.live);
-                    self.now.pc = pc;
-                    self.now.stack.truncate(depth);
-                    self.now.stack.push(outcome);
-                    sequels.push(self.settle()?);
-                }
-                Ok(self.builder.graft(computed, span, &sequels))
-            }
-        }
-    }
-
-    /// Runs silently up to an ending or a pause.
-    fn settle(&mut self) -> Limited<TermId> {
-        let mut laps = 0;
-        while laps < LAPS_PER_PAUSE {
-            self.builder.budget.tick()?;
-            match self.step(false)? {
-                Step::Silent => {}
-                Step::Lap => laps += 1,
-                Step::Ended(term) => return Ok(term),
-                Step::Pause | Step::Did(_) | Step::Chose(_) => break,
-            }
-        }
-        self.laps += laps;
-        let unknown = self.configurations.pause(&self.now);
-        if unknown == self.unknowns.next_id() {
-            self.unknowns.push(self.builder.system.add(Term::Unknown(unknown), Span::default()));
-            self.admit()?;
-        }
-        self.builder.budget.spend(self.configurations.paused[unknown].len() / 4)?;
-        Ok(self.unknowns[unknown])
-    }
-
-    /// States that are not stored count for less, since one program has a few for each that is.
-    fn admit(&self) -> Limited<()> {
-        self.builder
-            .budget
-            .admit_states(self.unknowns.len().max(self.laps / 2).max(self.branches / 4))
-    }
-
-    fn step(&mut self, may_show: bool) -> Limited<Step> {
-        let pc = self.now.pc;
-        match self.execute(may_show) {
-            Ok(step) => Ok(step),
-            Err(Refusal::Exhausted(exhausted)) => Err(exhausted),
-            Err(Refusal::Fault(mut error)) => {
-                if error.code == diagnostic::Code::ValueLimit {
-                    blame::name_the_variable(&mut error, self.builder, self.code, pc);
-                }
-                Ok(Step::Ended(self.builder.system.fault(error, self.code.spans[pc])))
-            }
-        }
-    }
-
     /// Runs one instruction. Unless `may_show`, one that acts or chooses is left undone.
-    fn execute(&mut self, may_show: bool) -> Operated<Step> {
+    pub(super) fn execute(&mut self, may_show: bool) -> Operated<Step> {
         let Self { builder, code, now, .. } = self;
         let (pc, span) = (now.pc, code.spans[now.pc]);
         let mut next = pc.next();
@@ -203,7 +70,7 @@ impl Machine<'_, '_> {
             }
             &Instruction::Load(slot) => {
                 now.stack.push(read(builder, now.slots[slot], span)?);
-                Step::Silent
+                Step::Read
             }
             &Instruction::Store(slot) => {
                 now.slots[slot] = builder.storable(now.pop())?;
@@ -221,8 +88,9 @@ impl Machine<'_, '_> {
                 if next <= pc { Step::Lap } else { Step::Silent }
             }
             &Instruction::JumpUnless(target) => {
-                next = if now.pop() == Value::TRUE { next } else { target };
-                Step::Silent
+                let holds = now.pop() == Value::TRUE;
+                next = if holds { next } else { target };
+                Step::Branched(holds)
             }
             &Instruction::ShortCircuit(decisive, target) => {
                 let goes_on = now.stack.pop_if(|top| *top != Value::of_bool(decisive)).is_some();
@@ -233,7 +101,16 @@ impl Machine<'_, '_> {
                 next = targets[arm_number(now.pop())];
                 Step::Silent
             }
-            &Instruction::Call(procedure) => return self.call(procedure, None),
+            Instruction::Call(procedure, reads) => {
+                let values = &builder.vocabulary.values;
+                let interrupts = reads
+                    .iter()
+                    .zip(&now.stack)
+                    .any(|(&is_read, &value)| is_read && values.is_opaque(value));
+                let step = self.call(*procedure, None);
+                self.now.interrupts = self.now.interrupts.or(interrupts.then_some(pc));
+                return step;
+            }
             &Instruction::TailCall { procedure, drops } => {
                 return self.call(procedure, Some(drops));
             }
@@ -312,6 +189,7 @@ fn assign(
     span: Span,
 ) -> Operated<Step> {
     let value = now.pop();
+    now.stack.truncate(now.stack.len() - usize::from(update.op.is_some()));
     let base = now.stack.len() - update.path.iter().filter(|field| field.is_none()).count();
     let indices: SmallVec<[Value; 4]> = now.stack.drain(base..).collect();
     let whole = read(builder, now.slots[update.slot], span)?;

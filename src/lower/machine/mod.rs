@@ -1,0 +1,206 @@
+//! Runs compiled code along every branch. It pauses before each action and each choice, and every
+//! configuration that it pauses in becomes an unknown with one equation.
+
+mod blame;
+mod configuration;
+mod execute;
+mod liveness;
+
+use smallvec::SmallVec;
+
+use self::configuration::{Configuration, Configurations};
+use self::execute::Step;
+use self::liveness::Liveness;
+use super::builder::Builder;
+use super::code::{Code, Pc, Procedure};
+use super::operate::Refusal;
+use crate::base::arena::Arena;
+use crate::base::budget::Limited;
+use crate::base::diagnostic::{self, Diagnostic};
+use crate::base::source::Span;
+
+use crate::term::value::Value;
+use crate::term::{System, Term, TermId, Unknown};
+
+/// A run with no action and no choice pauses after this many loops and calls, so that one that
+/// never ends comes back to a configuration it has paused in.
+const LAPS_PER_PAUSE: usize = 64;
+
+/// Sets the start and the equations of the builder's system.
+pub fn run(
+    builder: &mut Builder,
+    code: &Code,
+    entry: Procedure,
+    arguments: &[Value],
+) -> Limited<()> {
+    let (pc, parameters) = &code.procedures[entry];
+    let mut now = Configuration::new(code, *pc);
+    parameters.iter().zip(arguments).for_each(|(&slot, &argument)| now.slots[slot] = argument);
+    let configurations = Configurations::new(Liveness::analyse(code, builder.budget)?);
+    let mut machine = Machine {
+        builder,
+        code,
+        now,
+        configurations,
+        unknowns: Arena::default(),
+        expanding: *pc,
+        laps: 0,
+        branches: 0,
+    };
+    machine.explore().inspect_err(|&exhausted| {
+        let limit = blame::explain(
+            machine.builder,
+            code,
+            &machine.configurations,
+            machine.expanding,
+            exhausted,
+        );
+        machine.builder.diagnostics.push(limit);
+        machine.builder.system = System::new(Span::default());
+    })
+}
+
+struct Machine<'m, 'a> {
+    builder: &'m mut Builder<'a>,
+    code: &'m Code,
+    now: Configuration,
+    configurations: Configurations,
+    unknowns: Arena<Unknown, Arrivals>,
+    /// Where the configuration whose equation is being made has paused.
+    expanding: Pc,
+    /// Backward jumps and calls so far, and outcomes of choices. Each is a state that is never stored.
+    laps: usize,
+    branches: usize,
+}
+
+/// The terms that stand for one unknown.
+struct Arrivals {
+    itself: TermId,
+    /// The latest [`Term::Known`] that leads to it.
+    by_condition: TermId,
+}
+
+impl Machine<'_, '_> {
+    fn explore(&mut self) -> Limited<()> {
+        self.builder.system.start = self.settle()?;
+        while self.builder.system.equations.len() < self.unknowns.len() {
+            let equation = self.equation(self.builder.system.equations.next_id())?;
+            self.builder.system.equations.push(equation);
+        }
+        Ok(())
+    }
+
+    fn equation(&mut self, unknown: Unknown) -> Limited<TermId> {
+        self.now.unpack(&self.configurations.paused[unknown], &self.configurations.live);
+        self.expanding = self.now.pc;
+        let span = self.code.spans[self.now.pc];
+        match self.step(true)? {
+            Step::Silent | Step::Read | Step::Branched(_) | Step::Lap | Step::Pause => {
+                self.settle()
+            }
+            Step::Ended(term) => Ok(term),
+            Step::Did(term) => {
+                if let Some(call) = self.now.interrupts.filter(|_| self.builder.system.acts(term)) {
+                    return Ok(self.stale_operand(call));
+                }
+                let rest = self.settle()?;
+                Ok(self.builder.system.seq(term, rest))
+            }
+            Step::Chose(computed) => {
+                let (pc, depth) = (self.now.pc, self.now.stack.len());
+                let outcomes = self.builder.outcomes(computed);
+                self.branches += outcomes.len();
+                self.admit()?;
+                let mut sequels = SmallVec::<[TermId; 4]>::new();
+                for outcome in outcomes {
+                    self.now
+                        .unpack(&self.configurations.paused[unknown], &self.configurations.live);
+                    self.now.pc = pc;
+                    self.now.stack.truncate(depth);
+                    self.now.stack.push(outcome);
+                    sequels.push(self.settle()?);
+                }
+                Ok(self.builder.graft(computed, span, &sequels))
+            }
+        }
+    }
+
+    /// Runs silently up to an ending or a pause. The last condition on a variable stays in the term,
+    /// with its known value for a guard, so that a report can point at it.
+    fn settle(&mut self) -> Limited<TermId> {
+        let (mut laps, mut has_read, mut decided) = (0, false, None);
+        let mut ending = None;
+        while laps < LAPS_PER_PAUSE && ending.is_none() {
+            self.builder.budget.tick()?;
+            let pc = self.now.pc;
+            match self.step(false)? {
+                Step::Silent => {}
+                Step::Read => has_read = true,
+                Step::Branched(value) if std::mem::take(&mut has_read) => {
+                    decided = Some((pc, value))
+                }
+                Step::Branched(_) => {}
+                Step::Lap => laps += 1,
+                Step::Ended(term) => ending = Some(term),
+                Step::Pause | Step::Did(_) | Step::Chose(_) => break,
+            }
+        }
+        self.laps += laps;
+        let rest = ending.map_or_else(|| self.pause(), Ok)?;
+        let Some((pc, value)) = decided else { return Ok(rest) };
+        let (system, span) = (&mut self.builder.system, self.code.spans[pc]);
+        let known = Term::Known(value, rest);
+        let Term::Unknown(unknown) = system.terms[rest] else { return Ok(system.add(known, span)) };
+        // Runs that reach a configuration by the same condition stay one state.
+        let latest = &mut self.unknowns[unknown].by_condition;
+        if (system.terms[*latest], system.spans[*latest]) != (known, span) {
+            *latest = system.add(known, span);
+        }
+        Ok(*latest)
+    }
+
+    fn pause(&mut self) -> Limited<TermId> {
+        let unknown = self.configurations.pause(&self.now);
+        if unknown == self.unknowns.next_id() {
+            let itself = self.builder.system.add(Term::Unknown(unknown), Span::default());
+            self.unknowns.push(Arrivals { itself, by_condition: itself });
+            self.admit()?;
+        }
+        self.builder.budget.spend(self.configurations.paused[unknown].len() / 4)?;
+        Ok(self.unknowns[unknown].itself)
+    }
+
+    /// An operand's name would stand for its value after the call's action, and it was read before.
+    fn stale_operand(&mut self, call: Pc) -> TermId {
+        let span = self.code.spans[call];
+        let message = format!(
+            "`{}` acts while an opaque value to its left waits to be used",
+            self.builder.written(span)
+        );
+        let help = "the action could change that value: keep the call's result in a `var` first";
+        self.builder
+            .system
+            .fault(Diagnostic::error(diagnostic::Code::NotKnown, message, help), span)
+    }
+
+    /// States that are not stored count for less, since one program has a few for each that is.
+    fn admit(&self) -> Limited<()> {
+        self.builder
+            .budget
+            .admit_states(self.unknowns.len().max(self.laps / 2).max(self.branches / 4))
+    }
+
+    fn step(&mut self, may_show: bool) -> Limited<Step> {
+        let pc = self.now.pc;
+        match self.execute(may_show) {
+            Ok(step) => Ok(step),
+            Err(Refusal::Exhausted(exhausted)) => Err(exhausted),
+            Err(Refusal::Fault(mut error)) => {
+                if error.code == diagnostic::Code::ValueLimit {
+                    blame::name_the_variable(&mut error, self.builder, self.code, pc);
+                }
+                Ok(Step::Ended(self.builder.system.fault(error, self.code.spans[pc])))
+            }
+        }
+    }
+}
