@@ -126,12 +126,10 @@ impl Findings {
             Semantics::Trace
         };
         // Most differences show soon. The quotient is worth its price only if this one does not.
-        let allowance = 8 * automaton.graph.nodes.len() + 10_000;
-        let parting = match timed(&mut stats.search, || {
-            trace::search(automaton, semantics, allowance, logic)
-        })? {
-            Finding::Different(run) => Parting::Observable(run),
-            Finding::Equivalent(_) if options.semantics != Semantics::Bisim => {
+        let parting = match timed(&mut stats.search, || trace::probe(automaton, semantics, logic))?
+        {
+            Some(Finding::Different(run)) => Parting::Observable(run),
+            Some(Finding::Equivalent(_)) if options.semantics != Semantics::Bisim => {
                 Parting::Hidden(None)
             }
             _ => search_quotient(bisimulation, semantics, logic, stats)?,
@@ -197,13 +195,10 @@ fn search_quotient(
 ) -> Limited<Parting> {
     let quotient = timed(&mut stats.refine, || bisimulation.quotient(logic))?;
     stats.classes = quotient.automaton.derivatives.len();
-    Ok(
-        match timed(&mut stats.search, || {
-            trace::search(&quotient.automaton, semantics, usize::MAX, logic)
-        })? {
-            Finding::Different(run) => Parting::Observable(run),
-            Finding::Equivalent(run) => Parting::Hidden(run.map(|run| (run, Box::new(quotient)))),
-            Finding::Tired => unreachable!("the allowance has no end"),
-        },
-    )
+    let finding =
+        timed(&mut stats.search, || trace::search(&quotient.automaton, semantics, logic))?;
+    Ok(match finding {
+        Finding::Different(run) => Parting::Observable(run),
+        Finding::Equivalent(run) => Parting::Hidden(run.map(|run| (run, Box::new(quotient)))),
+    })
 }

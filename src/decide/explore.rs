@@ -7,6 +7,7 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::outlook::{Outlooks, Parts};
 use crate::automaton::graph::{Graph, NodeId};
 use crate::automaton::unfold::{Combination, Distribution, Unfolder, Unfolding, scale};
 use crate::base::budget::{Exhausted, Limited};
@@ -28,8 +29,11 @@ impl From<Exhausted> for Halt {
     }
 }
 
-pub struct Explorer {
+pub struct Explorer<'a> {
     pub path: Path,
+    /// If given, mixtures are taken apart and each part is explored alone. What is shown then spans
+    /// the distributions, but need not be among them.
+    pub outlooks: Option<&'a Outlooks>,
     unfolder: Unfolder,
     /// The total of work at which to give up.
     allowance: usize,
@@ -43,10 +47,10 @@ struct Explored {
     settled: Distribution,
 }
 
-impl Explorer {
+impl Explorer<'_> {
     pub fn new(logic: &mut Logic) -> Self {
         let (unfolder, explored) = Default::default();
-        Self { path: Path::new(logic), unfolder, allowance: usize::MAX, explored }
+        Self { path: Path::new(logic), outlooks: None, unfolder, allowance: usize::MAX, explored }
     }
 
     /// Allows this much work from now on.
@@ -117,6 +121,16 @@ impl Explorer {
             return Err(Halt::Tired);
         }
         logic.budget.spend(4)?;
+        if let Some(outlooks) = self.outlooks.filter(|_| here.open.len() + here.settled.len() > 2) {
+            let Parts { balanced, rest } = outlooks.parts(here.open.clone(), |node| node, logic)?;
+            let rest = Unfolding { open: rest, settled: here.settled.clone() };
+            if balanced.len() + usize::from(rest != Unfolding::default()) > 1 {
+                let mut parts = balanced.into_iter().map(Unfolding::of).chain([rest]);
+                return parts.try_for_each(|part| {
+                    deep(|| self.descend(graph, logic, &part, Breadth::AllCases, accept))
+                });
+            }
+        }
         if breadth == Breadth::AllCases {
             let unit = here.open[0].1.reciprocal();
             scale(&mut here.open, &unit, logic)?;

@@ -3,12 +3,14 @@
 //! Samples and hashes only ever propose that two things are equal, and an exact case split then
 //! confirms or refutes it. That two things differ may be shown by one atom, which is a proof.
 
+mod basis;
 pub mod bisimulation;
 pub mod blame;
 mod dependence;
 mod explore;
 pub mod fates;
 mod fingerprint;
+mod outlook;
 mod partition;
 mod refine;
 mod relevance;

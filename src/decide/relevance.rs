@@ -26,7 +26,7 @@ pub struct Claim<'a> {
     pub is_last: bool,
 }
 
-pub struct Relevance(Explorer);
+pub struct Relevance(Explorer<'static>);
 
 impl Relevance {
     pub fn new(logic: &mut Logic) -> Self {

@@ -6,7 +6,7 @@
 
 use std::collections::BTreeMap;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::explore::{Explorer, Halt};
 use super::fingerprint::Fingerprints;
@@ -35,7 +35,7 @@ pub struct Sweeper {
     by_likeness: FxHashMap<(u64, NodeId), NodeId>,
     /// For a node found equal to an older one only after it was in use, that one.
     merged: Arena<NodeId, NodeId>,
-    explorer: Explorer,
+    explorer: Explorer<'static>,
 }
 
 impl Sweeper {
@@ -46,7 +46,10 @@ impl Sweeper {
         Ok(Self {
             graph,
             images: Arena::filled(Graph::ZERO, original.nodes.len()),
-            by_structure: FxHashMap::default(),
+            by_structure: FxHashMap::with_capacity_and_hasher(
+                original.nodes.len() / 2,
+                FxBuildHasher,
+            ),
             prints,
             newest_leaf: vec![Graph::ZERO].into(),
             by_likeness: FxHashMap::default(),

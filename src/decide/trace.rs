@@ -8,13 +8,17 @@
 use std::collections::VecDeque;
 
 use super::Semantics;
+use super::basis::Basis;
 use super::explore::{Explorer, Halt};
-use crate::automaton::unfold::{Combination, Distribution, Unfolding, mass, normalise, scale};
-use crate::automaton::{Automaton, Event, State};
+use super::outlook::{Outlooks, Parts};
+use crate::automaton::unfold::{
+    Combination, Distribution, Unfolder, Unfolding, mass, normalise, scale,
+};
+use crate::automaton::{Automaton, Event, Outcome, State};
 use crate::base::arena::{Arena, id};
 use crate::base::budget::Limited;
 use crate::base::rational::Rational;
-use crate::logic::{Logic, Path, Trail};
+use crate::logic::{Logic, Path, Trail, Valuation};
 use crate::term::guard::Guard;
 
 /// The guards that the atom of each step satisfies, and the event of each but perhaps the last.
@@ -29,8 +33,6 @@ pub enum Finding {
     Equivalent(Option<Run>),
     /// The programs differ in some event at the last step of this run.
     Different(Run),
-    /// The allowance ran out.
-    Tired,
 }
 
 id!(Prefix);
@@ -42,71 +44,85 @@ struct Link {
     event: Event,
 }
 
-type Row = Box<[(State, Rational)]>;
-
-struct Search {
+struct Search<'a> {
+    automaton: &'a Automaton,
     semantics: Semantics,
-    /// In echelon form: each row is kept under its last state, which has weight 1 and is left out.
-    basis: Arena<State, Option<Row>>,
+    /// If given, mixtures are taken apart by them.
+    outlooks: Option<&'a Outlooks>,
+    basis: Basis,
     links: Arena<Prefix, Link>,
     queue: VecDeque<(Option<Prefix>, Combination<State>)>,
     first_mixed: Option<Prefix>,
-    work: usize,
 }
 
 /// Compares the two starts of `automaton` under `Trace` or `Language`.
-pub fn search(
-    automaton: &Automaton,
-    semantics: Semantics,
-    allowance: usize,
-    logic: &mut Logic,
-) -> Limited<Finding> {
-    let mut explorer = Explorer::new(logic);
-    explorer.allow(allowance);
-    let mut search = Search {
-        semantics,
-        basis: Arena::filled(None, automaton.derivatives.len()),
-        links: Arena::default(),
-        queue: VecDeque::new(),
-        first_mixed: None,
-        work: 0,
-    };
-    let mut start: Combination<State> =
-        automaton.starts.iter().copied().zip([Rational::ONE, -&Rational::ONE]).collect();
-    normalise(&mut start, logic)?;
-    if search.extends_basis(start.clone(), logic)? {
-        search.queue.push_back((None, start));
-    }
-    while let Some((prefix, vector)) = search.queue.pop_front() {
-        if explorer.work() + search.work > allowance {
-            return Ok(Finding::Tired);
-        }
-        let from = Unfolding::of(
-            vector.into_iter().map(|(state, weight)| (automaton.derivatives[state], weight)),
-        );
-        let mut step = |difference: &Distribution, path: &mut Path, logic: &Logic| {
-            search.step(prefix, difference, path, logic)
-        };
-        match explorer.explore(&automaton.graph, logic, &from, &mut step) {
-            Ok(()) => {}
-            Err(Halt::Tired) => return Ok(Finding::Tired),
-            Err(Halt::Exhausted(exhausted)) => return Err(exhausted),
-            Err(Halt::Refused(trail)) => {
-                let mut run = search.run(prefix, &explorer.path);
-                run.guards.push(explorer.path.guards_of(trail));
-                return Ok(Finding::Different(run));
-            }
-        }
-    }
-    Ok(Finding::Equivalent(
-        search.first_mixed.map(|prefix| search.run(Some(prefix), &explorer.path)),
-    ))
+pub fn search(automaton: &Automaton, semantics: Semantics, logic: &mut Logic) -> Limited<Finding> {
+    Ok(Search::new(automaton, semantics, None)
+        .run(usize::MAX, logic)?
+        .expect("the allowance has no end"))
 }
 
-impl Search {
+/// A quicker search, which may give up.
+///
+/// It follows the parts of each vector, and they span at least what the vectors do. So if no part
+/// ever shows, the programs are equivalent, and no run shorter than the first that shows in a part
+/// tells them apart. That run is then tried on the whole.
+pub fn probe(
+    automaton: &Automaton,
+    semantics: Semantics,
+    logic: &mut Logic,
+) -> Limited<Option<Finding>> {
+    let outlooks = Outlooks::new(automaton, logic)?;
+    let mut search = Search::new(automaton, semantics, outlooks.as_ref());
+    Ok(match search.run(16 * automaton.graph.nodes.len() + 10_000, logic)? {
+        Some(Finding::Different(run)) if outlooks.is_some() && !search.confirms(&run, logic)? => {
+            None
+        }
+        finding => finding,
+    })
+}
+
+impl<'a> Search<'a> {
+    fn new(automaton: &'a Automaton, semantics: Semantics, outlooks: Option<&'a Outlooks>) -> Self {
+        let (basis, links, queue) =
+            (Basis::new(automaton.derivatives.len()), Arena::default(), VecDeque::new());
+        Self { automaton, semantics, outlooks, basis, links, queue, first_mixed: None }
+    }
+
+    /// `None` if the allowance of work runs out.
+    fn run(&mut self, allowance: usize, logic: &mut Logic) -> Limited<Option<Finding>> {
+        let (graph, mut explorer) = (&self.automaton.graph, Explorer::new(logic));
+        explorer.outlooks = self.outlooks;
+        explorer.allow(allowance);
+        let start = self.start(logic)?;
+        if self.basis.extend(start.clone(), logic)? {
+            self.queue.push_back((None, start));
+        }
+        while let Some((prefix, vector)) = self.queue.pop_front() {
+            if explorer.work() + self.basis.work > allowance {
+                return Ok(None);
+            }
+            let from = self.unfolding(vector);
+            let step = &mut |difference: &_, path: &mut _, logic: &Logic| {
+                self.step(prefix, difference, path, logic)
+            };
+            match explorer.explore(graph, logic, &from, step) {
+                Ok(()) => {}
+                Err(Halt::Tired) => return Ok(None),
+                Err(Halt::Exhausted(exhausted)) => return Err(exhausted),
+                Err(Halt::Refused(trail)) => {
+                    let mut run = self.run_to(prefix, &explorer.path);
+                    run.guards.push(explorer.path.guards_of(trail));
+                    return Ok(Some(Finding::Different(run)));
+                }
+            }
+        }
+        Ok(Some(Finding::Equivalent(
+            self.first_mixed.map(|prefix| self.run_to(Some(prefix), &explorer.path)),
+        )))
+    }
+
     /// Takes the difference of the next step's distributions under some atoms. False if it shows.
-    ///
-    /// Failure needs no look: it has the weight that the other events leave.
     fn step(
         &mut self,
         before: Option<Prefix>,
@@ -114,52 +130,76 @@ impl Search {
         path: &mut Path,
         logic: &Logic,
     ) -> Limited<bool> {
-        let by_event = difference.chunk_by(|(a, _), (b, _)| a.event == b.event);
-        for same in by_event.clone() {
-            let counts = self.semantics == Semantics::Trace || same[0].0.next.is_none();
-            if counts && !mass(same, logic)?.is_zero() {
-                return Ok(false);
-            }
+        if self.shows(difference, logic)? {
+            return Ok(false);
         }
-        for same in by_event {
-            let successors =
-                same.iter().filter_map(|(outcome, weight)| Some((outcome.next?, weight.clone())));
-            let mut vector: Combination<State> = successors.collect();
-            // Without this the weights would grow with the length of the run.
-            let unit = same[same.len() - 1].1.reciprocal();
-            scale(&mut vector, &unit, logic)?;
-            if self.extends_basis(vector.clone(), logic)? {
-                let prefix =
-                    self.links.push(Link { before, trail: path.trail(), event: same[0].0.event });
-                self.first_mixed = self.first_mixed.or((vector.len() > 2).then_some(prefix));
-                self.queue.push_back((Some(prefix), vector));
+        for same in difference.chunk_by(|(a, _), (b, _)| a.event == b.event) {
+            let Parts { balanced, rest } = match (self.outlooks, successors(same)) {
+                (Some(outlooks), whole) if whole.len() > 2 => {
+                    outlooks.parts(whole, |state| self.automaton.derivatives[state], logic)?
+                }
+                (_, whole) => Parts { balanced: Default::default(), rest: whole },
+            };
+            for mut vector in balanced.into_iter().chain([rest]) {
+                rescale(&mut vector, logic)?;
+                if self.basis.extend(vector.clone(), logic)? {
+                    let prefix = self.links.push(Link {
+                        before,
+                        trail: path.trail(),
+                        event: same[0].0.event,
+                    });
+                    self.first_mixed = self.first_mixed.or((vector.len() > 2).then_some(prefix));
+                    self.queue.push_back((Some(prefix), vector));
+                }
             }
         }
         Ok(true)
     }
 
-    /// Adds `vector` to the basis, unless it is in the span already.
-    fn extends_basis(&mut self, mut vector: Combination<State>, logic: &Logic) -> Limited<bool> {
-        while let Some((pivot, weight)) = vector.pop() {
-            let Some(row) = &self.basis[pivot] else {
-                scale(&mut vector, &weight.reciprocal(), logic)?;
-                self.basis[pivot] = Some(vector.into_iter().collect());
+    /// Whether an event that counts has unequal probabilities. Failure needs no look: it has the
+    /// weight that the other events leave.
+    fn shows(&self, difference: &Distribution, logic: &Logic) -> Limited<bool> {
+        for same in difference.chunk_by(|(a, _), (b, _)| a.event == b.event) {
+            let counts = self.semantics == Semantics::Trace || same[0].0.next.is_none();
+            if counts && !mass(same, logic)?.is_zero() {
                 return Ok(true);
-            };
-            let factor = -&weight;
-            for (state, entry) in row {
-                let cost = entry.cost() + factor.cost();
-                self.work += cost;
-                logic.budget.spend(cost)?;
-                vector.push((*state, entry * &factor));
             }
-            self.work += vector.len();
-            normalise(&mut vector, logic)?;
         }
         Ok(false)
     }
 
-    fn run(&self, last: Option<Prefix>, path: &Path) -> Run {
+    /// Whether `run` tells the programs themselves apart, under the atoms that a replay will take.
+    fn confirms(&self, run: &Run, logic: &mut Logic) -> Limited<bool> {
+        let (mut vector, mut unfolder) = (self.start(logic)?, Unfolder::default());
+        let mut difference = Distribution::new();
+        for (number, guards) in run.guards.iter().enumerate() {
+            let mut atom =
+                Valuation::new(logic.atom(guards)?.expect("a run's guards are satisfiable"));
+            difference =
+                unfolder.under(&self.automaton.graph, logic, &self.unfolding(vector), &mut atom)?;
+            vector = successors(
+                difference
+                    .iter()
+                    .filter(|(outcome, _)| run.events.get(number) == Some(&outcome.event)),
+            );
+            rescale(&mut vector, logic)?;
+        }
+        self.shows(&difference, logic)
+    }
+
+    fn start(&self, logic: &Logic) -> Limited<Combination<State>> {
+        let mut start =
+            self.automaton.starts.iter().copied().zip([Rational::ONE, -&Rational::ONE]).collect();
+        normalise(&mut start, logic).map(|()| start)
+    }
+
+    fn unfolding(&self, vector: Combination<State>) -> Unfolding {
+        Unfolding::of(
+            vector.into_iter().map(|(state, weight)| (self.automaton.derivatives[state], weight)),
+        )
+    }
+
+    fn run_to(&self, last: Option<Prefix>, path: &Path) -> Run {
         let mut prefixes: Vec<Prefix> =
             std::iter::successors(last, |&prefix| self.links[prefix].before).collect();
         prefixes.reverse();
@@ -167,4 +207,19 @@ impl Search {
         let (guards, events) = links.map(|link| (path.guards_of(link.trail), link.event)).unzip();
         Run { guards, events }
     }
+}
+
+fn successors<'o>(
+    outcomes: impl IntoIterator<Item = &'o (Outcome, Rational)>,
+) -> Combination<State> {
+    outcomes
+        .into_iter()
+        .filter_map(|(outcome, weight)| Some((outcome.next?, weight.clone())))
+        .collect()
+}
+
+/// Makes the last weight 1, or the weights would grow with the length of the run.
+fn rescale(vector: &mut Combination<State>, logic: &Logic) -> Limited<()> {
+    let unit = vector.last().map_or(Rational::ONE, |(_, weight)| weight.reciprocal());
+    scale(vector, &unit, logic)
 }

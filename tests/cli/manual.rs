@@ -40,17 +40,17 @@ fn blocks(page: &str) -> Vec<(&str, String)> {
     blocks
 }
 
-fn run_session(session: &str, sandbox: &Sandbox, page: &Path) {
+fn run_transcript(transcript: &str, sandbox: &Sandbox, page: &Path) {
     let tidy =
         |text: &str| text.trim_end().lines().map(str::trim_end).collect::<Vec<_>>().join("\n");
-    for exchange in format!("\n{session}").split("\n$ ").skip(1) {
+    for exchange in format!("\n{transcript}").split("\n$ ").skip(1) {
         let mut lines = exchange.lines().peekable();
         let mut command = lines.next().unwrap().to_owned();
         while let Some(more) = lines.next_if(|line| line.starts_with("> ")) {
             command = format!("{command}\n{}", &more[2..]);
         }
         // The binary under test stands in for the one that Cargo would build.
-        let script = format!("exec 2>&1\n{}", command.replace("cargo run --quiet --", "probgkat"));
+        let script = format!("exec 2>&1\n{}", command.replace("cargo run --", "probgkat"));
         let mut bash = sandbox.command("bash");
         bash.args(["-c", &script]).env("XDG_CONFIG_HOME", sandbox.path("config"));
         let printed = tidy(&finish(&mut bash, b"").stdout);
@@ -79,7 +79,7 @@ fn every_example_runs_as_printed() {
         for (info, content) in blocks(&fs::read_to_string(&page).unwrap()) {
             match (info, info.split_once("file="), content.split_once("// versus\n")) {
                 (_, Some((_, name)), _) => _ = sandbox.write(name, &content),
-                ("console", ..) => run_session(&content, &sandbox, &page),
+                ("console", ..) => run_transcript(&content, &sandbox, &page),
                 ("flip", ..) => _ = view("lower", &content, &[]).exits(0),
                 ("flip equivalent", _, Some((left, right))) => _ = check(left, right, &[]).exits(0),
                 ("flip different", _, Some((left, right))) => _ = check(left, right, &[]).exits(1),

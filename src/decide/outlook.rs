@@ -1,0 +1,85 @@
+//! Takes a difference of two mixtures apart, into differences of things that look alike.
+//!
+//! Past a few coins each program is in a mixture of nodes, and the mixtures that tests and actions
+//! lead on to are many and wide. Their parts are few. Any way of taking them apart is sound, so a
+//! guess is enough here.
+
+use smallvec::SmallVec;
+
+use super::fingerprint::Fingerprints;
+use crate::automaton::graph::{Node, NodeId};
+use crate::automaton::unfold::{Combination, mass};
+use crate::automaton::{Automaton, Outcome, State};
+use crate::base::arena::{Arena, Id, hash};
+use crate::base::budget::Limited;
+use crate::base::rational::Rational;
+use crate::logic::Logic;
+
+/// The steps that an outlook sees. More would tell more nodes apart, but also more of those that
+/// belong together and are only near a difference.
+const DEPTH: usize = 3;
+
+/// A hash of what each node does in its next few steps, on the sample atoms.
+pub struct Outlooks(Arena<NodeId, u32>);
+
+/// Combinations that add up to one whole.
+pub struct Parts<K> {
+    /// The weights of each cancel.
+    pub balanced: SmallVec<[Combination<K>; 1]>,
+    pub rest: Combination<K>,
+}
+
+impl Outlooks {
+    /// `None` if there is no coin, and so no mixture.
+    pub fn new(automaton: &Automaton, logic: &mut Logic) -> Limited<Option<Self>> {
+        let Automaton { graph, derivatives, .. } = automaton;
+        if !graph.nodes.values().any(|node| matches!(node, Node::Sum(..))) {
+            return Ok(None);
+        }
+        let mut outlooks = Arena::filled(0, graph.nodes.len());
+        let mut prints = Fingerprints::new(graph, logic.budget)?;
+        for _ in 0..DEPTH {
+            for (id, &(mut node)) in graph.nodes.iter() {
+                if let Node::Leaf(Outcome { next: Some(next), .. }) = &mut node {
+                    *next = State::new(outlooks[derivatives[*next]] as usize);
+                }
+                logic.budget.tick()?;
+                prints.update(graph, id, node, logic);
+            }
+            outlooks = graph.nodes.ids().map(|id| (prints.digest(id) >> 32) as u32).collect();
+        }
+        Ok(Some(Self(outlooks)))
+    }
+
+    /// Groups first by outlook, and what that leaves by the size of the weights.
+    pub fn parts<K: Copy + Ord>(
+        &self,
+        whole: Combination<K>,
+        node: impl Fn(K) -> NodeId,
+        logic: &Logic,
+    ) -> Limited<Parts<K>> {
+        let mut parts = Parts { balanced: SmallVec::new(), rest: whole };
+        parts.take_balanced(|&(key, _)| self.0[node(key)].into(), logic)?;
+        parts.take_balanced(|(_, weight)| hash(&weight.abs()), logic)?;
+        parts.rest.sort_by_key(|&(key, _)| key);
+        Ok(parts)
+    }
+}
+
+impl<K: Copy + Ord> Parts<K> {
+    fn take_balanced(
+        &mut self,
+        group: impl Fn(&(K, Rational)) -> u64,
+        logic: &Logic,
+    ) -> Limited<()> {
+        let mut entries = std::mem::take(&mut self.rest);
+        entries.sort_by_key(|entry| (group(entry), entry.0));
+        for alike in entries.chunk_by(|a, b| group(a) == group(b)) {
+            match mass(alike, logic)?.is_zero() {
+                true => self.balanced.push(alike.into()),
+                false => self.rest.extend(alike.iter().cloned()),
+            }
+        }
+        Ok(())
+    }
+}
