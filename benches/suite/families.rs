@@ -8,8 +8,8 @@ pub enum Family {
     Swaps,
     /// A loop of n equal actions, against the loop unrolled. Naive refinement takes n rounds.
     Ring,
-    /// A random program of n actions over 200 tests, against itself rewritten by the laws.
-    Mixed,
+    /// A random program of n actions over 200 tests, against itself rewritten by the laws. It has a seed.
+    Mixed(u64),
     /// n optional steps on n tests: n²/2 transitions, unless they are shared.
     Guards,
     /// An n-sided die from fair coins with rejection, against a ladder of biased coins.
@@ -65,7 +65,7 @@ impl Family {
                     rungs.join(" else "),
                 ]
             }
-            Self::Mixed => program(n, &mut Rng::with_seed(0)),
+            Self::Mixed(seed) => program(n, &mut Rng::with_seed(seed)),
         };
         [left + "\nend\n", right + if broken { "\nif flip(999/1000) { end }\n" } else { "\nend\n" }]
     }

@@ -36,7 +36,8 @@ pub fn large(bench: &Bench) -> Table {
     let sizes = [
         (Family::Swaps, 100_000),
         (Family::Ring, 100_000),
-        (Family::Mixed, 100_000),
+        (Family::Mixed(0), 100_000),
+        (Family::Mixed(1), 100_000),
         (Family::Guards, 10_000),
         (Family::Die, 10_000),
     ];

@@ -7,7 +7,7 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::outlook::{Outlooks, Parts};
+use super::outlook::Outlooks;
 use crate::automaton::graph::{Graph, NodeId};
 use crate::automaton::unfold::{Combination, Distribution, Unfolder, Unfolding, scale};
 use crate::base::budget::{Exhausted, Limited};
@@ -121,15 +121,12 @@ impl Explorer<'_> {
             return Err(Halt::Tired);
         }
         logic.budget.spend(4)?;
-        if let Some(outlooks) = self.outlooks.filter(|_| here.open.len() + here.settled.len() > 2) {
-            let Parts { balanced, rest } = outlooks.parts(here.open.clone(), |node| node, logic)?;
-            let rest = Unfolding { open: rest, settled: here.settled.clone() };
-            if balanced.len() + usize::from(rest != Unfolding::default()) > 1 {
-                let mut parts = balanced.into_iter().map(Unfolding::of).chain([rest]);
-                return parts.try_for_each(|part| {
-                    deep(|| self.descend(graph, logic, &part, Breadth::AllCases, accept))
-                });
-            }
+        if let Some(parts) =
+            self.outlooks.map_or(Ok(None), |outlooks| outlooks.of_unfolding(&here, logic))?
+        {
+            return parts.iter().try_for_each(|part| {
+                deep(|| self.descend(graph, logic, part, Breadth::AllCases, accept))
+            });
         }
         if breadth == Breadth::AllCases {
             let unit = here.open[0].1.reciprocal();

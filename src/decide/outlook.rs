@@ -4,11 +4,11 @@
 //! lead on to are many and wide. Their parts are few. Any way of taking them apart is sound, so a
 //! guess is enough here.
 
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use super::fingerprint::Fingerprints;
 use crate::automaton::graph::{Node, NodeId};
-use crate::automaton::unfold::{Combination, mass};
+use crate::automaton::unfold::{Combination, Unfolding, mass};
 use crate::automaton::{Automaton, Outcome, State};
 use crate::base::arena::{Arena, Id, hash};
 use crate::base::budget::Limited;
@@ -23,10 +23,10 @@ const DEPTH: usize = 3;
 pub struct Outlooks(Arena<NodeId, u32>);
 
 /// Combinations that add up to one whole.
-pub struct Parts<K> {
-    /// The weights of each cancel.
-    pub balanced: SmallVec<[Combination<K>; 1]>,
-    pub rest: Combination<K>,
+struct Parts<K> {
+    /// The weights of each cancel, unless it is a single entry.
+    balanced: SmallVec<[Combination<K>; 1]>,
+    rest: Combination<K>,
 }
 
 impl Outlooks {
@@ -51,8 +51,52 @@ impl Outlooks {
         Ok(Some(Self(outlooks)))
     }
 
+    /// Vectors that add up to `whole`.
+    pub fn of_vector(
+        &self,
+        whole: Combination<State>,
+        automaton: &Automaton,
+        logic: &Logic,
+    ) -> Limited<SmallVec<[Combination<State>; 1]>> {
+        let Parts { mut balanced, rest } =
+            self.parts(whole, |state| automaton.derivatives[state], logic)?;
+        // Once one side is ahead, any way to an ending is likely to show it.
+        match mass(&rest, logic)?.is_zero() {
+            true => balanced.push(rest),
+            false => balanced.extend(rest.into_iter().map(|entry| smallvec![entry])),
+        }
+        Ok(balanced)
+    }
+
+    /// Unfoldings that add up to `whole`, if there are several.
+    pub fn of_unfolding(
+        &self,
+        whole: &Unfolding,
+        logic: &Logic,
+    ) -> Limited<Option<Vec<Unfolding>>> {
+        let mut weights = whole
+            .open
+            .iter()
+            .map(|(_, weight)| weight)
+            .chain(whole.settled.iter().map(|(_, weight)| weight));
+        let sign = weights.next().map(Rational::is_negative);
+        // With one sign throughout nothing can cancel, so each node may as well go alone.
+        let Parts { balanced, rest } =
+            match weights.all(|weight| Some(weight.is_negative()) == sign) {
+                true => Parts {
+                    balanced: whole.open.chunks(1).map(Combination::from).collect(),
+                    rest: Combination::new(),
+                },
+                false => self.parts(whole.open.clone(), |node| node, logic)?,
+            };
+        let rest = Some(Unfolding { open: rest, settled: whole.settled.clone() })
+            .filter(|rest| *rest != Unfolding::default());
+        let is_several = balanced.len() + usize::from(rest.is_some()) > 1;
+        Ok(is_several.then(|| balanced.into_iter().map(Unfolding::of).chain(rest).collect()))
+    }
+
     /// Groups first by outlook, and what that leaves by the size of the weights.
-    pub fn parts<K: Copy + Ord>(
+    fn parts<K: Copy + Ord>(
         &self,
         whole: Combination<K>,
         node: impl Fn(K) -> NodeId,

@@ -7,10 +7,12 @@
 
 use std::collections::VecDeque;
 
+use smallvec::smallvec;
+
 use super::Semantics;
 use super::basis::Basis;
 use super::explore::{Explorer, Halt};
-use super::outlook::{Outlooks, Parts};
+use super::outlook::Outlooks;
 use crate::automaton::unfold::{
     Combination, Distribution, Unfolder, Unfolding, mass, normalise, scale,
 };
@@ -134,13 +136,11 @@ impl<'a> Search<'a> {
             return Ok(false);
         }
         for same in difference.chunk_by(|(a, _), (b, _)| a.event == b.event) {
-            let Parts { balanced, rest } = match (self.outlooks, successors(same)) {
-                (Some(outlooks), whole) if whole.len() > 2 => {
-                    outlooks.parts(whole, |state| self.automaton.derivatives[state], logic)?
-                }
-                (_, whole) => Parts { balanced: Default::default(), rest: whole },
+            let parts = match self.outlooks {
+                Some(outlooks) => outlooks.of_vector(successors(same), self.automaton, logic)?,
+                None => smallvec![successors(same)],
             };
-            for mut vector in balanced.into_iter().chain([rest]) {
+            for mut vector in parts {
                 rescale(&mut vector, logic)?;
                 if self.basis.extend(vector.clone(), logic)? {
                     let prefix = self.links.push(Link {

@@ -129,3 +129,20 @@ fn independent_tests_do_not_multiply() {
         + "if flip() { log; a } else { log; b }";
     check(left, right, &["--semantics", "trace", "--max-memory", "200MiB"]).exits(0);
 }
+
+#[test]
+fn independent_branches_do_not_multiply() {
+    // Each arm consults its own tests and one that all share, so no two mixtures are alike.
+    let arm = |i| {
+        format!(
+            "1/40 => {{ if s && t{i} {{ if u{i} || s {{ p{i} }} }} else if !s && v{i} {{ if w{i} {{ q{i} }} }} }}"
+        )
+    };
+    let program =
+        |last: &str| format!("choose {{ {} }}\nlog; log; log; log; {last}", chain(40, arm, "\n"));
+    for semantics in ["bisim", "language"] {
+        let options = ["--semantics", semantics, "--max-memory", "200MiB", "--format", "json"];
+        let report = check(program("end"), program("if flip() { end }"), &options).exits(1).json();
+        assert_eq!(report["witness"]["steps"].as_array().unwrap().len(), 5);
+    }
+}
