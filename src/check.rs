@@ -16,7 +16,7 @@ use crate::model::{Input, Log, Model, Stats, timed};
 use crate::report::difference::{Describer, Difference};
 use crate::report::{Report, Verdict};
 
-/// How to run a [`check`]. Start from the default and set what you need.
+/// How to run a [`check()`]. Start from the default and set what you need.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Options {

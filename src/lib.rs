@@ -1,7 +1,7 @@
 //! Decides whether two randomised programs behave the same, exactly.
 //!
 //! Programs are written in `.flip`: pseudo-code with `while`, `if`, `flip` and `return`, whose
-//! actions and tests are opaque names. Wrap each in a [`Source`], pass both to [`check`], and read
+//! actions and tests are opaque names. Wrap each in a [`Source`], pass both to [`check()`], and read
 //! the [`Report`].
 //!
 //! ```

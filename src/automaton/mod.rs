@@ -1,6 +1,6 @@
 //! The derivative automaton. A state maps each atom to a distribution over outcomes.
 //!
-//! Terms are first laid out as a [`Flow`], in which a derivative is a program position. Each
+//! Terms are first laid out as a [`flow`], in which a derivative is a program position. Each
 //! state's transitions are then one node of a shared, acyclic [`Graph`], about as large as the
 //! program, where a table would list every atom and every pair of states.
 
