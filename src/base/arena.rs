@@ -151,6 +151,11 @@ impl<I: Id, T: Hash + Eq> Interner<I, T> {
         }
     }
 
+    /// Adds an item that the caller keeps distinct by other means, and never interns.
+    pub fn push_distinct(&mut self, item: T) -> I {
+        self.items.push(item)
+    }
+
     pub fn items(&self) -> &Arena<I, T> {
         &self.items
     }

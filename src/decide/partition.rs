@@ -117,6 +117,8 @@ impl Partition {
         }
         parts.push(parts.last().map_or(start, |part| part.end)..end);
 
+        // Classes are visited by number. In the order of their states, that walks memory in order too.
+        parts.sort_unstable_by_key(|part| self.states[part.start as usize]);
         let largest = parts.iter().max_by_key(|part| part.len()).cloned();
         for part in parts {
             let block = Block { start: part.start, clean: part.start, end: part.end };

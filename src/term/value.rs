@@ -111,6 +111,7 @@ impl Default for Values {
 
 impl Values {
     pub fn intern(&mut self, data: Data) -> Value {
+        assert!(!matches!(data, Data::Name(_)), "names are made by `name`");
         if let Data::Number(number) = &data
             && let Some(small) = number.to_integer().and_then(Value::of_small)
         {
@@ -142,7 +143,8 @@ impl Values {
         let symbol = self.symbol(name);
         self.names.grow(symbol.index() + 1, None);
         self.names[symbol].unwrap_or_else(|| {
-            let value = self.intern(Data::Name(symbol));
+            self.summaries.push(self.summarise(&Data::Name(symbol)));
+            let value = Value(self.data.push_distinct(Data::Name(symbol)).0);
             self.names[symbol] = Some(value);
             value
         })
