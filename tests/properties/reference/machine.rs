@@ -130,7 +130,7 @@ impl Machine {
                         return Ok(None);
                     }
                 };
-                return Ok(Some(self.act(action)));
+                return self.act(action).map(Some);
             }
             Instruction::AssignElement(slot) => {
                 let (value, index) = (frame.pop(), frame.pop());
@@ -182,7 +182,7 @@ impl Machine {
             Instruction::Return => return Ok(self.leave().map(Step::Outcome)),
             Instruction::Act => {
                 let action = frame.pop().to_string();
-                return Ok(Some(self.act(action)));
+                return self.act(action).map(Some);
             }
             Instruction::Fail => return Ok(Some(Step::Outcome(Outcome::Fail))),
         }
@@ -270,8 +270,13 @@ impl Machine {
         }
     }
 
-    fn act(&self, action: String) -> Step<Self> {
-        Step::Outcome(Outcome::Action(action, self.clone()))
+    fn act(&self, action: String) -> Result<Step<Self>, Stop> {
+        // That is an error unless the operand is a place, and this machine does not tell which.
+        let mut waiting = self.callers.iter().flat_map(|caller| &caller.operands);
+        if waiting.any(|operand| matches!(operand, Value::Opaque(_))) {
+            return Err(Stop::Unspecified("an action while an opaque operand waits"));
+        }
+        Ok(Step::Outcome(Outcome::Action(action, self.clone())))
     }
 
     fn with(&self, operand: Value) -> Self {
