@@ -4,10 +4,10 @@
 #![no_main]
 
 #[allow(dead_code, reason = "the property tests use more of it")]
-#[path = "../../properties/judge.rs"]
+#[path = "../../../tests/properties/judge.rs"]
 mod judge;
 #[allow(dead_code, unused_imports, reason = "the property tests use more of it")]
-#[path = "../../properties/reference/mod.rs"]
+#[path = "../../../tests/properties/reference/mod.rs"]
 mod reference;
 
 use reference::generate::{Choices, Hazards, program_pair, term_pair};
