@@ -36,6 +36,9 @@ fn with_digits(number: &Rational, digits: usize) -> String {
     match fraction(number) {
         Some(fraction) if number.bits() <= LONGEST_PLAIN => fraction,
         Some(fraction) => format!("{fraction} ({})", decimal(number, digits)),
+        None if number.significant_digits(digits).1 == 0 => {
+            format!("about 1 - {}", decimal(&number.complement(), digits))
+        }
         None => format!("about {}", decimal(number, digits)),
     }
 }
@@ -85,5 +88,6 @@ mod tests {
         let tiny = Rational::product(&vec![Rational::new(1, 10); 40]);
         let [_, right] = contrast(&[third.clone(), &third + &tiny]);
         assert_eq!(right, "about 0.3333, which is 1e-40 more");
+        assert_eq!(contrast(&[tiny.complement(), Rational::ONE]), ["about 1 - 1e-40", "1"]);
     }
 }
