@@ -49,7 +49,13 @@ fn reports(case: &Path) -> Vec<(String, Report)> {
     strings("semantics").unwrap_or(vec!["bisim".to_owned()]).into_iter().map(report).collect()
 }
 
+/// One after the other, since the first may be rewriting what the second reads.
 #[test]
+fn the_corpus_passes() {
+    verdicts_and_reports_are_as_recorded();
+    the_corpus_passes_under_probgkat_test();
+}
+
 fn verdicts_and_reports_are_as_recorded() {
     let cases = cases();
     assert!(cases.len() > 100, "the corpus was not found");
@@ -76,7 +82,6 @@ fn verdicts_and_reports_are_as_recorded() {
     }
 }
 
-#[test]
 fn the_corpus_passes_under_probgkat_test() {
     let mut command = Command::new(env!("CARGO_BIN_EXE_probgkat"));
     let output =

@@ -10,7 +10,7 @@ use crate::base::deep;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::source::{Source, Span};
 use crate::term::guard::Guard;
-use crate::term::{FaultId, Probability, System, Term, TermId, Unknown};
+use crate::term::{Fact, FaultId, Probability, System, Term, TermId, Unknown};
 
 id!(pub Point);
 
@@ -23,8 +23,8 @@ pub enum Control {
     /// Neither side is certain.
     Flip(Probability, [Point; 2]),
     Jump(Point),
-    /// A jump past a condition on variables that has this value.
-    Known(bool, Point),
+    /// A jump past source that variables have settled.
+    Known(Fact, Point),
 }
 
 impl Control {
@@ -151,7 +151,7 @@ impl Layout<'_> {
         let control = match term {
             Term::If(guard, e, f) => test(guard, [self.term(e, next)?, self.term(f, next)?]),
             Term::Flip(r, e, f) => Control::Flip(r, [self.term(e, next)?, self.term(f, next)?]),
-            Term::Known(value, e) => Control::Known(value, self.term(e, next)?),
+            Term::Known(fact, e) => Control::Known(fact, self.term(e, next)?),
             Term::While(_, body) | Term::Repeat(_, body) => {
                 let head = self.flow.point(Control::Fail, span);
                 let arms = [self.term(body, head)?, next];

@@ -5,8 +5,8 @@ use std::collections::BinaryHeap;
 
 use smallvec::SmallVec;
 
-use super::Outcome;
 use super::graph::{Graph, Node, NodeId};
+use super::{Automaton, Outcome, State};
 use crate::base::budget::Limited;
 use crate::base::rational::Rational;
 use crate::logic::{Logic, Valuation};
@@ -45,6 +45,13 @@ impl Unfolding {
             Node::Guard(guard, _) => guard,
             _ => unreachable!("unfolding stops only at a guard"),
         })
+    }
+}
+
+impl Automaton {
+    /// The transitions of a combination of states.
+    pub fn unfolding(&self, states: Combination<State>) -> Unfolding {
+        Unfolding::of(states.into_iter().map(|(state, weight)| (self.derivatives[state], weight)))
     }
 }
 
@@ -131,6 +138,16 @@ pub fn normalise<K: Ord + Copy>(combination: &mut Combination<K>, logic: &Logic)
     });
     combination.retain(|(_, weight)| !weight.is_zero());
     spent
+}
+
+/// The states that `outcomes` go on in.
+pub fn successors<'o>(
+    outcomes: impl IntoIterator<Item = &'o (Outcome, Rational)>,
+) -> Combination<State> {
+    outcomes
+        .into_iter()
+        .filter_map(|(outcome, weight)| Some((outcome.next?, weight.clone())))
+        .collect()
 }
 
 /// Multiplies every weight by `factor`.

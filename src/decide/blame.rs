@@ -8,8 +8,8 @@ use crate::base::arena::{Arena, Id, id};
 use crate::base::graph::Adjacency;
 use crate::base::source::Span;
 use crate::logic::{Logic, Valuation};
-use crate::term::Probability;
 use crate::term::guard::Guard;
+use crate::term::{Fact, Probability};
 
 /// Why a place in the source is pointed at.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,14 +20,15 @@ pub enum Role {
     Instead(Event),
     /// The run goes round here for ever, with no action.
     Spins,
-    /// A coin, and the side of it that leads to the event.
+    /// A coin, and the side of it that leads to the event soonest.
     Coin(Probability, bool),
     /// A coin of an earlier step, whose result has not shown yet.
     EarlierCoin(Probability),
-
     /// The first coin after an action, on the side that has not flipped one before it.
     LaterCoin,
-    Condition(bool),
+    /// A condition on tests, and its value.
+    Test(Guard, bool),
+    Known(Fact),
 }
 
 pub type Marks = Vec<(Span, Role)>;
@@ -94,7 +95,7 @@ impl Walk {
 
     /// The statements that show `event`, then the choices that lead to them, nearest first. If
     /// there is no such statement, what happens instead and the choices that lead to that.
-    pub fn account_for(&self, flow: &Flow, event: Event, matters: impl Fn(Guard) -> bool) -> Marks {
+    pub fn account_for(&self, flow: &Flow, event: Event) -> Marks {
         let shows = |point: Point| matches!(flow.controls[point], Control::Show(shown, _) if shown == event);
         let possible = self.points().any(shows);
         let ends = |point: Point| flow.controls[point].silent_successors().is_empty();
@@ -110,8 +111,8 @@ impl Walk {
                 .last();
             marks.extend(last_written.map(|span| (span, Role::Spins)));
         }
-        let mut leads = Arena::filled(false, self.visits.len());
-        leading.iter().for_each(|&visit| leads[visit] = true);
+        let mut ranks = Arena::filled(usize::MAX, self.visits.len());
+        leading.iter().enumerate().for_each(|(rank, &visit)| ranks[visit] = rank);
         // A condition on variables says less than the draw behind it.
         leading.sort_by_key(|&visit| {
             matches!(flow.controls[self.visits[visit].0], Control::Known(..))
@@ -122,10 +123,12 @@ impl Walk {
                 Control::Show(event, _) if possible => Role::Shows(event),
                 Control::Show(other, _) => Role::Instead(other),
                 Control::Fail => Role::Instead(Event::Fail),
-                Control::Flip(r, [heads, _]) => Role::Coin(r, leads[self.visit_of[heads]]),
-                Control::Known(value, _) => Role::Condition(value),
-                Control::Test(guard, _) if matters(guard) => Role::Condition(taken?),
-                Control::Test(..) | Control::Jump(_) => return None,
+                Control::Flip(r, arms) => {
+                    Role::Coin(r, arms.map(|arm| ranks[self.visit_of[arm]]).is_sorted())
+                }
+                Control::Known(fact, _) => Role::Known(fact),
+                Control::Test(guard, _) => Role::Test(guard, taken?),
+                Control::Jump(_) => return None,
             };
             Some((flow.spans[point], role))
         }));

@@ -152,8 +152,7 @@ impl Dependence<'_> {
 
     /// Literals that make all of `guards` true.
     fn literals(&self, guards: &[Guard], logic: &mut Logic) -> Limited<Vec<Guard>> {
-        Ok(Valuation::new(logic.atom(guards)?.expect("the guards are satisfiable"))
-            .justify(logic, guards))
+        Ok(logic.valuation(guards)?.justify(logic, guards))
     }
 
     fn unusual(&mut self, literals: &[Guard], logic: &Logic) -> Vec<Guard> {

@@ -40,7 +40,7 @@ pub fn fates(
     logic: &mut Logic,
 ) -> Limited<Fates> {
     let start = automaton.starts[program];
-    let mut usual = Valuation::new(logic.atom(&[])?.expect("the assumption is satisfiable"));
+    let mut usual = logic.valuation(&[])?;
     let mut is_open = false;
     for point in flow.points_of(program) {
         logic.budget.tick()?;

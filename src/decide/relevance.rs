@@ -1,9 +1,12 @@
-//! The tests that matter to one step of a run.
+//! The tests that matter to each step of a run.
+//!
+//! Leaving out a test lets in more atoms. Under those, the step's outcomes deviate from the ones
+//! replayed, and the test does not matter if no deviation shows in the rest of the run.
 
 use super::explore::{Explorer, Halt};
-use crate::automaton::graph::Graph;
-use crate::automaton::unfold::{Distribution, Unfolding, mass};
-use crate::automaton::{Event, Outcome};
+use super::replay::Step;
+use crate::automaton::unfold::{Distribution, Unfolding, mass, successors};
+use crate::automaton::{Automaton, Event};
 use crate::base::budget::Limited;
 use crate::logic::Logic;
 use crate::term::guard::{Guard, Test};
@@ -12,49 +15,120 @@ use crate::term::guard::{Guard, Test};
 const MOST_TRIED: usize = 32;
 /// The work allowed for showing that one test does not matter, and for all of them in one run.
 const ALLOWANCE: usize = 2_000;
-const TOTAL_ALLOWANCE: usize = 2_000_000;
+const TOTAL_ALLOWANCE: usize = 500_000;
 
 /// What must not change when a test is left out.
-pub struct Claim<'a> {
-    pub graph: &'a Graph,
-    /// Each side, before the step.
-    pub sides: &'a [Unfolding; 2],
-    /// Each side's outcomes under the atom.
-    pub outcomes: &'a [Distribution; 2],
-    pub event: Event,
-    /// Whether only the event's probability counts, and not the states that follow it.
-    pub is_last: bool,
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Invariant {
+    /// The probability of the whole run.
+    Run,
+    /// That of each step, given those before it.
+    Steps,
+    /// The states after each step, with their probabilities.
+    States,
 }
 
-pub struct Relevance(Explorer<'static>);
+/// A step whose tests are enough to fix its outcomes, and may be more than that.
+pub struct Claim {
+    pub step: usize,
+    /// On each side, where the step starts from less the outcomes replayed that show its event.
+    pub deviations: [Unfolding; 2],
+}
 
-impl Relevance {
-    pub fn new(logic: &mut Logic) -> Self {
-        Self(Explorer::new(logic))
-    }
-
-    /// Thins out `literals`, under all of whose atoms the claim holds, so that it still does.
-    pub fn thin(
-        &mut self,
-        mut literals: Vec<Guard>,
-        claim: &Claim,
-        logic: &mut Logic,
-    ) -> Limited<Vec<Guard>> {
+/// Thins out the tests of `steps`. The claims are in the order of their steps.
+pub fn thin(
+    automaton: &Automaton,
+    steps: &mut [Step],
+    claims: Vec<Claim>,
+    invariant: Invariant,
+    logic: &mut Logic,
+) -> Limited<()> {
+    let mut thinner = Thinner { automaton, invariant, explorer: Explorer::new(logic) };
+    // From the end, since a deviation must not show under any atom that a later step lets in.
+    for Claim { step, deviations } in claims.into_iter().rev() {
+        let rest = &mut steps[step..];
         // A true equality goes first, since it implies everything else about its expression.
-        literals.sort_by_key(|&literal| {
+        rest[0].tests.sort_by_key(|&literal| {
             !matches!(logic.guards.literal(literal), Some((Test::Equal(..), true)))
         });
-        let mut needed = self.given(&literals, logic, |_, _, assumed| Ok(assumed))?;
-        let mut next = if needed.len() <= MOST_TRIED { needed.len() } else { 0 };
-        while next > 0 && self.0.work() < TOTAL_ALLOWANCE {
-            next -= 1;
-            let others = [&needed[..next], &needed[next + 1..]].concat();
-            if self.given(&others, logic, |explorer, logic, _| holds(explorer, claim, logic))? {
-                needed = others;
+        rest[0].tests = thinner.given(&rest[0].tests, logic, |_, _, assumed| Ok(assumed))?;
+        let count = rest[0].tests.len();
+        for position in (0..count).rev().filter(|_| count <= MOST_TRIED) {
+            if thinner.explorer.work() < TOTAL_ALLOWANCE {
+                let test = rest[0].tests.remove(position);
+                if !thinner.never_shows(deviations.to_vec(), rest, logic)? {
+                    rest[0].tests.insert(position, test);
+                }
             }
         }
-        needed.sort_unstable();
-        Ok(needed)
+        rest[0].tests.sort_unstable();
+    }
+    Ok(())
+}
+
+struct Thinner<'a> {
+    automaton: &'a Automaton,
+    invariant: Invariant,
+    explorer: Explorer<'static>,
+}
+
+impl Thinner<'_> {
+    /// Whether `deviations` are proved to keep the invariant, under every atom of each of `steps`.
+    fn never_shows(
+        &mut self,
+        mut deviations: Vec<Unfolding>,
+        steps: &[Step],
+        logic: &mut Logic,
+    ) -> Limited<bool> {
+        let enough = self.explorer.work() + ALLOWANCE;
+        self.explorer.allow(ALLOWANCE);
+        for (number, Step { tests, event, .. }) in steps.iter().enumerate() {
+            let is_last = number + 1 == steps.len();
+            let follow = |thinner: &mut Self, logic: &mut Logic, _| {
+                thinner.follow(&deviations, *event, is_last, logic)
+            };
+            match self.given(tests, logic, follow)? {
+                Some(later) if later.is_empty() => break,
+                Some(later) if self.explorer.work() <= enough => deviations = later,
+                _ => return Ok(false),
+            }
+        }
+        Ok(true)
+    }
+
+    /// What spans the deviations after `event`, under the atoms of the explorer's path. `None` if
+    /// one shows, or if the allowance runs out.
+    fn follow(
+        &mut self,
+        deviations: &[Unfolding],
+        event: Event,
+        is_last: bool,
+        logic: &mut Logic,
+    ) -> Limited<Option<Vec<Unfolding>>> {
+        let Self { automaton, invariant, explorer } = self;
+        let mut later = Vec::new();
+        let accept = &mut |deviation: &Distribution, _: &mut _, logic: &Logic| {
+            let mut shown = deviation.clone();
+            shown.retain(|(outcome, _)| outcome.event == event);
+            later.push(automaton.unfolding(successors(&shown)));
+            Ok(match invariant {
+                Invariant::States => shown.is_empty(),
+                Invariant::Run if !is_last => true,
+                Invariant::Run | Invariant::Steps => mass(&shown, logic)?.is_zero(),
+            })
+        };
+        explorer.forget();
+        for deviation in deviations {
+            match explorer.explore(&automaton.graph, logic, deviation, accept) {
+                Ok(()) => {}
+                Err(Halt::Refused(_) | Halt::Tired) => return Ok(None),
+                Err(Halt::Exhausted(exhausted)) => return Err(exhausted),
+            }
+        }
+        later.retain(|deviation| !is_last && !deviation.open.is_empty());
+        later.sort_unstable();
+        later.dedup();
+        Ok(Some(later))
     }
 
     /// Runs `question` with `literals` assumed. It is given those that earlier ones did not imply.
@@ -62,41 +136,18 @@ impl Relevance {
         &mut self,
         literals: &[Guard],
         logic: &mut Logic,
-        question: impl FnOnce(&mut Explorer, &mut Logic, Vec<Guard>) -> Limited<T>,
+        question: impl FnOnce(&mut Self, &mut Logic, Vec<Guard>) -> Limited<T>,
     ) -> Limited<T> {
-        let inquiry = self.0.path.inquire();
+        let inquiry = self.explorer.path.inquire();
         let mut assumed = Vec::new();
         for &literal in literals {
-            if self.0.path.forces(logic, literal)?.is_none() {
-                self.0.path.assume(logic, literal);
+            if self.explorer.path.forces(logic, literal)?.is_none() {
+                self.explorer.path.assume(logic, literal);
                 assumed.push(literal);
             }
         }
-        let answer = question(&mut self.0, logic, assumed);
-        self.0.path.abandon(logic, inquiry);
+        let answer = question(self, logic, assumed);
+        self.explorer.path.abandon(logic, inquiry);
         answer
     }
-}
-
-/// Whether the claim is proved for every atom of the explorer's path.
-fn holds(explorer: &mut Explorer, claim: &Claim, logic: &mut Logic) -> Limited<bool> {
-    let of_event = |(outcome, _): &&(Outcome, _)| outcome.event == claim.event;
-    explorer.forget();
-    explorer.allow(ALLOWANCE);
-    for (side, outcomes) in claim.sides.iter().zip(claim.outcomes) {
-        let settled =
-            outcomes.iter().filter(of_event).map(|(outcome, weight)| (*outcome, -weight)).collect();
-        let deviation = Unfolding { open: side.open.clone(), settled };
-        let result =
-            explorer.explore(claim.graph, logic, &deviation, &mut |deviation, _, logic| {
-                let deviation: Distribution = deviation.iter().filter(of_event).cloned().collect();
-                Ok(deviation.is_empty() || claim.is_last && mass(&deviation, logic)?.is_zero())
-            });
-        match result {
-            Ok(()) => {}
-            Err(Halt::Refused(_) | Halt::Tired) => return Ok(false),
-            Err(Halt::Exhausted(exhausted)) => return Err(exhausted),
-        }
-    }
-    Ok(true)
 }

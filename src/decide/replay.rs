@@ -2,15 +2,17 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::blame::{Marks, Walk};
-use super::relevance::{Claim, Relevance};
+use super::blame::Walk;
+use super::relevance::{self, Claim, Invariant};
 use crate::automaton::flow::Flow;
-use crate::automaton::unfold::{Combination, Distribution, Unfolder, Unfolding, mass, scale};
+use crate::automaton::unfold::{
+    Combination, Distribution, Unfolder, Unfolding, mass, scale, successors,
+};
 use crate::automaton::{Automaton, Event, Outcome, State};
 use crate::base::budget::Limited;
 use crate::base::rational::Rational;
 use crate::base::source::Span;
-use crate::logic::{Logic, Reads, Valuation};
+use crate::logic::{Logic, Valuation};
 use crate::term::guard::Guard;
 
 /// One step of a run, as it is reported.
@@ -33,11 +35,12 @@ pub struct Replay<'a> {
     from: [Unfolding; 2],
     atom: Valuation,
     unfolder: Unfolder,
-    relevance: Relevance,
+    steps: Vec<Step>,
+    claims: Vec<Claim>,
 }
 
 impl<'a> Replay<'a> {
-    pub fn new(automaton: &'a Automaton, flow: &'a Flow, logic: &mut Logic) -> Self {
+    pub fn new(automaton: &'a Automaton, flow: &'a Flow) -> Self {
         Self {
             automaton,
             flow,
@@ -47,18 +50,17 @@ impl<'a> Replay<'a> {
             from: Default::default(),
             atom: Valuation::new(Default::default()),
             unfolder: Unfolder::default(),
-            relevance: Relevance::new(logic),
+            steps: Vec::new(),
+            claims: Vec::new(),
         }
     }
 
     /// Starts a step, under some atom that satisfies `guards`.
     pub fn look(&mut self, guards: &[Guard], logic: &mut Logic) -> Limited<()> {
-        let Automaton { graph, derivatives, points, .. } = self.automaton;
-        self.atom = Valuation::new(logic.atom(guards)?.expect("a run's guards are satisfiable"));
+        let Automaton { graph, points, .. } = self.automaton;
+        self.atom = logic.valuation(guards)?;
         for (side, states) in self.sides.iter().enumerate() {
-            self.from[side] = Unfolding::of(
-                states.iter().map(|(state, weight)| (derivatives[*state], weight.clone())),
-            );
+            self.from[side] = self.automaton.unfolding(states.clone());
             self.outcomes[side] =
                 self.unfolder.under(graph, logic, &self.from[side], &mut self.atom)?;
             self.walks[side].retrace(
@@ -83,41 +85,33 @@ impl<'a> Replay<'a> {
         Ok([mass(self.showing(0, event), logic)?, mass(self.showing(1, event), logic)?])
     }
 
-    /// The present step, if it shows `event`. Nothing after the last one matters.
-    pub fn describe(&mut self, event: Event, is_last: bool, logic: &mut Logic) -> Limited<Step> {
+    /// Notes that the present step shows `event`.
+    pub fn record(&mut self, event: Event, logic: &Logic) {
         let consulted: Vec<Guard> =
             self.walks.iter().flat_map(|walk| walk.guards(self.flow)).collect();
-        let mut tests = self.atom.justify(logic, &consulted);
+        let tests = self.atom.justify(logic, &consulted);
         if !tests.is_empty() {
-            let claim = Claim {
-                graph: &self.automaton.graph,
-                sides: &self.from,
-                outcomes: &self.outcomes,
-                event,
-                is_last,
-            };
-            tests = self.relevance.thin(tests, &claim, logic)?;
+            let deviations = [0, 1].map(|side| {
+                let replayed = self.showing(side, event).iter();
+                let settled = replayed.map(|(outcome, weight)| (*outcome, -weight)).collect();
+                Unfolding { open: self.from[side].open.clone(), settled }
+            });
+            self.claims.push(Claim { step: self.steps.len(), deviations });
         }
-        Ok(Step {
-            tests,
-            event,
-            spans: self.walks.each_ref().map(|walk| walk.spans_of(self.flow, event)),
-        })
+        let spans = self.walks.each_ref().map(|walk| walk.spans_of(self.flow, event));
+        self.steps.push(Step { tests, event, spans });
     }
 
-    /// The places on one side that account for the probability of the present step.
-    pub fn account_for(&self, side: usize, step: &Step, logic: &Logic) -> Marks {
-        let read = Reads::of(&step.tests, logic);
-        self.walks[side].account_for(self.flow, step.event, |guard| read.overlaps(guard, logic))
+    /// The steps noted, each with the tests that `invariant` needs.
+    pub fn finish(mut self, invariant: Invariant, logic: &mut Logic) -> Limited<Vec<Step>> {
+        relevance::thin(self.automaton, &mut self.steps, self.claims, invariant, logic)?;
+        Ok(self.steps)
     }
 
     /// Ends the step with `event`, whose probabilities are `chances`.
     pub fn take(&mut self, event: Event, chances: &[Rational; 2], logic: &Logic) -> Limited<()> {
         for (side, chance) in chances.iter().enumerate() {
-            let successors = self.showing(side, event).iter();
-            self.sides[side] = successors
-                .filter_map(|(outcome, weight)| Some((outcome.next?, weight.clone())))
-                .collect();
+            self.sides[side] = successors(self.showing(side, event));
             if !chance.is_zero() {
                 scale(&mut self.sides[side], &chance.reciprocal(), logic)?;
             }

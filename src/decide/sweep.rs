@@ -17,7 +17,7 @@ use crate::automaton::unfold::{Unfolder, Unfolding};
 use crate::base::arena::{Arena, Id};
 use crate::base::budget::Limited;
 use crate::base::rational::Rational;
-use crate::logic::{Logic, Valuation};
+use crate::logic::Logic;
 
 /// The work allowed for proving two inner nodes equal. A miss costs time later, never exactness.
 const INNER_ALLOWANCE: usize = 200;
@@ -116,10 +116,8 @@ impl Sweeper {
                 if group.len() == 2 {
                     break;
                 }
-                let atom = logic
-                    .atom(&self.explorer.path.guards_of(trail))?
-                    .expect("paths are satisfiable");
-                let (mut atom, mut unfolder) = (Valuation::new(atom), Unfolder::default());
+                let mut atom = logic.valuation(&self.explorer.path.guards_of(trail))?;
+                let mut unfolder = Unfolder::default();
                 let mut parts = BTreeMap::<_, Vec<NodeId>>::new();
                 for node in group.drain(..) {
                     let from = Unfolding::of([(node, Rational::ONE)]);

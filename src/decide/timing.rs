@@ -8,9 +8,11 @@ use smallvec::smallvec;
 
 use super::bisimulation::Quotient;
 use super::blame::{Marks, Role};
+use super::relevance::Invariant;
 use super::replay::{Replay, Step};
 use super::trace::Run;
 use crate::automaton::flow::{Control, Flow, Point};
+use crate::automaton::unfold::successors;
 use crate::automaton::{Automaton, Event, State};
 use crate::base::budget::Limited;
 use crate::base::rational::Rational;
@@ -37,21 +39,21 @@ pub fn timing(
     run: &Run,
     logic: &mut Logic,
 ) -> Limited<Timing> {
-    let mut replay = Replay::new(automaton, flow, logic);
-    let mut steps = Vec::new();
-    for (guards, &event) in run.guards.iter().zip(&run.events) {
+    let mut replay = Replay::new(automaton, flow);
+    for (number, (guards, &event)) in run.guards.iter().zip(&run.events).enumerate() {
         replay.look(guards, logic)?;
-        steps.push(replay.describe(event, false, logic)?);
+        replay.record(event, logic);
         let mut commitments = Commitments::new();
-        for (side, (next, weight)) in
-            (0..2).flat_map(|side| successors(&replay, side, event).map(move |s| (side, s)))
-        {
-            logic.budget.spend(weight.cost())?;
-            commitments.entry(quotient.classes[next]).or_insert([Rational::ZERO; 2])[side] +=
-                weight;
+        let after = [0, 1].map(|side| successors(replay.showing(side, event)));
+        for (side, states) in after.iter().enumerate() {
+            for (next, weight) in states {
+                logic.budget.spend(weight.cost())?;
+                let weights = commitments.entry(quotient.classes[*next]);
+                weights.or_insert([Rational::ZERO; 2])[side] += weight;
+            }
         }
-        if steps.len() == run.events.len() {
-            return Ok(conclude(&replay, quotient, &commitments, steps, event));
+        if number + 1 == run.events.len() {
+            return conclude(replay, quotient, &commitments, event, logic);
         }
         // Each side has one class in excess. Follow a state of it.
         replay.sides = [0, 1].map(|side| {
@@ -59,28 +61,20 @@ pub fn timing(
                 let weights = &commitments[&quotient.classes[*next]];
                 weights[side] > weights[1 - side]
             };
-            let next = successors(&replay, side, event).map(|(next, _)| next).find(in_excess);
+            let next = after[side].iter().map(|&(next, _)| next).find(in_excess);
             smallvec![(next.expect("the sides differ, and have equal mass"), Rational::ONE)]
         });
     }
     unreachable!("the run has at least one action")
 }
 
-fn successors<'r>(
-    replay: &'r Replay,
-    side: usize,
-    event: Event,
-) -> impl Iterator<Item = (State, &'r Rational)> {
-    replay.showing(side, event).iter().filter_map(|(outcome, weight)| Some((outcome.next?, weight)))
-}
-
 fn conclude(
-    replay: &Replay,
+    replay: Replay,
     quotient: &Quotient,
     commitments: &Commitments,
-    steps: Vec<Step>,
     event: Event,
-) -> Timing {
+    logic: &mut Logic,
+) -> Limited<Timing> {
     let flow = replay.flow;
     let unequal = || commitments.iter().filter(|(_, [left, right])| left != right);
     let counts =
@@ -92,7 +86,7 @@ fn conclude(
 
     let marks = [0, 1].map(|side| {
         let walk = &replay.walks[side];
-        let states = successors(replay, side, event).map(|(next, _)| next);
+        let states = successors(replay.showing(side, event)).into_iter().map(|(next, _)| next);
         let classes: FxHashMap<Point, State> =
             states.map(|next| (replay.automaton.points[next], quotient.classes[next])).collect();
         let own = if classes.values().any(|&known| known == class) {
@@ -120,7 +114,8 @@ fn conclude(
         marks.extend(walk.spans_of(flow, event).into_iter().map(|span| (span, Role::Shows(event))));
         marks
     });
-    Timing { steps, probabilities: probabilities.clone(), earlier, marks }
+    let steps = replay.finish(Invariant::States, logic)?;
+    Ok(Timing { steps, probabilities: probabilities.clone(), earlier, marks })
 }
 
 /// The coin that is nearest in the flow.

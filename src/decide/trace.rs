@@ -14,13 +14,13 @@ use super::basis::Basis;
 use super::explore::{Explorer, Halt};
 use super::outlook::Outlooks;
 use crate::automaton::unfold::{
-    Combination, Distribution, Unfolder, Unfolding, mass, normalise, scale,
+    Combination, Distribution, Unfolder, mass, normalise, scale, successors,
 };
-use crate::automaton::{Automaton, Event, Outcome, State};
+use crate::automaton::{Automaton, Event, State};
 use crate::base::arena::{Arena, id};
 use crate::base::budget::Limited;
 use crate::base::rational::Rational;
-use crate::logic::{Logic, Path, Trail, Valuation};
+use crate::logic::{Logic, Path, Trail};
 use crate::term::guard::Guard;
 
 /// The guards that the atom of each step satisfies, and the event of each but perhaps the last.
@@ -104,7 +104,7 @@ impl<'a> Search<'a> {
             if explorer.work() + self.basis.work > allowance {
                 return Ok(None);
             }
-            let from = self.unfolding(vector);
+            let from = self.automaton.unfolding(vector);
             let step = &mut |difference: &_, path: &mut _, logic: &Logic| {
                 self.step(prefix, difference, path, logic)
             };
@@ -173,10 +173,13 @@ impl<'a> Search<'a> {
         let (mut vector, mut unfolder) = (self.start(logic)?, Unfolder::default());
         let mut difference = Distribution::new();
         for (number, guards) in run.guards.iter().enumerate() {
-            let mut atom =
-                Valuation::new(logic.atom(guards)?.expect("a run's guards are satisfiable"));
-            difference =
-                unfolder.under(&self.automaton.graph, logic, &self.unfolding(vector), &mut atom)?;
+            let mut atom = logic.valuation(guards)?;
+            difference = unfolder.under(
+                &self.automaton.graph,
+                logic,
+                &self.automaton.unfolding(vector),
+                &mut atom,
+            )?;
             vector = successors(
                 difference
                     .iter()
@@ -193,12 +196,6 @@ impl<'a> Search<'a> {
         normalise(&mut start, logic).map(|()| start)
     }
 
-    fn unfolding(&self, vector: Combination<State>) -> Unfolding {
-        Unfolding::of(
-            vector.into_iter().map(|(state, weight)| (self.automaton.derivatives[state], weight)),
-        )
-    }
-
     fn run_to(&self, last: Option<Prefix>, path: &Path) -> Run {
         let mut prefixes: Vec<Prefix> =
             std::iter::successors(last, |&prefix| self.links[prefix].before).collect();
@@ -207,15 +204,6 @@ impl<'a> Search<'a> {
         let (guards, events) = links.map(|link| (path.guards_of(link.trail), link.event)).unzip();
         Run { guards, events }
     }
-}
-
-fn successors<'o>(
-    outcomes: impl IntoIterator<Item = &'o (Outcome, Rational)>,
-) -> Combination<State> {
-    outcomes
-        .into_iter()
-        .filter_map(|(outcome, weight)| Some((outcome.next?, weight.clone())))
-        .collect()
 }
 
 /// Makes the last weight 1, or the weights would grow with the length of the run.

@@ -5,13 +5,14 @@
 
 use super::Semantics;
 use super::blame::{Marks, Role};
+use super::relevance::Invariant;
 use super::replay::{Replay, Step};
 use super::trace::Run;
 use crate::automaton::flow::{Control, Flow, Point};
 use crate::automaton::{Automaton, Event};
 use crate::base::budget::Limited;
 use crate::base::rational::Rational;
-use crate::logic::Logic;
+use crate::logic::{Logic, Reads};
 
 pub struct Witness {
     pub steps: Vec<Step>,
@@ -33,62 +34,66 @@ pub fn witness(
     semantics: Semantics,
     logic: &mut Logic,
 ) -> Limited<Witness> {
-    let mut replay = Replay::new(automaton, flow, logic);
-    let mut steps = Vec::with_capacity(run.guards.len());
+    let mut replay = Replay::new(automaton, flow);
     // The probabilities of the steps, leaving out those that are certain.
     let mut factors = [Vec::new(), Vec::new()];
-    let (mut marks, mut unequal_steps) = ([Marks::new(), Marks::new()], 0);
+    // The steps with unequal probabilities make the two figures differ.
+    let mut accounts = Vec::new();
     let mut earlier_coins = [Marks::new(), Marks::new()];
     for (number, guards) in run.guards.iter().enumerate() {
         replay.look(guards, logic)?;
-        let is_last = number == run.events.len();
-        let so_far = is_last.then(|| factors.each_ref().map(|factors| Rational::product(factors)));
-        let event = match &so_far {
-            Some(so_far) => telling_event(&replay, so_far, semantics, logic)?,
-            None => run.events[number],
+        let event = match run.events.get(number) {
+            Some(&event) => event,
+            None => {
+                factors = factors.map(|factors| vec![Rational::product(&factors)]);
+                telling_event(&replay, [&factors[0][0], &factors[1][0]], semantics, logic)?
+            }
         };
-        let step = replay.describe(event, is_last, logic)?;
+        replay.record(event, logic);
         let chances = replay.chances(event, logic)?;
-        // The steps with unequal probabilities make the two figures differ.
-        if chances[0] != chances[1] && unequal_steps < UNEQUAL_STEPS {
-            unequal_steps += 1;
-            for (side, marks) in marks.iter_mut().enumerate() {
-                marks.extend(
-                    replay
-                        .account_for(side, &step, logic)
-                        .into_iter()
-                        .chain(earlier_coins[side].drain(..)),
-                );
-            }
-        }
-        steps.push(step);
-        if let Some(so_far) = so_far {
-            let probabilities = [0, 1].map(|side| &so_far[side] * &chances[side]);
-
-            for (marks, spans) in marks.iter_mut().zip(&steps[number].spans) {
-                // The actions on the way are listed as steps.
-                marks.retain(|&(_, role)| {
-                    !matches!(role, Role::Shows(shown) if shown != event) || spans.is_empty()
-                });
-                marks.splice(0..0, spans.first().map(|&span| (span, Role::Shows(event))));
-            }
-            return Ok(Witness { steps, probabilities, marks });
+        if chances[0] != chances[1] && accounts.len() < UNEQUAL_STEPS {
+            let account = |side: usize| {
+                let mut marks = replay.walks[side].account_for(flow, event);
+                marks.append(&mut earlier_coins[side]);
+                marks
+            };
+            accounts.push((number, [0, 1].map(account)));
         }
         replay.take(event, &chances, logic)?;
+        let counts = semantics == Semantics::Language || number == run.events.len();
         for (side, chance) in chances.into_iter().enumerate() {
             remember_coins(&replay, side, event, &mut earlier_coins[side]);
-            factors[side]
-                .extend((semantics == Semantics::Language && !chance.is_one()).then_some(chance));
+            factors[side].extend((counts && !chance.is_one()).then_some(chance));
         }
     }
-    unreachable!("a distinguishing run has one more atom than events")
+    let invariant =
+        if semantics == Semantics::Language { Invariant::Run } else { Invariant::Steps };
+    let steps = replay.finish(invariant, logic)?;
+    let marks = [0, 1].map(|side| marks(side, &steps, &accounts, logic));
+    Ok(Witness { steps, probabilities: factors.map(|factors| Rational::product(&factors)), marks })
+}
+
+/// The last event on one side, then what accounts for the figure, less the tests that do not matter.
+fn marks(side: usize, steps: &[Step], accounts: &[(usize, [Marks; 2])], logic: &Logic) -> Marks {
+    let Step { event, spans, .. } = &steps[steps.len() - 1];
+    let mut marks = Marks::from_iter(spans[side].first().map(|&span| (span, Role::Shows(*event))));
+    for (number, account) in accounts {
+        let read = Reads::of(&steps[*number].tests, logic);
+        marks.extend(account[side].iter().filter(|(_, role)| match *role {
+            Role::Test(guard, _) => read.overlaps(guard, logic),
+            // The actions on the way are listed as steps.
+            Role::Shows(shown) => shown == *event || spans[side].is_empty(),
+            _ => true,
+        }));
+    }
+    marks
 }
 
 /// Of the events whose probabilities differ, one that both sides can show if there is any, and
 /// else one with a name.
 fn telling_event(
     replay: &Replay,
-    so_far: &[Rational; 2],
+    so_far: [&Rational; 2],
     semantics: Semantics,
     logic: &Logic,
 ) -> Limited<Event> {
@@ -102,7 +107,7 @@ fn telling_event(
     for event in events {
         let [left, right] = replay.chances(event, logic)?;
         logic.budget.spend(so_far[0].cost() + so_far[1].cost())?;
-        if &so_far[0] * &left != &so_far[1] * &right {
+        if so_far[0] * &left != so_far[1] * &right {
             return Ok(event);
         }
     }

@@ -70,6 +70,11 @@ impl<'a> Logic<'a> {
         self.solve(&[guards, &[self.assumption]].concat())
     }
 
+    /// [`Self::atom`], for guards known to be satisfiable. The same guards get the same atom.
+    pub fn valuation(&mut self, guards: &[Guard]) -> Limited<Valuation> {
+        Ok(Valuation::new(self.atom(guards)?.expect("the guards are known to be satisfiable")))
+    }
+
     /// As [`Self::atom`], but with no regard to the assumption.
     fn solve(&mut self, goals: &[Guard]) -> Limited<Option<Atom>> {
         self.solver_calls += u64::from(goals.iter().any(|&goal| goal != Guard::TRUE));

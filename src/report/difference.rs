@@ -13,8 +13,9 @@ use crate::decide::timing::Timing;
 use crate::decide::witness::Witness;
 use crate::decide::{Semantics, replay};
 use crate::model::Model;
+use crate::term::Fact;
 use crate::term::guard::Test;
-use crate::term::value::Values;
+use crate::term::value::{Value, Values};
 
 /// The most labels in one file, so that a report fits a screen.
 const MOST_LABELS: usize = 4;
@@ -148,7 +149,8 @@ impl Describer<'_, '_> {
         let labels = [0, 1].map(|side| {
             let label = |(span, role): (Span, Role)| {
                 let written = &self.sources[side].text()[span.range()];
-                Label { span, text: Some(self.caption(role, written, action.as_deref())) }
+                let bounds = self.bounds(span, &marks[side]);
+                Label { span, text: Some(self.caption(role, written, bounds, action.as_deref())) }
             };
             most_telling(&marks[side], self.sources[side].text()).into_iter().map(label).collect()
         });
@@ -178,16 +180,24 @@ impl Describer<'_, '_> {
     }
 
     /// `early_action` is the action that a coin's moment is measured against, if that is the point.
-    fn caption(&self, role: Role, written: &str, early_action: Option<&str>) -> String {
+    fn caption(
+        &self,
+        role: Role,
+        written: &str,
+        bounds: Option<[String; 2]>,
+        early_action: Option<&str>,
+    ) -> String {
         let verb = |event| Shown::new(event, &self.model.values).verb();
         // The coins that a `uniform` or a `choose` lowers to have biases that nobody wrote.
-        let draw = |r, side: bool| {
+        let draw = |r, side: bool, bounds: Option<[String; 2]>| {
             let r: &Rational = &self.model.probabilities[r];
             let chance = if side { r.clone() } else { r.complement() };
-            if calls(written, "flip") {
-                format!("{side} with probability {}", figure(&chance))
-            } else {
-                "drawn here".to_owned()
+            match bounds {
+                _ if calls(written, "flip") => {
+                    format!("{side} with probability {}", figure(&chance))
+                }
+                Some([low, high]) => format!("drawn here, from {low} to {high}"),
+                None => "drawn here".to_owned(),
             }
         };
         match (role, early_action) {
@@ -198,10 +208,31 @@ impl Describer<'_, '_> {
             (Role::Shows(event), _) => format!("{} here", verb(event)),
             (Role::Instead(event), _) => format!("{} instead", verb(event)),
             (Role::Spins, _) => "loops here for ever with no action, which is failure".to_owned(),
-            (Role::Coin(r, side), _) => draw(r, side),
-            (Role::EarlierCoin(r), _) => format!("{}, at an earlier step", draw(r, true)),
-            (Role::Condition(value), _) => format!("this is {value}"),
+            (Role::Coin(r, side), _) => draw(r, side, bounds),
+            (Role::EarlierCoin(r), _) => format!("{}, at an earlier step", draw(r, true, None)),
+            (Role::Test(_, value) | Role::Known(Fact::Condition(value)), _) => {
+                format!("this is {value}")
+            }
+            (Role::Known(Fact::Comparison(value, how, operands)), _) => {
+                let [a, b] = operands.map(|operand| self.shown(operand));
+                format!("{a} {how} {b} is {value}")
+            }
+            (Role::Known(Fact::Bounds(_)), _) => "drawn here".to_owned(),
         }
+    }
+
+    /// Those of the `uniform` at `span`, if they are the same each time that it is marked.
+    fn bounds(&self, span: Span, marks: &Marks) -> Option<[String; 2]> {
+        let mut all = marks.iter().filter_map(|&(at, role)| match role {
+            Role::Known(Fact::Bounds(bounds)) if at == span => Some(bounds),
+            _ => None,
+        });
+        let first = all.next()?;
+        all.all(|other| other == first).then(|| first.map(|bound| self.shown(bound)))
+    }
+
+    fn shown(&self, value: Value) -> String {
+        quote(&self.model.values.spell(value))
     }
 }
 

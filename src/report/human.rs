@@ -91,7 +91,11 @@ fn difference_sentence(difference: &Difference, left: &str, right: &str) -> Stri
         Kind::Run if !earlier.is_empty() => {
             format!(
                 "the run that {verb} {} has probability {in_left} in {left} and {in_right} in {right}",
-                lead.trim_end_matches([',', ' '])
+                if last.tests.is_empty() {
+                    lead.trim_end_matches([',', ' '])
+                } else {
+                    lead.trim_end()
+                }
             )
         }
         Kind::LastStep | Kind::Run => {

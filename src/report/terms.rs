@@ -78,7 +78,7 @@ pub fn print(
     })
 }
 
-/// `term`, less the condition that only reports care about.
+/// `term`, less the fact that only reports care about.
 fn essence(system: &System, term: TermId) -> TermId {
     if let Term::Known(_, inner) = system.terms[term] { inner } else { term }
 }

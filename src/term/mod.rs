@@ -12,6 +12,7 @@ use crate::base::arena::{Arena, Interner, id};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::rational::Rational;
 use crate::base::source::Span;
+use crate::syntax::ast::Comparison;
 
 id!(pub TermId);
 id!(
@@ -42,12 +43,30 @@ pub enum Term {
     While(Guard, TermId),
     /// `e^[r]`
     Repeat(Probability, TermId),
-    /// `e`, after a condition on variables that had this value. Only reports tell it from `e`.
-    Known(bool, TermId),
+    /// `e`, with something that was known on the way to it. Only reports tell it from `e`.
+    Known(Fact, TermId),
     /// Only ever at the end of a term.
     Unknown(Unknown),
     /// An error such as a division by zero, to be reported if a run can reach it.
     Fault(FaultId),
+}
+
+/// What variables made of a piece of source.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fact {
+    /// A condition had this value.
+    Condition(bool),
+    /// It had this value since these two compared as they did.
+    Comparison(bool, Comparison, [Value; 2]),
+    /// A `uniform` had these bounds.
+    Bounds([Value; 2]),
+}
+
+impl Fact {
+    /// The same, less the values compared.
+    pub fn vague(self) -> Self {
+        if let Self::Comparison(value, ..) = self { Self::Condition(value) } else { self }
+    }
 }
 
 impl Term {

@@ -1,6 +1,12 @@
 //! The engine against the reference, on random pairs.
 
-use crate::judge::{Class, judge};
+use std::collections::BTreeSet;
+
+use probgkat::Semantics;
+use serde_json::Value as Json;
+
+use crate::judge::{Class, Question, judge, observation};
+use crate::reference::Pair;
 use crate::reference::generate::{Hazards, program_pair, term_pair};
 use crate::reference::interpreter::risks_an_error;
 use crate::seeds::for_seeds;
@@ -50,4 +56,31 @@ fn on_errors_that_a_run_may_reach() {
     })
     .at_least(8, Error::Reached)
     .at_least(3, Error::RuledOut);
+}
+
+#[test]
+fn every_test_in_a_successful_run_matters() {
+    for_seeds(1_000, |rng| {
+        let (left, right) = term_pair(rng);
+        let question = Question::new(&left, &right, &[]);
+        let _question = question.on_failure();
+        let Ok(pair) = Pair::new(&left, &right, &[]) else { return false };
+        let report = question.ask(|options| options.semantics = Semantics::Language);
+        let json: Json = serde_json::from_str(&report.to_json()).unwrap();
+        let mut has_tests = false;
+        let steps = json["witness"]["steps"].as_array().cloned().unwrap_or_default();
+        for (number, step) in steps.iter().enumerate() {
+            for test in step["tests"].as_object().unwrap().keys() {
+                let mut without = steps.clone();
+                without[number]["tests"].as_object_mut().unwrap().remove(test);
+                let without = Vec::from_iter(without.iter().map(|step| observation(&pair, step)));
+                let figures =
+                    BTreeSet::from_iter(pair.replay(&without).into_iter().map(|run| run.whole));
+                assert!(figures.len() > 1, "`{test}` does not matter at step {number} of {json}");
+                has_tests = true;
+            }
+        }
+        has_tests
+    })
+    .at_least(10, true);
 }

@@ -153,7 +153,7 @@ pub fn replay(pair: &Pair, witness: &Json) {
     }
 }
 
-fn observation(pair: &Pair, step: &Json) -> Observation {
+pub fn observation(pair: &Pair, step: &Json) -> Observation {
     let tests = step["tests"].as_object().expect("a step has tests");
     let mut atoms = Vec::from_iter(0..pair.atoms.len());
     for (test, truth) in tests {

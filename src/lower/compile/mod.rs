@@ -8,7 +8,6 @@ mod scope;
 use self::jumps::Jumps;
 use self::scope::Scope;
 use super::builder::Computed;
-
 use super::code::{Code, Instruction, Pc};
 use super::evaluate::Lowering;
 use super::operate::Op;
@@ -210,8 +209,9 @@ impl Compiler<'_, '_> {
         }
         let head = self.emit(Instruction::Load(counter), span);
         self.emit(Instruction::Load(limit), span);
-        self.emit(Instruction::Apply(Op::Compare(Comparison::Less), 2), span);
-        let exit = self.emit(Instruction::JumpUnless(head), span.to(self.lowering.span(range.to)));
+        let header = span.to(self.lowering.span(range.to));
+        self.emit(Instruction::Apply(Op::Compare(Comparison::Less), 2), header);
+        let exit = self.emit(Instruction::JumpUnless(head), header);
         self.emit(Instruction::Load(counter), span);
         let variable = self.declare(range.name);
         self.emit(Instruction::Store(variable), span);

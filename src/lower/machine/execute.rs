@@ -8,17 +8,20 @@ use crate::base::diagnostic;
 use crate::base::source::Span;
 use crate::lower::builder::{Builder, Computed};
 use crate::lower::code::{Instruction, Procedure, Update};
-use crate::lower::operate::{Operated, fault};
+use crate::lower::operate::{Builtin, Op, Operated, fault};
 use crate::lower::plain::arm_number;
+use crate::syntax::ast::Comparison;
 use crate::term::guard::Guard;
 use crate::term::value::Value;
-use crate::term::{Term, TermId};
+use crate::term::{Fact, Term, TermId};
 
 /// What an instruction did.
 pub enum Step {
     Silent,
     /// It loaded a variable.
     Read,
+    /// It compared two known values.
+    Compared(Comparison, [Value; 2]),
     /// It went one way because a condition had this value.
     Branched(bool),
     /// It jumped back, or called.
@@ -28,7 +31,7 @@ pub enum Step {
     /// It did this, and the run goes on.
     Did(TermId),
     /// The run goes on with each outcome pushed.
-    Chose(Computed),
+    Chose(Computed, Option<Fact>),
     Ended(TermId),
 }
 
@@ -47,7 +50,7 @@ impl Machine<'_, '_> {
                 return Ok(Step::Pause);
             }
             Instruction::Apply(op, _) if op.draws() && !may_show => return Ok(Step::Pause),
-            &Instruction::Push(computed) => Step::Chose(computed),
+            &Instruction::Push(computed) => Step::Chose(computed, None),
             &Instruction::Run(term) => Step::Did(term),
             Instruction::Act => Step::Did(builder.system.add(Term::Action(now.pop()), span)),
             &Instruction::Apply(op, count) => {
@@ -56,13 +59,21 @@ impl Machine<'_, '_> {
                 if !may_show && !matches!(computed, Computed::Value(_)) {
                     return Ok(Step::Pause);
                 }
+                let step = match (op, computed, &now.stack[base..]) {
+                    (Op::Compare(how), Computed::Value(_), &[a, b]) => Step::Compared(how, [a, b]),
+                    (_, Computed::Value(_), _) => Step::Silent,
+                    (Op::Builtin(Builtin::Uniform), _, &[low, high])
+                        if builder.names_a_bound(span) =>
+                    {
+                        Step::Chose(computed, Some(Fact::Bounds([low, high])))
+                    }
+                    _ => Step::Chose(computed, None),
+                };
                 now.stack.truncate(base);
                 if let Computed::Value(value) = computed {
                     now.stack.push(value);
-                    Step::Silent
-                } else {
-                    Step::Chose(computed)
                 }
+                step
             }
             Instruction::Pop => {
                 now.pop();

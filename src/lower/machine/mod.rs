@@ -18,9 +18,8 @@ use crate::base::arena::Arena;
 use crate::base::budget::Limited;
 use crate::base::diagnostic::{self, Diagnostic};
 use crate::base::source::Span;
-
 use crate::term::value::Value;
-use crate::term::{System, Term, TermId, Unknown};
+use crate::term::{Fact, System, Term, TermId, Unknown};
 
 /// A run with no action and no choice pauses after this many loops and calls, so that one that
 /// never ends comes back to a configuration it has paused in.
@@ -95,9 +94,12 @@ impl Machine<'_, '_> {
         self.expanding = self.now.pc;
         let span = self.code.spans[self.now.pc];
         match self.step(true)? {
-            Step::Silent | Step::Read | Step::Branched(_) | Step::Lap | Step::Pause => {
-                self.settle()
-            }
+            Step::Silent
+            | Step::Read
+            | Step::Compared(..)
+            | Step::Branched(_)
+            | Step::Lap
+            | Step::Pause => self.settle(),
             Step::Ended(term) => Ok(term),
             Step::Did(term) => {
                 if let Some(call) = self.now.interrupts.filter(|_| self.builder.system.acts(term)) {
@@ -106,7 +108,7 @@ impl Machine<'_, '_> {
                 let rest = self.settle()?;
                 Ok(self.builder.system.seq(term, rest))
             }
-            Step::Chose(computed) => {
+            Step::Chose(computed, fact) => {
                 let (pc, depth) = (self.now.pc, self.now.stack.len());
                 let outcomes = self.builder.outcomes(computed);
                 self.branches += outcomes.len();
@@ -120,43 +122,63 @@ impl Machine<'_, '_> {
                     self.now.stack.push(outcome);
                     sequels.push(self.settle()?);
                 }
-                Ok(self.builder.graft(computed, span, &sequels))
+                let choice = self.builder.graft(computed, span, &sequels);
+                Ok(fact.map_or(choice, |fact| {
+                    self.builder.system.add(Term::Known(fact, choice), span)
+                }))
             }
         }
     }
 
     /// Runs silently up to an ending or a pause. The last condition on a variable stays in the term,
-    /// with its known value for a guard, so that a report can point at it.
+    /// so that a report can point at it.
     fn settle(&mut self) -> Limited<TermId> {
         let (mut laps, mut has_read, mut decided) = (0, false, None);
-        let mut ending = None;
+        let (mut compared, mut ending) = (None, None);
         while laps < LAPS_PER_PAUSE && ending.is_none() {
             self.builder.budget.tick()?;
             let pc = self.now.pc;
             match self.step(false)? {
                 Step::Silent => {}
                 Step::Read => has_read = true,
+                Step::Compared(how, operands) => compared = Some((pc, how, operands)),
                 Step::Branched(value) if std::mem::take(&mut has_read) => {
-                    decided = Some((pc, value))
+                    let fact = match compared {
+                        Some((at, how, operands)) if self.code.spans[at] == self.code.spans[pc] => {
+                            Fact::Comparison(value, how, operands)
+                        }
+                        _ => Fact::Condition(value),
+                    };
+                    decided = Some((fact, self.code.spans[pc]));
                 }
                 Step::Branched(_) => {}
                 Step::Lap => laps += 1,
                 Step::Ended(term) => ending = Some(term),
-                Step::Pause | Step::Did(_) | Step::Chose(_) => break,
+                Step::Pause | Step::Did(_) | Step::Chose(..) => break,
             }
         }
         self.laps += laps;
         let rest = ending.map_or_else(|| self.pause(), Ok)?;
-        let Some((pc, value)) = decided else { return Ok(rest) };
-        let (system, span) = (&mut self.builder.system, self.code.spans[pc]);
-        let known = Term::Known(value, rest);
-        let Term::Unknown(unknown) = system.terms[rest] else { return Ok(system.add(known, span)) };
-        // Runs that reach a configuration by the same condition stay one state.
+        Ok(decided.map_or(rest, |(fact, span)| self.after(fact, span, rest)))
+    }
+
+    /// `rest`, after a condition. Runs that reach a configuration by the same condition stay one
+    /// state, which names the values compared only if they agree on them.
+    fn after(&mut self, fact: Fact, span: Span, rest: TermId) -> TermId {
+        let system = &mut self.builder.system;
+        let Term::Unknown(unknown) = system.terms[rest] else {
+            return system.add(Term::Known(fact, rest), span);
+        };
         let latest = &mut self.unknowns[unknown].by_condition;
-        if (system.terms[*latest], system.spans[*latest]) != (known, span) {
-            *latest = system.add(known, span);
+        match &mut system.terms[*latest] {
+            Term::Known(known, _)
+                if (known.vague(), system.spans[*latest]) == (fact.vague(), span) =>
+            {
+                *known = if *known == fact { fact } else { fact.vague() };
+            }
+            _ => *latest = system.add(Term::Known(fact, rest), span),
         }
-        Ok(*latest)
+        *latest
     }
 
     fn pause(&mut self) -> Limited<TermId> {

@@ -42,6 +42,11 @@ impl Builder<'_> {
         Ok(self.of_term(draw))
     }
 
+    /// Whether the `uniform` at `span` has a bound that a reader cannot see there.
+    pub fn names_a_bound(&self, span: Span) -> bool {
+        self.text[span.range()].chars().skip("uniform".len()).any(char::is_alphabetic)
+    }
+
     /// A balanced tree, so that a change at one value is never far from the root.
     fn halves(&mut self, first: &Rational, count: i64, span: Span) -> Limited<TermId> {
         self.budget.spend(first.cost())?;
