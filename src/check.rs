@@ -146,7 +146,7 @@ impl Findings {
                     })?;
                     self.difference = Some(timed(explained, || {
                         Describer { model, sources }.witness(witness, semantics)
-                    }));
+                    })?);
                 }
             }
             Parting::Hidden(way) if options.semantics == Semantics::Bisim => {
@@ -154,7 +154,7 @@ impl Findings {
                     way.expect("states that are equal in every trace and never mix are bisimilar");
                 let timing =
                     timed(explained, || timing::timing(automaton, flow, &quotient, &run, logic))?;
-                self.difference = Some(Describer { model, sources }.timing(timing));
+                self.difference = Some(Describer { model, sources }.timing(timing)?);
             }
             Parting::Hidden(_) => return self.conclude_equivalent(model, options, log),
         }

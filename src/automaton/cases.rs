@@ -1,6 +1,6 @@
 //! A state's transitions written out: each distribution that it has, and under which guard.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::graph::{Graph, NodeId};
 use super::unfold::{Distribution, Unfolder, Unfolding};
@@ -59,4 +59,15 @@ fn forces(logic: &mut Logic, known: Guard, tested: Guard) -> Limited<Option<bool
         }
     }
     Ok(None)
+}
+
+/// The distributions that `node` has under the sample atoms: some of those of [`cases`], found in
+/// time linear in the graph.
+pub fn sampled(graph: &Graph, node: NodeId, logic: &mut Logic) -> Limited<BTreeSet<Distribution>> {
+    let (mut unfolder, from) = (Unfolder::default(), Unfolding::of([(node, Rational::ONE)]));
+    let under = |sample: u32| {
+        let decide = |logic: &mut Logic, guard| Ok(Some(logic.samples(guard) >> sample & 1 == 1));
+        Ok(unfolder.advance(graph, logic, &from, decide)?.settled)
+    };
+    (0..u64::BITS).map(under).collect()
 }

@@ -135,6 +135,13 @@ codes! {
     UntrackedDraw = "untracked-draw",
     UncalledProcedure = "uncalled-procedure",
     NeverRuns = "never-runs",
+    LostWrite = "lost-write",
+    WholeDraw = "whole-draw",
+    OpaqueDraw = "opaque-draw",
+    UnusedLabel = "unused-label",
+    ForeignOperator = "foreign-operator",
+    ChangedParameters = "changed-parameters",
+    NotCompared = "not-compared",
     IdleAssumption = "idle-assumption",
     NoSuccessfulRun = "no-successful-run",
 }

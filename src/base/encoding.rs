@@ -20,7 +20,11 @@ pub fn decode(bytes: Vec<u8>) -> Result<String, Diagnostic> {
         None if bytes.contains(&0) => return Err(not_text(&bytes)),
         None => String::from_utf8(bytes).or_else(|error| decode_legacy(error.as_bytes()))?,
     };
-    Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text })
+    Ok(with_line_feeds(text))
+}
+
+fn with_line_feeds(text: String) -> String {
+    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text }
 }
 
 pub fn too_large() -> Diagnostic {
@@ -56,7 +60,7 @@ fn decode_legacy(bytes: &[u8]) -> Result<String, Diagnostic> {
         return Ok(WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned());
     }
     let valid = bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid());
-    let line = valid.matches('\n').count() + 1;
+    let line = with_line_feeds(valid.to_owned()).matches('\n').count() + 1;
     let message = format!("the file mixes UTF-8 with another encoding: line {line} is not UTF-8");
     Err(Diagnostic::error(Code::Encoding, message, SAVE_AS_UTF8))
 }

@@ -13,12 +13,8 @@ use crate::base::source::Source;
 /// reports why, so that it does not hide the other's errors.
 pub fn read_arguments(paths: &[impl AsRef<Path>]) -> Result<Vec<Source>, Diagnostic> {
     let is_stdin = |path: &Path| path == Path::new("-");
-    if paths
-        .iter()
-        .filter(|path| is_stdin(path.as_ref()) || path.as_ref() == Path::new("/dev/stdin"))
-        .count()
-        > 1
-    {
+    let spellings = ["-", "/dev/stdin", "/dev/fd/0", "/proc/self/fd/0"].map(Path::new);
+    if paths.iter().filter(|path| spellings.contains(&path.as_ref())).count() > 1 {
         let help = "it can be read only once: put one of the programs in a file";
         return Err(Diagnostic::error(Code::Usage, "standard input is given twice", help));
     }

@@ -3,6 +3,7 @@
 use std::ops::ControlFlow;
 use std::path::Path;
 
+use serde::Serialize;
 use serde_json::json;
 
 use super::args::{
@@ -12,10 +13,10 @@ use super::args::{
 use super::console::Console;
 use super::input::read_arguments;
 use super::status::Status;
+use crate::automaton::cases::sampled;
 use crate::automaton::reach::reach;
 use crate::base::budget::{Budget, Exhausted, Limited};
 use crate::base::diagnostic::{Code, Diagnostic};
-
 use crate::decide::bisimulation::{Bisimulation, agreement};
 use crate::decide::fates::{Fates, fates};
 use crate::model::{Input, Log, Model, Terms};
@@ -30,7 +31,8 @@ use crate::report::{equations, json, terms};
 /// What a view prints.
 enum Output {
     Text(String),
-    Json(serde_json::Value),
+    /// It holds the warnings too.
+    Json(String),
 }
 
 /// Why it prints nothing.
@@ -72,6 +74,10 @@ impl<'a> Request<'a> {
         Ok(model)
     }
 
+    fn json(&self, body: impl Serialize) -> Output {
+        Output::Json(json::result(body, &self.log.diagnostics))
+    }
+
     fn list(&self, model: &mut Model, guards: Guards) -> Limited<Listing> {
         self.budget.begin("writing out the transitions");
         Listing::new(model, &self.input.sources()[0], guards)
@@ -97,7 +103,7 @@ fn show(
     let output = view(&mut request);
     let mut diagnostics = request.log.diagnostics;
     match output {
-        Ok(Output::Json(body)) => console.print(&json::result(body, &diagnostics)),
+        Ok(Output::Json(text)) => console.print(&text),
         Ok(Output::Text(text)) => {
             console.warn(&diagnostics);
             console.print(&text);
@@ -116,16 +122,15 @@ fn show(
 
 pub fn lower(args: &LowerArgs, console: &Console) -> Status {
     show(&[&args.file], &args.reading, args.format == LowerFormat::Json, console, |request| {
-        let terms = Terms::read(request.input, request.budget, &mut request.log);
+        let Request { input, assumptions, budget, ref mut log } = *request;
+        let terms = Terms::read(input, assumptions, budget, log);
         // Whether a run reaches a fault takes the automaton to tell.
-        if terms.may_fault() || !request.assumptions.is_empty() {
-            request.log = Log::default();
-            request.model()?;
+        if terms.may_fault() || !assumptions.is_empty() {
+            Model::of_terms(terms.clone(), input, assumptions, budget, log);
         }
-        let [(_, system)] = &terms.systems[..] else { return Err(Failure::Logged) };
-        if request.log.has_errors() {
+        let ([(_, system)], false) = (&terms.systems[..], log.has_errors()) else {
             return Err(Failure::Logged);
-        }
+        };
         let notation =
             if args.format == LowerFormat::Latex { Notation::Latex } else { Notation::Paper };
         let printed = terms::print(system, &terms.vocabulary, notation, request.budget)?;
@@ -136,9 +141,8 @@ pub fn lower(args: &LowerArgs, console: &Console) -> Status {
             .equations
             .iter()
             .map(|(unknown, term)| json!({ "unknown": unknown, "term": term }));
-        Ok(Output::Json(
-            json!({ "term": printed.term, "equations": equations.collect::<Vec<_>>() }),
-        ))
+        Ok(request
+            .json(json!({ "term": printed.term, "equations": equations.collect::<Vec<_>>() })))
     })
 }
 
@@ -163,7 +167,7 @@ pub fn dist(args: &DistArgs, console: &Console) -> Status {
         let table = Table::new(names, &columns, &model.values, request.budget)?;
         Ok(match args.format {
             Format::Human => Output::Text(table.text(console.style, request.budget)?),
-            Format::Json => Output::Json(table.json()),
+            Format::Json => request.json(table),
         })
     })
 }
@@ -181,7 +185,7 @@ pub fn distance(args: &DistanceArgs, console: &Console) -> Status {
                 Distance(agreement(automaton, [automaton.starts[0], automaton.starts[1]], logic)?);
             Ok(match args.format {
                 Format::Human => Output::Text(distance.text(console.style)),
-                Format::Json => Output::Json(distance.json()),
+                Format::Json => request.json(distance.json()),
             })
         },
     )
@@ -197,7 +201,7 @@ pub fn automaton(args: &AutomatonArgs, console: &Console) -> Status {
                 ));
             }
             AutomatonFormat::Json => {
-                return Ok(Output::Json(request.list(model, Guards::Disjoint)?.json()));
+                return Ok(request.json(request.list(model, Guards::Disjoint)?));
             }
             AutomatonFormat::Dot => |picture, _| Ok(picture.dot()),
             AutomatonFormat::Mermaid => |picture, _| Ok(picture.mermaid()),
@@ -212,13 +216,22 @@ pub fn automaton(args: &AutomatonArgs, console: &Console) -> Status {
             );
             Failure::Refused(Diagnostic::error(Code::TooLargeToDraw, message, help))
         };
-        // Each state has two arrows or more, and counting them all may take long.
-        let states = reach(&model.automaton, &model.automaton.starts, &mut model.logic, |_| {
-            ControlFlow::Continue(())
-        })?
-        .len();
+        // Counting all the arrows may take long, so lower bounds come first.
+        let Model { automaton, logic, .. } = model;
+        let reached = reach(automaton, &automaton.starts, logic, |_| ControlFlow::Continue(()))?;
+        let (states, mut fewest) = (reached.len(), 0);
         if 2 * states > args.max_arrows {
             return Err(refuse(counted(states, "state")));
+        }
+        for state in reached {
+            let some = sampled(&automaton.graph, automaton.derivatives[state], logic)?;
+            fewest += some.iter().map(|outcomes| 1 + outcomes.len()).sum::<usize>();
+            if fewest > args.max_arrows {
+                return Err(refuse(format!(
+                    "{} and at least {fewest} arrows",
+                    counted(states, "state")
+                )));
+            }
         }
         let listing = request.list(model, Guards::Disjoint)?;
         match listing.edge_count() {
@@ -243,7 +256,7 @@ pub fn equations(args: &EquationsArgs, console: &Console) -> Status {
         Ok(match args.format {
             Format::Human => Output::Text(program),
             Format::Json => {
-                Output::Json(json!({ "states": listing.states.len(), "program": program }))
+                request.json(json!({ "states": listing.states.len(), "program": program }))
             }
         })
     })

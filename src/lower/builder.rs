@@ -94,6 +94,16 @@ impl<'a> Builder<'a> {
         self.report(Diagnostic::error(code, message, help), span);
     }
 
+    pub fn warn(
+        &mut self,
+        code: Code,
+        message: impl Into<Box<str>>,
+        help: impl Into<Box<str>>,
+        span: Span,
+    ) {
+        self.report(Diagnostic::warning(code, message, help), span);
+    }
+
     /// Reports a limit, unless it has been reported with something to blame.
     pub fn stop(&mut self, exhausted: Exhausted) {
         if !self.has_errors() {

@@ -87,6 +87,10 @@ pub struct Update {
     /// Fields and indices, from the variable outwards.
     pub path: Vec<Option<Word>>,
     pub op: Option<Arithmetic>,
+    /// Whether it assigns to a parameter that is not read again.
+    pub is_lost: bool,
+    /// Whether it assigns a draw to a whole parameter.
+    pub draws: bool,
 }
 
 impl Code {
@@ -102,5 +106,24 @@ impl Code {
             _ => (true, &[]),
         };
         targets.iter().copied().chain(falls_through.then(|| pc.next()))
+    }
+}
+
+impl Instruction {
+    pub fn reads(&self) -> Option<Slot> {
+        match self {
+            Self::Load(slot) => Some(*slot),
+            Self::Update(update) => Some(update.slot),
+            _ => None,
+        }
+    }
+
+    /// The variables whose old values it discards.
+    pub fn writes(&self) -> &[Slot] {
+        match self {
+            Self::Store(slot) => std::slice::from_ref(slot),
+            Self::Jump(_, cleared) => cleared,
+            _ => &[],
+        }
     }
 }

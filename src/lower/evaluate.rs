@@ -47,6 +47,25 @@ impl<'a> Lowering<'a> {
         self.builder.ast.expressions[expr].span
     }
 
+    pub fn kind(&self, expr: ExprId) -> &'a ExprKind {
+        &self.builder.ast.expressions[expr].kind
+    }
+
+    /// Whether there is a `flip` or a `uniform` anywhere in `expr`.
+    pub fn draws(&self, expr: ExprId) -> bool {
+        let mut open = SmallVec::<[ExprId; 8]>::from_slice(&[expr]);
+        while let Some(kind) = open.pop().map(|expr| self.kind(expr)) {
+            if let ExprKind::Call(parts) = kind
+                && let Callee::Builtin(Builtin::Flip | Builtin::Uniform) =
+                    self.names.callee(self.builder.ast, parts[0])
+            {
+                return true;
+            }
+            open.extend_from_slice(kind.operands());
+        }
+        false
+    }
+
     /// `None` if `expr` needs the machine.
     pub fn evaluate(&mut self, expr: ExprId) -> Limited<Option<Computed>> {
         if self.dynamic[expr] {

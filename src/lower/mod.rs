@@ -8,22 +8,23 @@ pub mod assumption;
 mod builder;
 mod code;
 mod compile;
+mod entry;
 mod evaluate;
 pub mod gkat;
 mod machine;
 mod names;
 mod operate;
 mod plain;
-
-use unicode_normalization::UnicodeNormalization;
+mod slips;
 
 use self::builder::Builder;
-use self::code::{Instruction, Pc, Procedure};
+use self::code::{Instruction, Pc};
+pub use self::entry::{Signature, library};
 use self::evaluate::Lowering;
+pub use self::operate::is_builtin;
 use crate::base::arena::Id;
 use crate::base::budget::{Budget, Limited};
-use crate::base::diagnostic::{Code, Diagnostic, quote};
-use crate::base::source::Span;
+use crate::base::diagnostic::Diagnostic;
 use crate::syntax::ast::Ast;
 use crate::term::value::{Data, Value};
 use crate::term::{System, Vocabulary};
@@ -35,36 +36,42 @@ pub struct Lowered {
     pub diagnostics: Vec<Diagnostic>,
     /// The constants, and the parameters of the entry, which an assumption may name.
     pub bindings: Vec<(String, Value)>,
+    /// That of the entry, if it is a `def`.
+    pub signature: Option<Signature>,
 }
 
-/// Lowers the program in `ast`, or the `def` named `entry`.
+/// Lowers the program in `ast`, or the `def` named `entry`. If it has tests, its variables and
+/// calls may add `horizon` equations, and the rest are left unmade.
 pub fn lower(
     ast: &Ast,
     text: &str,
     entry: Option<&str>,
+    horizon: Option<usize>,
     vocabulary: &mut Vocabulary,
     budget: &Budget,
 ) -> Lowered {
     let mut lowering = Lowering::new(Builder::new(ast, text, vocabulary, budget));
-    let mut bindings = Vec::new();
-    if let Err(exhausted) = run(&mut lowering, entry, &mut bindings) {
+    let (mut bindings, mut signature) = (Vec::new(), None);
+    if let Err(exhausted) = run(&mut lowering, entry, horizon, &mut bindings, &mut signature) {
         lowering.builder.stop(exhausted);
     }
     let Builder { system, diagnostics, .. } = lowering.builder;
-    Lowered { system, diagnostics, bindings }
+    Lowered { system, diagnostics, bindings, signature }
 }
 
 fn run(
     lowering: &mut Lowering,
     entry: Option<&str>,
+    horizon: Option<usize>,
     bindings: &mut Vec<(String, Value)>,
+    signature: &mut Option<Signature>,
 ) -> Limited<()> {
     let ast = lowering.builder.ast;
     *bindings = lowering.declare()?;
+    lowering.warn_of_slips();
     let code = compile::compile(lowering)?;
     let builder = &mut lowering.builder;
-    let start = find_entry(builder, entry);
-    let Some(start) = start else { return Ok(()) };
+    let Some(start) = entry::find(builder, entry) else { return Ok(()) };
     let instructions = &code.instructions.values().as_slice()[code.procedures[start].0.index()..];
     let plain = match instructions {
         [Instruction::Run(term), Instruction::End, ..]
@@ -79,69 +86,15 @@ fn run(
         return Ok(());
     }
 
-    let parameters = start.definition(ast).map_or(&[][..], |definition| &definition.parameters);
+    *signature = start.definition(ast).map(|definition| Signature::of(definition, ast));
     let values = &mut builder.vocabulary.values;
     let mut arguments = Vec::new();
-    for (position, parameter) in parameters.iter().enumerate() {
-        let name = ast.word(parameter.word).to_owned();
+    for (position, name) in signature.iter().flat_map(|entry| &entry.parameters).enumerate() {
         if position == values.parameters.len() {
             values.parameters.push(name.clone());
         }
         arguments.push(values.intern(Data::Parameter(position)));
-        bindings.push((name, arguments[position]));
+        bindings.push((name.clone(), arguments[position]));
     }
-    machine::run(builder, &code, start, &arguments)
-}
-
-/// The procedures of a file that has nothing to run by itself, or else `None`.
-pub fn library(ast: &Ast) -> Option<Vec<&str>> {
-    let names: Vec<&str> = ast.definitions.iter().map(|def| ast.word(def.name.word)).collect();
-    (ast.top.is_empty() && !names.is_empty() && !names.contains(&"main")).then_some(names)
-}
-
-fn find_entry(builder: &mut Builder, entry: Option<&str>) -> Option<Procedure> {
-    let ast = builder.ast;
-    let entry = entry.map(|name| name.nfc().collect::<String>());
-    let name_of = |index: usize| ast.word(ast.definitions[index].name.word);
-    let find = |name: &str| (0..ast.definitions.len()).find(|&index| name_of(index) == name);
-    let error = match (entry.as_deref(), ast.definitions.first()) {
-        (Some(name), _) => {
-            if let Some(index) = find(name) {
-                return Some(Procedure::of_definition(index));
-            }
-            let known: Vec<String> =
-                (0..ast.definitions.len().min(8)).map(|i| quote(name_of(i))).collect();
-            let help = match known.is_empty() {
-                true => "this file has no `def`: leave out --entry".to_owned(),
-                false => {
-                    format!("give --entry one of this file's procedures: {}", known.join(", "))
-                }
-            };
-            Diagnostic::error(Code::NoEntry, format!("there is no `def {}`", quote(name)), help)
-        }
-        (None, None) if ast.top.is_empty() && !builder.has_errors() => {
-            let help = "it behaves as `skip`; write that if it is meant";
-            let warning = Diagnostic::warning(Code::EmptyProgram, "the program is empty", help);
-            builder.report(warning, Span::default());
-            return Some(Procedure::new(0));
-        }
-        (None, Some(first)) if ast.top.is_empty() => match find("main") {
-            Some(main) if ast.definitions[main].parameters.is_empty() => {
-                return Some(Procedure::of_definition(main));
-            }
-            Some(main) => {
-                let help = "remove them, or pass --entry main to leave them opaque";
-                Diagnostic::error(Code::NoEntry, "nothing gives `main` its arguments", help)
-                    .at(ast.definitions[main].name.span)
-            }
-            None => {
-                let help = format!("add `def main()`, or pass --entry {}", quote(name_of(0)));
-                Diagnostic::error(Code::NoEntry, "nothing runs: the file has only procedures", help)
-                    .at(first.name.span)
-            }
-        },
-        (None, _) => return Some(Procedure::new(0)),
-    };
-    builder.diagnostics.push(error);
-    None
+    machine::run(builder, &code, start, &arguments, horizon)
 }

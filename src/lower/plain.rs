@@ -6,7 +6,7 @@ use super::names::Callee;
 use super::operate::{Builtin, Op};
 use crate::base::budget::Limited;
 use crate::base::deep;
-use crate::base::diagnostic::{Code, Diagnostic};
+use crate::base::diagnostic::Code;
 use crate::base::source::Span;
 use crate::syntax::ast::{Arms, ExprId, ExprKind, Loop, StmtId, StmtKind};
 use crate::term::guard::Guard;
@@ -43,7 +43,12 @@ impl Lowering<'_> {
             StmtKind::Do(expr) if !self.can_act(*expr) => return Ok(Some(System::SKIP)),
             StmtKind::Do(expr) => (plain!(self.apply(Op::Action, &[*expr], span)), Term::Action),
             StmtKind::Assign { target, op, value } => {
-                self.warn_of_lost_draw(*target, *value, span);
+                if matches!(*self.kind(*target), ExprKind::Name(word) if !self.names.is_tracked(word))
+                    && self.draws(*value)
+                {
+                    let name = self.builder.written(self.span(*target));
+                    self.builder.warn_of_untracked_draw(&name, span);
+                }
                 (plain!(self.apply(Op::Assign(*op), &[*target, *value], span)), Term::Action)
             }
             StmtKind::Return(Some(value)) if !self.names.in_definition() => {
@@ -161,6 +166,9 @@ impl Lowering<'_> {
             ExprKind::Compare(..) | ExprKind::Logic(..) | ExprKind::Not(_) => {
                 "write `assert` before a condition; an assignment has a single `=`"
             }
+            ExprKind::Negate(_) if self.builder.written(self.span(expr)).starts_with("--") => {
+                "to decrement, write `x--`"
+            }
             ExprKind::Negate(_) | ExprKind::List(_) => {
                 "to continue a line, end it with an operator"
             }
@@ -170,33 +178,6 @@ impl Lowering<'_> {
             format!("`{}` is a value, not a statement", self.builder.written(self.span(expr)));
         self.builder.error(Code::NotAStatement, self.span(expr), message, help);
         false
-    }
-
-    /// `x = flip()` with no `var x` is legal, but a later `if x` is then no coin.
-    fn warn_of_lost_draw(&mut self, target: ExprId, value: ExprId, span: Span) {
-        let ast = self.builder.ast;
-        if !matches!(ast.expressions[target].kind, ExprKind::Name(word) if !self.names.is_tracked(word))
-        {
-            return;
-        }
-        let mut open = smallvec::SmallVec::<[ExprId; 8]>::from_slice(&[value]);
-        while let Some(expr) = open.pop() {
-            let kind = &ast.expressions[expr].kind;
-            if let ExprKind::Call(parts) = kind
-                && let Callee::Builtin(Builtin::Flip | Builtin::Uniform) =
-                    self.names.callee(ast, parts[0])
-            {
-                let name = self.builder.written(self.span(target));
-                let message = format!(
-                    "`{name}` is no `var`, so this is an opaque action and the draw is forgotten"
-                );
-                let help = format!("write `var {name} = …` for later uses of `{name}` to see it");
-                return self
-                    .builder
-                    .report(Diagnostic::warning(Code::UntrackedDraw, message, help), span);
-            }
-            open.extend_from_slice(kind.operands());
-        }
     }
 }
 

@@ -1,12 +1,14 @@
 //! Runs the stages from source text to automaton, for all the programs of one command.
 
+mod horizon;
 mod log;
+mod terms;
 
 use std::ops::ControlFlow;
 use std::time::Instant;
 
 pub use self::log::{Log, Stats, timed};
-
+pub use self::terms::Terms;
 use crate::automaton::flow::Flow;
 use crate::automaton::reach::reach;
 use crate::automaton::{Automaton, Event, derive};
@@ -16,14 +18,8 @@ use crate::base::diagnostic::{Code, Diagnostic, MAX_ERRORS};
 use crate::base::rational::Rational;
 use crate::base::source::Source;
 use crate::logic::Logic;
-use crate::lower::{self, assumption};
-use crate::syntax::{self, Parsed};
-use crate::term::guard::Guard;
-use crate::term::value::{Value, Values};
-use crate::term::{Probability, System, Vocabulary};
-
-/// A source shorter than this is parsed before a thread would have started.
-const WORTH_A_THREAD: usize = 8 << 10;
+use crate::term::value::Values;
+use crate::term::{Probability, Vocabulary};
 
 /// The programs of a command.
 #[derive(Clone, Copy)]
@@ -44,15 +40,6 @@ impl Input<'_> {
     }
 }
 
-/// The programs as terms.
-#[derive(Default)]
-pub struct Terms {
-    pub vocabulary: Vocabulary,
-    /// Each program that could be read.
-    pub systems: Vec<(Source, System)>,
-    bindings: Vec<(String, Value)>,
-}
-
 /// The programs as one automaton, in which no run reaches a fault.
 pub struct Model<'a> {
     pub values: Values,
@@ -60,106 +47,6 @@ pub struct Model<'a> {
     pub logic: Logic<'a>,
     pub flow: Flow,
     pub automaton: Automaton,
-}
-
-impl Terms {
-    /// Errors go to `log`, and leave out the programs that have them or cut them short.
-    pub fn read(input: Input, budget: &Budget, log: &mut Log) -> Self {
-        let mut terms = Self::default();
-        match input {
-            Input::Flip { sources, entry } => {
-                for (source, parsed) in sources.iter().zip(parse_all(sources, budget)) {
-                    budget.begin("lowering");
-                    if let Some(parsed) = log.note(parsed, budget) {
-                        terms.lower(source, parsed, entry, budget, log);
-                    }
-                }
-                terms.vocabulary.values.name_parameters_apart();
-            }
-            Input::RustGkat(source) => {
-                let read = |vocabulary| {
-                    lower::gkat::read(source.text(), vocabulary, budget).map_err(|error| *error)
-                };
-                match timed(&mut log.stats.lower, || {
-                    source.flaw().cloned().map_or_else(|| read(&mut terms.vocabulary), Err)
-                }) {
-                    Ok(systems) => {
-                        terms.systems.extend(systems.map(|system| (source.clone(), system)))
-                    }
-                    Err(error) => log.add(vec![error], source),
-                }
-            }
-        }
-        log.sort(&input.sources());
-        terms
-    }
-
-    fn lower(
-        &mut self,
-        source: &Source,
-        parsed: Parsed,
-        entry: Option<&str>,
-        budget: &Budget,
-        log: &mut Log,
-    ) {
-        log.stats.parse += parsed.parse_time;
-        match parsed.ast {
-            Ok(ast) => {
-                let lower =
-                    || lower::lower(&ast, source.text(), entry, &mut self.vocabulary, budget);
-                let lowered = timed(&mut log.stats.lower, lower);
-                log.add(lowered.diagnostics, source);
-                self.systems.push((source.clone(), lowered.system));
-                self.bindings.extend(lowered.bindings);
-            }
-            Err(errors) => log.add(errors, source),
-        }
-    }
-
-    /// The conjunction of `conditions`.
-    fn assume(&mut self, conditions: &[String], budget: &Budget, log: &mut Log) -> Limited<Guard> {
-        let (mut guards, is_sound) = (Vec::new(), !log.has_errors());
-        for condition in conditions {
-            let source = Source::new("assumption", [assumption::PREFIX, condition].concat());
-            let (guard, mut diagnostics) = match syntax::parse(&source, budget)?.ast {
-                Ok(ast) => assumption::assumption(
-                    &ast,
-                    source.text(),
-                    &self.bindings,
-                    &mut self.vocabulary,
-                    budget,
-                ),
-                Err(errors) => (Guard::TRUE, errors),
-            };
-            // The names of a program that could not be read are not known.
-            diagnostics.retain(|diagnostic| is_sound || diagnostic.is_error());
-            log.add(diagnostics, &source);
-            guards.push(guard);
-        }
-        Ok(self.vocabulary.guards.all(guards))
-    }
-
-    /// Whether there is an error that only a run can show.
-    pub fn may_fault(&self) -> bool {
-        self.systems.iter().any(|(_, system)| !system.faults.is_empty())
-    }
-}
-
-fn parse_all(sources: &[Source], budget: &Budget) -> Vec<Limited<Parsed>> {
-    let parse = |source: &Source| syntax::parse(source, budget);
-    match sources {
-        [left, right] if left.text().len().min(right.text().len()) > WORTH_A_THREAD => {
-            std::thread::scope(|scope| {
-                let other = std::thread::Builder::new().spawn_scoped(scope, || parse(right));
-                let left = parse(left);
-                let joined = other.map(|other| {
-                    other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-                });
-                vec![left, joined.unwrap_or_else(|_| parse(right))]
-            })
-        }
-        _ => sources.iter().map(parse).collect(),
-    }
 }
 
 impl<'a> Model<'a> {
@@ -170,7 +57,18 @@ impl<'a> Model<'a> {
         budget: &'a Budget,
         log: &mut Log,
     ) -> Option<Self> {
-        let terms = Terms::read(input, budget, log);
+        let terms = Terms::read(input, assumptions, budget, log);
+        Self::of_terms(terms, input, assumptions, budget, log)
+    }
+
+    /// The rest of [`Self::load`], for `terms` that were read from `input`.
+    pub fn of_terms(
+        terms: Terms,
+        input: Input,
+        assumptions: &[String],
+        budget: &'a Budget,
+        log: &mut Log,
+    ) -> Option<Self> {
         let started = Instant::now();
         let model = Self::build(terms, assumptions, budget, log);
         let model = log.note(model, budget).flatten();
@@ -180,15 +78,15 @@ impl<'a> Model<'a> {
     }
 
     fn build(
-        mut terms: Terms,
+        terms: Terms,
         assumptions: &[String],
         budget: &'a Budget,
         log: &mut Log,
     ) -> Limited<Option<Self>> {
-        let assumption = terms.assume(assumptions, budget, log)?;
-        if log.has_errors() && !terms.may_fault() {
+        let Some(assumption) = terms.assumption.filter(|_| !log.has_errors() || terms.may_fault())
+        else {
             return Ok(None);
-        }
+        };
         budget.begin("building the automaton");
         let Vocabulary { values, guards, probabilities } = terms.vocabulary;
         let Some(mut logic) = Logic::new(guards, &values, assumption, budget)? else {

@@ -5,6 +5,7 @@ use smallvec::SmallVec;
 use super::figure::figure;
 use super::snippet::Label;
 use crate::automaton::Event;
+use crate::base::budget::Limited;
 use crate::base::diagnostic::quote;
 use crate::base::rational::Rational;
 use crate::base::source::{Source, Span};
@@ -122,12 +123,12 @@ pub struct Describer<'m, 'a> {
 }
 
 impl Describer<'_, '_> {
-    pub fn witness(&self, witness: Witness, semantics: Semantics) -> Difference {
+    pub fn witness(&self, witness: Witness, semantics: Semantics) -> Limited<Difference> {
         let kind = if semantics == Semantics::Language { Kind::Run } else { Kind::LastStep };
         self.difference(kind, witness.steps, witness.probabilities, witness.marks)
     }
 
-    pub fn timing(&self, timing: Timing) -> Difference {
+    pub fn timing(&self, timing: Timing) -> Limited<Difference> {
         self.difference(
             Kind::Commitment(timing.earlier),
             timing.steps,
@@ -142,8 +143,8 @@ impl Describer<'_, '_> {
         steps: Vec<replay::Step>,
         probabilities: [Rational; 2],
         marks: [Marks; 2],
-    ) -> Difference {
-        let steps: Vec<Step> = steps.into_iter().map(|step| self.step(step)).collect();
+    ) -> Limited<Difference> {
+        let steps = steps.into_iter().map(|step| self.step(step)).collect::<Limited<Vec<_>>>()?;
         let action =
             matches!(kind, Kind::Commitment(_)).then(|| steps[steps.len() - 1].event.statement());
         let labels = [0, 1].map(|side| {
@@ -154,10 +155,10 @@ impl Describer<'_, '_> {
             };
             most_telling(&marks[side], self.sources[side].text()).into_iter().map(label).collect()
         });
-        Difference { kind, steps, probabilities, labels }
+        Ok(Difference { kind, steps, probabilities, labels })
     }
 
-    fn step(&self, step: replay::Step) -> Step {
+    fn step(&self, step: replay::Step) -> Limited<Step> {
         let Model { values, logic, .. } = self.model;
         let literals: Vec<(Test, bool)> =
             step.tests.iter().filter_map(|&literal| logic.guards.literal(literal)).collect();
@@ -176,7 +177,10 @@ impl Describer<'_, '_> {
             };
             TestValue { name, value, phrase }
         });
-        Step { tests: tests.collect(), event: Shown::new(step.event, values), spans: step.spans }
+        let (tests, event) = (Vec::from_iter(tests), Shown::new(step.event, values));
+        let names = tests.iter().map(|test| test.name.as_str()).chain(event.name());
+        logic.budget.spend(names.map(|name| 4 + name.len() / 8).sum())?;
+        Ok(Step { tests, event, spans: step.spans })
     }
 
     /// `early_action` is the action that a coin's moment is measured against, if that is the point.

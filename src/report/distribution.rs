@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
-use serde_json::{Value, json};
+use serde::Serialize;
+use serde::ser::{SerializeMap, Serializer};
 
 use super::difference::Shown;
 use super::figure::{decimal, figure, fraction};
@@ -15,7 +16,6 @@ use crate::base::budget::{Budget, Limited};
 use crate::base::diagnostic::{Code, Diagnostic, quote};
 use crate::base::rational::Rational;
 use crate::decide::fates::Fate;
-
 use crate::model::Model;
 use crate::term::guard::Guard;
 use crate::term::value::Values;
@@ -27,10 +27,17 @@ const MOST_NAMED: usize = 4;
 
 pub struct Table {
     names: Vec<String>,
-    /// In natural order. `None` is acting for ever. Each has a probability for each program.
-    rows: Vec<(Option<Shown>, Vec<Rational>)>,
+    /// In natural order.
+    rows: Vec<Row>,
     /// For two programs, the most by which the probabilities of any set of outcomes differ.
     total_variation: Option<Rational>,
+}
+
+struct Row {
+    /// `None` is acting for ever.
+    fate: Option<Shown>,
+    /// One for each program.
+    probabilities: Vec<Rational>,
 }
 
 impl Table {
@@ -57,40 +64,23 @@ impl Table {
         }
         let mut rows: Vec<_> = rows.into_iter().collect();
         rows.sort_by_cached_key(|&(fate, _)| natural(fate, values));
-        let rows =
-            rows.into_iter().map(|(fate, row)| (fate.map(|event| Shown::new(event, values)), row));
-        Ok(Self { names, rows: rows.collect(), total_variation })
-    }
-
-    pub fn json(&self) -> Value {
-        let fields: &[&str] =
-            if self.names.len() == 1 { &["probability"] } else { &["left", "right"] };
-        let outcomes = self.rows.iter().map(|(fate, probabilities)| {
-            let mut outcome =
-                fate.as_ref().map_or_else(|| json!({ "kind": "forever" }), |shown| json!(shown));
-            fields
-                .iter()
-                .zip(probabilities)
-                .for_each(|(field, p)| outcome[field] = p.to_string().into());
-            outcome
+        let rows = rows.into_iter().map(|(fate, probabilities)| Row {
+            fate: fate.map(|event| Shown::new(event, values)),
+            probabilities,
         });
-        let mut body = json!({ "outcomes": outcomes.collect::<Vec<_>>() });
-        self.total_variation
-            .iter()
-            .for_each(|total| body["total_variation"] = total.to_string().into());
-        body
+        Ok(Self { names, rows: rows.collect(), total_variation })
     }
 
     pub fn text(&self, style: Style, budget: &Budget) -> Limited<String> {
         let largest = self
             .rows
             .iter()
-            .flat_map(|(_, row)| row)
+            .flat_map(|row| &row.probabilities)
             .map(Rational::approximate)
             .fold(0.0, f64::max);
         let bar_width = BAR_WIDTH / self.names.len();
         let mut cells = Vec::new();
-        for (fate, probabilities) in &self.rows {
+        for Row { fate, probabilities } in &self.rows {
             let name = match fate {
                 Some(Shown::Accept) => "accept".to_owned(),
                 Some(Shown::Return(value)) => format!("return {value}"),
@@ -126,7 +116,7 @@ impl Table {
             );
             _ = writeln!(out, "{}", style.paint(Tone::Strong, &heading));
         }
-        for (row, (_, probabilities)) in cells.iter().zip(&self.rows) {
+        for (row, Row { probabilities, .. }) in cells.iter().zip(&self.rows) {
             let painted =
                 row.iter().zip(&widths).enumerate().map(|(column, (cell, &width))| match column {
                     3 | 6 => {
@@ -150,7 +140,7 @@ impl Table {
         if self
             .rows
             .iter()
-            .flat_map(|(_, row)| row)
+            .flat_map(|row| &row.probabilities)
             .any(|probability| fraction(probability).is_none())
         {
             out.push_str("\n… is a fraction too long to show here; --format json has it\n");
@@ -159,6 +149,30 @@ impl Table {
             _ = writeln!(out, "\ntotal variation distance: {}", figure(total));
         }
         Ok(out)
+    }
+}
+
+/// Row by row, since a tree of JSON values would take twenty times the memory of its text.
+impl Serialize for Table {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(None)?;
+        map.serialize_entry("outcomes", &self.rows)?;
+        if let Some(total) = &self.total_variation {
+            map.serialize_entry("total_variation", &total.to_string())?;
+        }
+        map.end()
+    }
+}
+
+impl Serialize for Row {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Self { fate, probabilities } = self;
+        let kind = ("kind", fate.as_ref().map_or("forever", Shown::kind).to_owned());
+        let name = fate.as_ref().and_then(Shown::name).map(|name| ("name", name.to_owned()));
+        let fields =
+            if probabilities.len() == 1 { &["probability"][..] } else { &["left", "right"] };
+        let figures = fields.iter().copied().zip(probabilities.iter().map(Rational::to_string));
+        serializer.collect_map([kind].into_iter().chain(name).chain(figures))
     }
 }
 

@@ -8,6 +8,7 @@ use super::listing::{Case, Edge, Listing};
 use super::style::visible;
 use crate::base::budget::MAX_BITS;
 use crate::base::diagnostic::{Code, Diagnostic};
+use crate::lower::is_builtin;
 use crate::syntax::is_keyword;
 use crate::term::value::Values;
 
@@ -86,7 +87,7 @@ fn statements(edge: &Edge, call: &impl Fn(usize) -> String) -> String {
             let head = if is_keyword(head) { format!("({head})") } else { head.to_owned() };
             format!(
                 "{head}{rest}{}; return {}",
-                if *bare { "()" } else { "" },
+                if *bare && !is_builtin(name) { "()" } else { "" },
                 call(edge.next.unwrap_or_default())
             )
         }

@@ -9,6 +9,7 @@ use super::difference::{Difference, Kind, Shown, Step};
 use super::{Report, Verdict};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::encoding::is_invisible;
+use crate::base::rational::Rational;
 use crate::base::source::{Source, Span};
 use crate::model::Stats;
 
@@ -44,6 +45,11 @@ pub fn text(value: &impl Serialize) -> String {
     safe + "\n"
 }
 
+/// A probability, as a string in lowest terms.
+pub fn as_text<S: Serializer>(number: &Rational, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_str(number)
+}
+
 /// What any command prints when it has no result.
 pub fn failure(diagnostics: &[Diagnostic]) -> String {
     let verdict = Verdict::of_failure(diagnostics).name();
@@ -58,7 +64,7 @@ pub fn result(body: impl Serialize, diagnostics: &[Diagnostic]) -> String {
         body: T,
         diagnostics: Vec<Problem<'a>>,
     }
-    document(&Result { body, diagnostics: diagnostics.iter().map(Problem::new).collect() })
+    document(&Result { body, diagnostics: problems(diagnostics) })
 }
 
 #[derive(Serialize)]
@@ -92,7 +98,7 @@ pub fn check(report: &Report) -> Check<'_> {
         observable: (report.verdict == Verdict::Different).then_some(observable),
         witness: witness(true),
         timing: witness(false),
-        diagnostics: report.diagnostics.iter().map(Problem::new).collect(),
+        diagnostics: problems(&report.diagnostics),
         stats: report.stats.as_ref(),
     }
 }
@@ -202,8 +208,12 @@ impl Place {
     }
 }
 
+pub fn problems(diagnostics: &[Diagnostic]) -> Vec<Problem<'_>> {
+    diagnostics.iter().map(Problem::new).collect()
+}
+
 #[derive(Serialize)]
-struct Problem<'a> {
+pub struct Problem<'a> {
     severity: &'static str,
     code: &'static str,
     message: &'a str,

@@ -4,9 +4,10 @@
 use std::fmt::Write;
 
 use rustc_hash::FxHashMap;
-use serde_json::{Value, json};
+use serde::Serialize;
 
 use super::difference::Shown;
+use super::json::as_text;
 use super::notation::{GuardWriter, Notation};
 use super::order::natural;
 use super::style::{Style, Tone, padded, width};
@@ -20,26 +21,37 @@ use crate::logic::{Simplifier, shorten_longest};
 use crate::model::Model;
 
 /// The states that a run can reach, numbered from the start in the order in which they are met.
+#[derive(Serialize)]
 pub struct Listing {
+    start: usize,
     pub states: Vec<ListedState>,
 }
 
+#[derive(Serialize)]
 pub struct ListedState {
+    id: usize,
     /// Where in the source the state is.
     pub line: usize,
+    #[serde(rename = "transitions")]
     pub cases: Vec<Case>,
 }
 
+#[derive(Serialize)]
 pub struct Case {
     /// In `.flip` syntax.
     pub guard: String,
     /// Their probabilities add up to 1.
+    #[serde(rename = "outcomes")]
     pub edges: Vec<Edge>,
 }
 
+#[derive(Serialize)]
 pub struct Edge {
+    #[serde(flatten)]
     pub event: Shown,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub next: Option<usize>,
+    #[serde(serialize_with = "as_text")]
     pub probability: Rational,
 }
 
@@ -97,9 +109,9 @@ impl Listing {
                 listed.push(Case { guard: writer.spell(short)?, edges: edges.collect() });
             }
             let line = source.position(flow.locate(automaton.points[state]).start).line;
-            states.push(ListedState { line, cases: listed });
+            states.push(ListedState { id: states.len(), line, cases: listed });
         }
-        Ok(Self { states })
+        Ok(Self { start: 0, states })
     }
 
     /// The arrows of its picture: one for each case, and one for each of its outcomes.
@@ -134,20 +146,6 @@ impl Listing {
             }
         }
         out
-    }
-
-    pub fn json(&self) -> Value {
-        let edge = |edge: &Edge| {
-            let mut outcome = json!(edge.event);
-            edge.next.into_iter().for_each(|next| outcome["next"] = next.into());
-            outcome["probability"] = edge.probability.to_string().into();
-            outcome
-        };
-        let case = |case: &Case| json!({ "guard": case.guard, "outcomes": case.edges.iter().map(edge).collect::<Vec<_>>() });
-        let states = self.states.iter().enumerate().map(|(id, state)| {
-            json!({ "id": id, "line": state.line, "transitions": state.cases.iter().map(case).collect::<Vec<_>>() })
-        });
-        json!({ "start": 0, "states": states.collect::<Vec<_>>() })
     }
 }
 

@@ -180,7 +180,7 @@ impl<'a> Place<'a> {
             syntax(format!("this `{keyword}` has no `if`"), help, head.span)
         } else if head.is(&["for"]) && (self.open_brackets > 0 || self.rest_of_line().contains('{'))
         {
-            let help = "write `for i in 0..n { … }` or `for (init; condition; step) { … }`";
+            let help = "write `for i in 0..n { … }` or `for (var i = 0; i < n; i++) { … }`";
             syntax("this `for` is in neither of its two forms", help, self.culprit())
         } else if head.is(&["def"]) && !last.is(&[")"]) {
             let help = "write `def name(a, b) { … }`, with `()` if there are no parameters";
@@ -199,6 +199,12 @@ impl<'a> Place<'a> {
                 "write `name:` at the target, and that name here",
                 self.culprit(),
             )
+        } else if alone
+            && head.is(&["skip", "pass", "fail"])
+            && self.rest_of_line().starts_with("()")
+        {
+            let help = format!("write `{keyword}`, or `do {keyword}` for an action of that name");
+            syntax(format!("`{keyword}` is a keyword, and takes no parentheses"), help, head.span)
         } else if alone && is_keyword(keyword) && found.is(&["(", ".", "[", "=", "+=", "++"]) {
             let help = format!("to use it as a name, write `({keyword})`");
             syntax(format!("`{keyword}` is a keyword"), help, head.span)
@@ -264,6 +270,15 @@ impl<'a> Place<'a> {
             let help =
                 "to continue a line, put the operator at its end or the whole in parentheses";
             syntax(format!("a statement cannot start with `{token}`"), help, found.span)
+        } else if found.text == "," && self.open_brackets == 0 {
+            let help = match self.head {
+                head if head.is(&["return"]) => "return a list: `return [a, b]`",
+                head if head.is(&["assert"]) => "`assert` takes a condition and no message",
+                _ => {
+                    "write one statement for each; to swap two values, keep one in a third variable"
+                }
+            };
+            syntax("a statement has no `,` outside brackets", help, found.span)
         } else if found.text == "{" {
             let help = "a block follows `if`, `else`, `while`, `do`, `for`, `def` or `=>`";
             syntax("this block belongs to no statement", help, found.span)

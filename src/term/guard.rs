@@ -72,6 +72,7 @@ pub enum Gate<'a> {
     And(&'a [Guard]),
 }
 
+#[derive(Clone)]
 pub struct Guards {
     /// Each gate's operands. A test is stored as a single "operand" that holds its id.
     gates: SliceInterner<GateId, Guard>,

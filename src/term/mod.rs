@@ -81,6 +81,7 @@ impl Term {
 }
 
 /// One program. With no equations it is a plain term.
+#[derive(Clone)]
 pub struct System {
     pub start: TermId,
     pub equations: Arena<Unknown, TermId>,
@@ -88,6 +89,8 @@ pub struct System {
     /// An action's statement, or a choice's condition. Empty where nothing was written.
     pub spans: Arena<TermId, Span>,
     pub faults: Arena<FaultId, Diagnostic>,
+    /// The fault that stands for the equations which were never made, if there are any.
+    pub horizon: Option<FaultId>,
     /// Where a run that reaches the end is said to stop.
     pub end: Span,
 }
@@ -103,6 +106,7 @@ impl System {
             terms: vec![Term::Test(Guard::TRUE)].into(),
             spans: vec![Span::default()].into(),
             faults: Arena::default(),
+            horizon: None,
             end,
         }
     }
@@ -141,7 +145,7 @@ impl System {
 }
 
 /// What the programs of one run share, so that equal names have equal ids in all of them.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Vocabulary {
     pub values: Values,
     pub guards: Guards,

@@ -12,6 +12,9 @@ id!(pub Items);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Value(u32);
 
+/// The functions and methods that no test may call.
+pub const LIBRARY_DRAWS: [&str; 4] = ["random", "rand", "randint", "randrange"];
+
 /// Marks a [`Value`] that is a small integer itself, as most values of variables are.
 const INLINE: u32 = 1 << 31;
 const INLINE_BIAS: i64 = 1 << 30;
@@ -81,6 +84,7 @@ struct Summary {
     bits: u32,
 }
 
+#[derive(Clone)]
 pub struct Values {
     data: Interner<Stored, Data>,
     summaries: Arena<Stored, Summary>,
@@ -252,7 +256,7 @@ impl Values {
             Data::Call(items) => {
                 let parts = self.items(items);
                 let calls_random = matches!(self.data(parts[0]), Data::Name(callee) | Data::Field(_, callee)
-                    if matches!(self.text(callee), "random" | "rand" | "randint" | "randrange"));
+                    if LIBRARY_DRAWS.contains(&self.text(callee)));
                 with(Summary { calls_random, ..opaque }, parts)
             }
         }

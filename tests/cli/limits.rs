@@ -146,3 +146,14 @@ fn independent_branches_do_not_multiply() {
         assert_eq!(report["witness"]["steps"].as_array().unwrap().len(), 5);
     }
 }
+
+#[test]
+fn large_results_hold_the_limit_on_memory() {
+    let options = ["--format", "json", "--max-memory", "300MiB"];
+    let listing = view("automaton", "for i in 0..1000000 { p }", &options).exits(3);
+    assert_eq!(listing.json()["diagnostics"][0]["code"], "memory-limit");
+
+    let long_run = format!("for i in 0..100000 {{ log(\"{}\") }}", "x".repeat(8000));
+    let report = check(&long_run, format!("{long_run}; end"), &options).exits(1).json();
+    assert_eq!(report["diagnostics"][0]["code"], "memory-limit");
+}

@@ -38,6 +38,7 @@ fn names_stay_text_in_every_format() {
 #[test]
 fn equations_read_back_whatever_the_names() {
     let programs = [
+        "len; min; max; abs; div; bool; len(x); a.len",
         "do fail; (pass) = s0; (return).x(s_1, -(a - b), a - (b - c), (1/2) * a, a / (1/2), a - -1); f()(); return s0",
         "def set(it) { it[0] += 1 }; set(if); if [a, 1] == b.c { return -1/2 }; return [\"\\u{202e}\\n\", [true]]",
     ];
@@ -70,6 +71,8 @@ fn a_picture_that_is_too_large_is_refused_with_its_size() {
             .says("1001 states");
     }
     view("automaton", "return uniform(1, 600)", &["--format", "dot"]).exits(2).says("601 arrows");
+    let row: String = (0..60).map(|i| format!("if t{i} && flip() {{ return {i} }}\n")).collect();
+    view("automaton", row, &["--format", "svg"]).exits(2).says("1 state and at least");
     view("automaton", "return uniform(1, 600)", &["--format", "dot", "--max-arrows", "601"])
         .exits(0);
 }

@@ -76,7 +76,10 @@ impl Compiler<'_, '_> {
         if path.is_empty() && op.is_none() && !is_parameter {
             self.emit(Instruction::Store(slot), span);
         } else {
-            self.emit(Instruction::Update(Box::new(Update { slot, path, op })), span);
+            let draws = is_parameter && path.is_empty() && self.lowering.draws(value);
+            let update = Update { slot, path, op, is_lost: false, draws };
+            let pc = self.emit(Instruction::Update(Box::new(update)), span);
+            self.parameter_writes.extend(is_parameter.then_some(pc));
         }
         Ok(())
     }

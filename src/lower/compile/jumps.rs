@@ -16,6 +16,7 @@ pub struct Jumps {
     labels: FxHashMap<Word, Vec<Site>>,
     /// For each label seen, whether it has only ever stood before loops.
     only_loops: FxHashMap<Word, bool>,
+    before_no_loop: Vec<Span>,
     gotos: Vec<(Name, Site)>,
 }
 
@@ -100,6 +101,7 @@ impl Compiler<'_, '_> {
     /// Loops may share a label, since `break` means the one around it. Nothing else may.
     pub(super) fn check_labels(&mut self, labels: &[Name], before_a_loop: bool) {
         for &label in labels {
+            self.jumps.before_no_loop.extend((!before_a_loop).then_some(label.span));
             if self
                 .jumps
                 .only_loops
@@ -117,8 +119,15 @@ impl Compiler<'_, '_> {
     }
 
     pub(super) fn resolve_gotos(&mut self) -> Limited<()> {
-        let Jumps { labels, gotos, .. } = std::mem::take(&mut self.jumps);
+        let Jumps { labels, gotos, before_no_loop, .. } = std::mem::take(&mut self.jumps);
         let builder = &mut self.lowering.builder;
+        // With no `goto` about, `try:` and `n: int = 3` were hardly meant as labels.
+        for span in before_no_loop.into_iter().filter(|_| gotos.is_empty()) {
+            let message =
+                format!("`{}:` is a label, and nothing jumps to it", builder.written(span));
+            let help = "remove it: blocks take braces, and variables have no declared types";
+            builder.warn(Code::UnusedLabel, message, help, span);
+        }
         for (label, from) in gotos {
             match labels.get(&label.word).map(Vec::as_slice) {
                 Some([to]) => {

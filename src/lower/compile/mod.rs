@@ -4,6 +4,7 @@ mod calls;
 mod expression;
 mod jumps;
 mod scope;
+mod writes;
 
 use self::jumps::Jumps;
 use self::scope::Scope;
@@ -29,13 +30,15 @@ pub fn compile(lowering: &mut Lowering) -> Limited<Code> {
         scope: Scope::default(),
         jumps: Jumps::default(),
         operands: Vec::new(),
+        parameter_writes: Vec::new(),
     };
     compiler.procedure(&[], &ast.top, ast.end)?;
     for definition in &ast.definitions {
         compiler.lowering.names.enter(ast, &definition.parameters, &definition.body);
         compiler.procedure(&definition.parameters, &definition.body, definition.end)?;
     }
-    let mut code = compiler.code;
+    let Compiler { mut code, parameter_writes, .. } = compiler;
+    writes::mark_lost(&mut code, &parameter_writes, lowering.builder.budget)?;
     calls::resolve(&mut code, &mut lowering.builder)?;
     Ok(code)
 }
@@ -47,6 +50,7 @@ struct Compiler<'l, 'a> {
     jumps: Jumps,
     /// For each operand that waits on the stack here, whether it is read for its value.
     operands: Vec<bool>,
+    parameter_writes: Vec<Pc>,
 }
 
 impl Compiler<'_, '_> {

@@ -210,6 +210,9 @@ fn assign(
         None => builder.index(object, *rest.next().expect("counted above")),
     })?;
     if builder.vocabulary.values.is_opaque(whole) {
+        if update.draws {
+            builder.warn_of_untracked_draw(&builder.shown(whole), span);
+        }
         let action = builder.assignment(part, update.op, value, span)?;
         return Ok(Step::Did(builder.system.add(Term::Action(action), span)));
     }
@@ -219,6 +222,9 @@ fn assign(
             builder.shown(part)
         );
         return fault(diagnostic::Code::NotKnown, message, "index a `var` with a known number");
+    }
+    if update.is_lost {
+        builder.warn_of_lost_write(span);
     }
     let value = builder.storable(value)?;
     let part = update.op.map_or(Ok(value), |op| builder.arithmetic(op, part, value, span))?;

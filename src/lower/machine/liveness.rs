@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use crate::base::arena::{Arena, Id, id};
 use crate::base::budget::{Budget, Limited};
 use crate::base::graph::Adjacency;
-use crate::lower::code::{Code, Instruction, Pc, Slot};
+use crate::lower::code::{Code, Pc, Slot};
 
 id!(
     /// 64 consecutive slots, one for each bit of a word.
@@ -89,23 +89,4 @@ impl Liveness {
 
 fn place(slot: Slot) -> (Group, u64) {
     (Group::new(slot.index() / 64), 1 << (slot.index() % 64))
-}
-
-impl Instruction {
-    fn reads(&self) -> Option<Slot> {
-        match self {
-            Self::Load(slot) => Some(*slot),
-            Self::Update(update) => Some(update.slot),
-            _ => None,
-        }
-    }
-
-    /// The variables whose old values it discards.
-    fn writes(&self) -> &[Slot] {
-        match self {
-            Self::Store(slot) => std::slice::from_ref(slot),
-            Self::Jump(_, cleared) => cleared,
-            _ => &[],
-        }
-    }
 }

@@ -15,7 +15,7 @@ use super::builder::Builder;
 use super::code::{Code, Pc, Procedure};
 use super::operate::Refusal;
 use crate::base::arena::Arena;
-use crate::base::budget::Limited;
+use crate::base::budget::{Exhausted, Limited};
 use crate::base::diagnostic::{self, Diagnostic};
 use crate::base::source::Span;
 use crate::term::value::Value;
@@ -31,6 +31,7 @@ pub fn run(
     code: &Code,
     entry: Procedure,
     arguments: &[Value],
+    horizon: Option<usize>,
 ) -> Limited<()> {
     let (pc, parameters) = &code.procedures[entry];
     let mut now = Configuration::new(code, *pc);
@@ -46,7 +47,9 @@ pub fn run(
         laps: 0,
         branches: 0,
     };
-    machine.explore().inspect_err(|&exhausted| {
+    // A long program has an equation or so for each instruction, with no variable to blame.
+    let horizon = horizon.map_or(usize::MAX, |horizon| horizon + 2 * code.instructions.len());
+    machine.explore(horizon).inspect_err(|&exhausted| {
         let limit = blame::explain(
             machine.builder,
             code,
@@ -80,13 +83,25 @@ struct Arrivals {
 }
 
 impl Machine<'_, '_> {
-    fn explore(&mut self) -> Limited<()> {
+    fn explore(&mut self, horizon: usize) -> Limited<()> {
         self.builder.system.start = self.settle()?;
         while self.builder.system.equations.len() < self.unknowns.len() {
+            let has_tests = !self.builder.vocabulary.guards.tests().is_empty();
+            if self.unknowns.len() > horizon && has_tests {
+                self.stop_at_horizon();
+                break;
+            }
             let equation = self.equation(self.builder.system.equations.next_id())?;
             self.builder.system.equations.push(equation);
         }
         Ok(())
+    }
+
+    fn stop_at_horizon(&mut self) {
+        let Builder { system, budget, .. } = self.builder;
+        system.horizon = Some(system.faults.next_id());
+        let beyond = system.fault(budget.explain(Exhausted::States), Span::default());
+        system.equations.grow(self.unknowns.len(), beyond);
     }
 
     fn equation(&mut self, unknown: Unknown) -> Limited<TermId> {

@@ -11,7 +11,8 @@ use crate::term::value::Value;
 
 impl Builder<'_> {
     pub(super) fn coin(&mut self, bias: Option<Value>, span: Span) -> Operated<Computed> {
-        let r = bias.map_or(Ok(Rational::new(1, 2)), |bias| self.probability(bias))?;
+        let hint = |percent| format!("for {percent} per cent, write {percent}/100");
+        let r = bias.map_or(Ok(Rational::new(1, 2)), |bias| self.probability(bias, hint))?;
         let [heads, tails] = [Value::TRUE, Value::FALSE].map(|side| self.returning(side));
         let coin = self.flip(r, heads, tails, span);
         Ok(self.of_term(coin))
@@ -65,8 +66,9 @@ impl Builder<'_> {
         let StmtKind::Choose(choice) = &self.ast.statements[statement].kind else {
             unreachable!("the operation names a `choose`")
         };
-        let weights =
-            weights.iter().map(|&weight| self.probability(weight)).collect::<Operated<Vec<_>>>()?;
+        let hint = |_| "a weight is a probability: divide each by their total".to_owned();
+        let weights = weights.iter().map(|&weight| self.probability(weight, hint));
+        let weights = weights.collect::<Operated<Vec<_>>>()?;
         let mut total = Rational::ZERO;
         for weight in &weights {
             total += weight;
@@ -100,13 +102,14 @@ impl Builder<'_> {
         Ok(self.of_term(ladder))
     }
 
-    fn probability(&self, value: Value) -> Operated<Rational> {
+    /// `hint` is the help for a whole number up to 100.
+    fn probability(&self, value: Value, hint: impl Fn(i64) -> String) -> Operated<Rational> {
         let r = self.known_number(value, "a probability")?;
         if !r.is_negative() && r <= Rational::ONE {
             return Ok(r);
         }
         let help = match r.to_integer() {
-            Some(percent @ 2..=100) => format!("for {percent} per cent, write {percent}/100"),
+            Some(whole @ 2..=100) => hint(whole),
             _ => "a probability is at least 0 and at most 1".to_owned(),
         };
         fault(

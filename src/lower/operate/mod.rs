@@ -101,6 +101,11 @@ impl Builtin {
     }
 }
 
+/// Whether a call of `name` would be one of the language's own functions.
+pub fn is_builtin(name: &str) -> bool {
+    Builtin::named(name).is_some()
+}
+
 /// Why an operation has no result.
 pub enum Refusal {
     Fault(Diagnostic),
@@ -177,9 +182,22 @@ impl Builder<'_> {
             return Ok(value);
         }
         let name = self.shown(value);
-        let help = format!(
-            "`bool({name})` stores it as a test; with no `var`, the assignment is an opaque action"
-        );
+        let values = &self.vocabulary.values;
+        let rounds = ["floor(", "int(", "Math.floor(", "math.floor("]
+            .iter()
+            .any(|call| name.starts_with(call));
+        let help = match values.data(value) {
+            _ if values.calls_random(value) => {
+                "draw with `uniform(lo, hi)` or `flip(r)`".to_owned()
+            }
+            _ if rounds => "`div(a, b)` divides and rounds down".to_owned(),
+            Data::Name(_) => {
+                format!("declare `const {name} = …`, or store it as a test with `bool({name})`")
+            }
+            _ => format!(
+                "`bool({name})` stores it as a test; with no `var`, the assignment is an opaque action"
+            ),
+        };
         fault(
             Code::NotKnown,
             format!("`{name}` is unknown, and a `var` holds only known values"),

@@ -9,7 +9,7 @@ use crate::syntax::ast::{
 };
 use crate::syntax::kinds::{Kind, is_any, is_keyword};
 
-impl Converter<'_> {
+impl<'a> Converter<'a> {
     pub(super) fn declaration(&mut self, kind: Kind, span: Span, top_level: bool) -> Part {
         let (keyword, name) = if kind == Kind::Const {
             let binding = self.binding();
@@ -56,7 +56,11 @@ impl Converter<'_> {
             Kind::Break => StmtKind::Break(has_child.then(|| self.name())),
             Kind::Continue => StmtKind::Continue(has_child.then(|| self.name())),
             Kind::Goto => StmtKind::Goto(self.name()),
-            Kind::Label => StmtKind::Label(self.name()),
+            Kind::Label => {
+                let name = self.name();
+                self.refuse_stray_else(name.span);
+                StmtKind::Label(name)
+            }
             Kind::If => StmtKind::If(self.arms(base)),
             Kind::Choose => StmtKind::Choose(self.arms(base)),
             Kind::While => {
@@ -128,23 +132,35 @@ impl Converter<'_> {
             Some(&(_, span)) => span,
             None => unreachable!("{GRAMMAR}"),
         };
-        // Where no `if` comes before it, the parser takes `else` for a name.
-        let text = &self.text[span.range()];
-        let head = text.split(|c: char| !c.is_alphanumeric() && c != '_').next().unwrap_or("");
-        if is_any(head, &["else", "elif"]) {
+        // In the head of a `for`, the parser takes the statements that cannot stand there for names.
+        let head = self.first_word(span);
+        if !self.refuse_stray_else(span) && is_keyword(head) {
+            let message = format!("`{head}` cannot stand in the head of a `for`");
+            self.report(Diagnostic::error(Code::Syntax, message, "move it into the body"), span);
+        }
+        let kind = StmtKind::Do(self.expression());
+        self.ast.statements.push(Stmt { kind, span })
+    }
+
+    /// Where no `if` comes before it, the parser takes `else` for a name. Says whether it did.
+    fn refuse_stray_else(&mut self, span: Span) -> bool {
+        let head = self.first_word(span);
+        let is_stray = is_any(head, &["else", "elif"]);
+        if is_stray {
             let help = "put it right after the `}` of an `if`, and its block in braces";
             self.report(
                 Diagnostic::error(Code::Syntax, format!("this `{head}` has no `if`"), help),
                 span,
             );
         }
-        // Likewise in the head of a `for`, with the statements that cannot stand there.
-        if is_keyword(head) && !is_any(head, &["else", "elif"]) {
-            let message = format!("`{head}` cannot stand in the head of a `for`");
-            self.report(Diagnostic::error(Code::Syntax, message, "move it into the body"), span);
-        }
-        let kind = StmtKind::Do(self.expression());
-        self.ast.statements.push(Stmt { kind, span })
+        is_stray
+    }
+
+    fn first_word(&self, span: Span) -> &'a str {
+        self.text[span.range()]
+            .split(|c: char| !c.is_alphanumeric() && c != '_')
+            .next()
+            .unwrap_or("")
     }
 
     /// Refuses `0...5`, which would run up to `.5`.

@@ -1,0 +1,48 @@
+//! Finds the assignments to parameters that are lost, if the argument is known and so a copy.
+
+use rustc_hash::FxHashSet;
+
+use crate::base::budget::{Budget, Limited};
+use crate::lower::code::{Code, Instruction, Pc, Slot};
+
+/// A list may be changed for the caller's sake in a loop that also reads it, so one way out with
+/// no read is enough there. Any other assignment is lost only if nothing can read it.
+pub fn mark_lost(code: &mut Code, writes: &[Pc], budget: &Budget) -> Limited<()> {
+    for &pc in writes {
+        let Instruction::Update(update) = &code.instructions[pc] else { continue };
+        let is_lost = match update.path.is_empty() {
+            true => !comes_to(code, pc, update.slot, Next::Read, budget)?,
+            false => comes_to(code, pc, update.slot, Next::Return, budget)?,
+        };
+        if let Instruction::Update(update) = &mut code.instructions[pc] {
+            update.is_lost = is_lost;
+        }
+    }
+    Ok(())
+}
+
+#[derive(PartialEq, Eq)]
+enum Next {
+    Read,
+    Return,
+}
+
+/// Whether `sought` can be what first happens to `slot` after `from`.
+fn comes_to(code: &Code, from: Pc, slot: Slot, sought: Next, budget: &Budget) -> Limited<bool> {
+    let (mut open, mut seen) = (vec![from.next()], FxHashSet::default());
+    while let Some(pc) = open.pop() {
+        budget.tick()?;
+        let next = if code.instructions[pc].reads() == Some(slot) {
+            Next::Read
+        } else if code.successors(pc).next().is_none() {
+            Next::Return
+        } else {
+            open.extend(code.successors(pc).filter(|&later| seen.insert(later)));
+            continue;
+        };
+        if next == sought {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}

@@ -1,0 +1,70 @@
+//! Lowering follows both outcomes of every test, so a variable may grow for ever where no run goes:
+//! behind `i < n`, say, with `n <= 5` assumed. A program with many states is therefore lowered up
+//! to a *horizon* first, and further only if a run can cross that.
+
+use std::ops::ControlFlow;
+
+use crate::automaton::flow::{Control, Flow, Point};
+use crate::automaton::reach::reach;
+use crate::automaton::{Event, derive};
+use crate::base::arena::Arena;
+use crate::base::budget::{Budget, Limited};
+use crate::base::source::Source;
+use crate::logic::Logic;
+use crate::term::guard::Guard;
+use crate::term::{System, Vocabulary};
+
+/// The horizons to try in turn, in equations. The work up to one that is crossed is wasted, so the
+/// far one is tried only under an assumption, which is what usually bounds a variable.
+pub fn horizons(has_assumptions: bool) -> &'static [usize] {
+    if has_assumptions { &[1 << 12, 1 << 17] } else { &[1 << 12] }
+}
+
+/// Whether a run of `system` can get to its horizon.
+pub fn is_crossed(
+    system: &System,
+    source: &Source,
+    Vocabulary { values, guards, probabilities }: Vocabulary,
+    assumption: Guard,
+    budget: &Budget,
+) -> Limited<bool> {
+    let logic = Logic::new(guards, &values, assumption, budget)?;
+    let Some((horizon, logic)) = &mut system.horizon.map(Event::Fault).zip(logic) else {
+        return Ok(false);
+    };
+    let mut flow = Flow::default();
+    flow.add(system, source, budget)?;
+    // Usually it is crossed, and samples show that with no silent cycle solved.
+    if samples_reach(&flow, *horizon, logic)? {
+        return Ok(true);
+    }
+    let automaton = derive(&flow, &probabilities, logic)?;
+    let mut is_crossed = false;
+    reach(&automaton, &automaton.starts, logic, |event| {
+        is_crossed |= event == *horizon;
+        if is_crossed { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    })?;
+    Ok(is_crossed)
+}
+
+/// Whether a run whose atoms are all samples can show `sought`.
+fn samples_reach(flow: &Flow, sought: Event, logic: &mut Logic) -> Limited<bool> {
+    let mut reached = Arena::<Point, u64>::filled(0, flow.controls.len());
+    let mut open = vec![(flow.starts[0], u64::MAX)];
+    while let Some((point, atoms)) = open.pop() {
+        logic.budget.tick()?;
+        let atoms = atoms & !reached[point];
+        reached[point] |= atoms;
+        match flow.controls[point] {
+            _ if atoms == 0 => {}
+            Control::Show(event, _) if event == sought => return Ok(true),
+            Control::Show(_, next) => open.extend(next.map(|next| (next, u64::MAX))),
+            Control::Test(guard, [then, otherwise]) => {
+                let holds = logic.samples(guard);
+                open.extend([(then, atoms & holds), (otherwise, atoms & !holds)]);
+            }
+            other => open.extend(other.successors().iter().map(|&next| (next, atoms))),
+        }
+    }
+    Ok(false)
+}
