@@ -115,13 +115,11 @@ fn check(old: &Side, new: &Side, is_renamed: bool, args: &DriverArgs, console: &
     match (old.exists(), new.exists()) {
         (false, _) => File::whole(new.path.into(), review::Status::Added),
         (_, false) => File::whole(old.path.into(), review::Status::Deleted),
-        (true, true) => File {
-            path: new.path.into(),
-            renamed_from: is_renamed.then(|| old.path.into()),
-            outcome: compare(&[old.program(), new.program()], &options, || {
-                console.budget(options.limits)
-            }),
-        },
+        (true, true) => {
+            let budget = || console.budget(options.limits);
+            let outcome = compare(&[old.program(), new.program()], &options, budget);
+            File::new(new.path.into(), is_renamed.then(|| old.path.into()), outcome)
+        }
     }
 }
 

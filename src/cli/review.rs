@@ -41,7 +41,8 @@ fn conduct(args: &ReviewArgs, console: &Console) -> Result<(Review, Vec<Diagnost
     for path in &args.paths {
         if git::matches_nothing(&range, path)? {
             let message = format!("no file matches `{}`", path.display());
-            let help = "check the path, which starts from the current folder";
+            let help =
+                "a path starts from the current folder, and a submodule needs a review of its own";
             warnings.push(Diagnostic::warning(Code::Unreadable, message, help));
         }
     }
@@ -51,12 +52,13 @@ fn conduct(args: &ReviewArgs, console: &Console) -> Result<(Review, Vec<Diagnost
     };
     let files =
         parallel::map(&changes, |change| check(change, &range, &options, console), lacked_memory);
-    let review = Review {
+    let mut review = Review {
         sides: range.sides(),
         semantics: options.semantics,
         differences_fail: !args.exit_zero,
         files: files.into_iter().flatten().collect(),
     };
+    review.warn_of_missed_renames();
     Ok((review, warnings))
 }
 
@@ -82,7 +84,7 @@ fn check(change: &Change, range: &Range, options: &Options, console: &Console) -
     };
     let versions = [source(old, Some(&range.old.name), before), source(new, new_revision, after)];
     let outcome = compare(&versions, options, || console.budget(options.limits));
-    Some(File { path, renamed_from, outcome })
+    Some(File::new(path, renamed_from, outcome))
 }
 
 /// git may have turned LF into CRLF on checking the file out.

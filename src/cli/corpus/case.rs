@@ -22,9 +22,10 @@ pub struct Case {
     pub folder: PathBuf,
 }
 
-/// The cases in `root` and below it, in the order of their names.
-pub fn find(root: &Path) -> Result<Vec<Case>, Diagnostic> {
-    let mut cases = Vec::new();
+/// The cases in `root` and below it, in the order of their names, and warnings on the folders that
+/// look meant as cases.
+pub fn find(root: &Path) -> Result<(Vec<Case>, Vec<Diagnostic>), Diagnostic> {
+    let (mut cases, mut warnings) = (Vec::new(), Vec::new());
     let mut open = vec![root.to_owned()];
     let mut seen = BTreeSet::new();
     while let Some(folder) = open.pop() {
@@ -52,6 +53,10 @@ pub fn find(root: &Path) -> Result<Vec<Case>, Diagnostic> {
             let name =
                 if within.is_empty() { root.display().to_string() } else { within.join("/") };
             cases.push(Case { name, folder });
+        } else if let Some(stray) = entries.iter().filter(|path| is_part_of_a_case(path)).min() {
+            let message = format!("{} belongs to no case, and is not read", stray.display());
+            let help = "a case is a folder with left.flip, right.flip and its own settings";
+            warnings.push(Diagnostic::warning(Code::NotCompared, message, help));
         }
         entries.retain(|path| {
             path.is_dir()
@@ -60,7 +65,11 @@ pub fn find(root: &Path) -> Result<Vec<Case>, Diagnostic> {
         entries.sort_by(|a, b| b.cmp(a));
         open.extend(entries);
     }
-    Ok(cases)
+    Ok((cases, warnings))
+}
+
+fn is_part_of_a_case(path: &Path) -> bool {
+    path.ends_with(SETTINGS) || path.extension().is_some_and(|extension| extension == "flip")
 }
 
 impl Case {

@@ -17,27 +17,27 @@ use crate::report::{Report, Verdict, json};
 
 pub fn run(args: &TestArgs, console: &Console) -> Status {
     let as_json = args.format == Format::Json;
-    let cases = match select(args) {
-        Ok(cases) => cases,
+    let (cases, mut diagnostics) = match select(args) {
+        Ok(found) => found,
         Err(error) => return console.fail(&[error], as_json),
     };
     let lacked_memory = |trial: &Result<Trial, _>| trial.as_ref().is_ok_and(|t| t.lacked_memory);
     let trials = parallel::map(&cases, |case| try_case(case, args, console), lacked_memory);
-    let (mut results, mut errors) = (Vec::new(), Vec::new());
+    let mut results = Vec::new();
     for (case, trial) in cases.into_iter().zip(trials) {
         let settled = trial.and_then(|Trial { mismatches, .. }| {
             Ok((settle(&case, &mismatches, args.bless)?, mismatches))
         });
         let (standing, mismatches) = settled.unwrap_or_else(|error| {
-            errors.push(error);
+            diagnostics.push(error);
             (Standing::Broken, Vec::new())
         });
         results.push(CaseResult { name: case.name, standing, mismatches });
     }
     if as_json {
-        console.print(&json::result(corpus::json(&results), &errors));
+        console.print(&json::result(corpus::json(&results), &diagnostics));
     } else {
-        console.warn(&errors);
+        console.warn(&diagnostics);
         console.print(&corpus::text(&results, console.style));
     }
     let status = |result: &CaseResult| match result.standing {
@@ -48,8 +48,9 @@ pub fn run(args: &TestArgs, console: &Console) -> Status {
     results.iter().map(status).max().unwrap_or(Status::Done)
 }
 
-fn select(args: &TestArgs) -> Result<Vec<Case>, Diagnostic> {
-    let mut cases = case::find(&args.folder)?;
+/// The cases to run, and warnings.
+fn select(args: &TestArgs) -> Result<(Vec<Case>, Vec<Diagnostic>), Diagnostic> {
+    let (mut cases, warnings) = case::find(&args.folder)?;
     let (folder, total) = (args.folder.display(), cases.len());
     if cases.is_empty() {
         let help = "a case is a folder that holds left.flip and right.flip";
@@ -69,7 +70,7 @@ fn select(args: &TestArgs) -> Result<Vec<Case>, Diagnostic> {
     cases.retain(|case| {
         args.filters.is_empty() || args.filters.iter().any(|filter| case.name.contains(filter))
     });
-    Ok(cases)
+    Ok((cases, warnings))
 }
 
 /// A case that has been run. Nothing is written yet, since it may have to be run again.

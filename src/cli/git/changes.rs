@@ -73,12 +73,10 @@ pub fn changes(range: &Range, paths: &[OsString]) -> Asked<Vec<Change>> {
     Ok(changes)
 }
 
-/// Whether `path` names no file, changed or not.
+/// Whether `path` names no file that git knows of here, changed or not.
 pub fn matches_nothing(range: &Range, path: &OsString) -> Asked<bool> {
     let paths = std::slice::from_ref(path);
-    Ok(!Path::new(path).exists()
-        && changed_within(range, paths)?.is_empty()
-        && list_files(&[], paths)?.is_empty())
+    Ok(changed_within(range, paths)?.is_empty() && list_files(&[], paths)?.is_empty())
 }
 
 fn changed_within(range: &Range, paths: &[OsString]) -> Asked<BTreeSet<PathBuf>> {

@@ -73,7 +73,13 @@ fn difference<'a>(
             (Place::new(&report.sources[1], label.span), label.text.as_deref().unwrap_or_default())
         }));
     }
-    let place = related.first().map(|&(place, _)| place);
+    // A pull request shows an annotation beside the code only if its line has changed.
+    let [old, new] = &report.sources;
+    let is_edited = |(place, _): &&(Place, _)| {
+        let line = new.text()[new.line(place.line).range()].trim();
+        old.text().lines().all(|other| other.trim() != line)
+    };
+    let place = related.iter().find(is_edited).or(related.first()).map(|&(place, _)| place);
     Annotation {
         path: &file.path,
         rule: DIFFERENT,

@@ -6,7 +6,8 @@ use std::path::PathBuf;
 use rustc_hash::FxHashSet;
 use serde_json::{Value, json};
 
-use crate::base::diagnostic::{Code, Diagnostic};
+use super::standing::Standing;
+use crate::base::diagnostic::{Code, Diagnostic, quote};
 use crate::base::source::Source;
 use crate::decide::Semantics;
 use crate::report::style::{Style, Tone, padded, visible};
@@ -20,6 +21,8 @@ pub struct File {
     pub path: PathBuf,
     pub renamed_from: Option<PathBuf>,
     pub outcome: Outcome,
+    /// On what was not compared.
+    pub warnings: Vec<Diagnostic>,
 }
 
 pub enum Outcome {
@@ -35,17 +38,11 @@ pub struct Procedure {
 pub enum Status {
     Added,
     Deleted,
+    /// A procedure that needs a known argument.
+    Unchecked {
+        is_changed: bool,
+    },
     Checked(Box<Report>),
-}
-
-/// The one word for a file or a procedure.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Standing {
-    Checked(Verdict),
-    /// The two versions have no procedure in common.
-    Unmatched,
-    Added,
-    Deleted,
 }
 
 /// A diagnostic, and the text that its span is in.
@@ -63,8 +60,15 @@ pub(super) enum Origin {
 }
 
 impl File {
+    pub fn new(path: PathBuf, renamed_from: Option<PathBuf>, outcome: Outcome) -> Self {
+        let mut file = Self { path, renamed_from, outcome, warnings: Vec::new() };
+        let source = &Source::new(file.name(), "");
+        file.warnings = file.omissions().map(|warning| warning.within(source)).collect();
+        file
+    }
+
     pub fn whole(path: PathBuf, status: Status) -> Self {
-        Self { path, renamed_from: None, outcome: Outcome::Whole(status) }
+        Self::new(path, None, Outcome::Whole(status))
     }
 
     pub fn unmerged(path: PathBuf, semantics: Semantics) -> Self {
@@ -129,6 +133,9 @@ impl File {
                 object["procedures"] = procedures.iter().map(Procedure::json).collect();
             }
         }
+        if !self.warnings.is_empty() {
+            object["diagnostics"] = json!(json::problems(&self.warnings));
+        }
         if old_path.is_some() {
             object["change"] = json!("renamed");
         }
@@ -144,7 +151,8 @@ impl File {
             Outcome::Whole(status) => status.standing(),
             Outcome::Procedures(_) => {
                 let checked = self.reports().map(|(_, report)| Standing::Checked(report.verdict));
-                Standing::gravest(checked).unwrap_or(Standing::Unmatched)
+                let renamed = self.perhaps_renamed().map(|_| Standing::Unchecked);
+                Standing::gravest(checked.chain(renamed)).unwrap_or(Standing::Unchecked)
             }
         }
     }
@@ -166,8 +174,10 @@ impl File {
                 Finding { diagnostic, origin }
             })
         });
+        let own =
+            self.warnings.iter().map(|diagnostic| Finding { diagnostic, origin: Origin::New });
         let mut seen = FxHashSet::default();
-        all.filter(move |&Finding { diagnostic, origin }| {
+        all.chain(own).filter(move |&Finding { diagnostic, origin }| {
             (diagnostic.is_error() || origin != Origin::Old)
                 && seen.insert((
                     origin,
@@ -200,6 +210,38 @@ impl File {
         if remarks.is_empty() { String::new() } else { format!(" ({})", remarks.join("; ")) }
     }
 
+    /// A procedure that is deleted while another is added, or while none is left to compare.
+    fn perhaps_renamed(&self) -> Option<&Procedure> {
+        let with =
+            |standing| self.procedures().iter().find(|part| part.status.standing() == standing);
+        with(Standing::Deleted)
+            .filter(|_| with(Standing::Added).is_some() || self.reports().next().is_none())
+    }
+
+    fn omissions(&self) -> impl Iterator<Item = Diagnostic> {
+        let renamed = self.perhaps_renamed().map(|Procedure { name, .. }| {
+            let message = format!("`{}` is gone, and was compared with nothing", quote(name));
+            let help =
+                "procedures are matched by name: rename one and change it in separate commits";
+            Diagnostic::warning(Code::NotCompared, message, help)
+        });
+        let helpers = self
+            .procedures()
+            .iter()
+            .filter(|part| matches!(part.status, Status::Unchecked { is_changed: true }));
+        renamed.into_iter().chain(helpers.map(|Procedure { name, .. }| {
+            let message = format!(
+                "`{}` needs a known argument, so only its callers were compared",
+                quote(name)
+            );
+            Diagnostic::warning(
+                Code::NotCompared,
+                message,
+                "add a `def` that calls it with each argument that matters",
+            )
+        }))
+    }
+
     fn procedures(&self) -> &[Procedure] {
         match &self.outcome {
             Outcome::Whole(_) => &[],
@@ -220,7 +262,7 @@ impl Status {
     fn report(&self) -> Option<&Report> {
         match self {
             Self::Checked(report) => Some(report),
-            Self::Added | Self::Deleted => None,
+            Self::Added | Self::Deleted | Self::Unchecked { .. } => None,
         }
     }
 
@@ -228,52 +270,21 @@ impl Status {
         match self {
             Self::Added => Standing::Added,
             Self::Deleted => Standing::Deleted,
+            Self::Unchecked { .. } => Standing::Unchecked,
             Self::Checked(report) => Standing::Checked(report.verdict),
         }
     }
 
     /// Adds the kind of change to a JSON object, and the fields of the report if there is one.
     fn describe(&self, object: &mut Value) {
-        let (change, report) = match self.report() {
-            Some(report) => ("modified", json!(json::check(report))),
-            None => (self.standing().name(), json!({ "verdict": null })),
-        };
-        object["change"] = json!(change);
+        object["change"] = json!(match self {
+            Self::Added | Self::Deleted => self.standing().name(),
+            Self::Unchecked { .. } | Self::Checked(_) => "modified",
+        });
+        let report =
+            self.report().map_or(json!({ "verdict": null }), |report| json!(json::check(report)));
         if let (Value::Object(object), Value::Object(report)) = (object, report) {
             object.extend(report);
-        }
-    }
-}
-
-impl Standing {
-    /// The gravest first.
-    pub const ALL: [Self; 7] = [
-        Self::Checked(Verdict::Error),
-        Self::Checked(Verdict::Different),
-        Self::Checked(Verdict::Undecided),
-        Self::Checked(Verdict::Equivalent),
-        Self::Unmatched,
-        Self::Added,
-        Self::Deleted,
-    ];
-
-    pub fn gravest(standings: impl Iterator<Item = Self>) -> Option<Self> {
-        standings.min_by_key(|standing| Self::ALL.iter().position(|known| known == standing))
-    }
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Checked(verdict) => verdict.name(),
-            Self::Unmatched => "unmatched",
-            Self::Added => "added",
-            Self::Deleted => "deleted",
-        }
-    }
-
-    pub fn verdict(self) -> Option<Verdict> {
-        match self {
-            Self::Checked(verdict) => Some(verdict),
-            Self::Unmatched | Self::Added | Self::Deleted => None,
         }
     }
 }

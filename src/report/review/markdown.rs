@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use super::Review;
+use crate::base::diagnostic::Diagnostic;
 use crate::report::style::{Style, counted, visible};
 use crate::report::{Verdict, human};
 
@@ -15,9 +16,8 @@ pub fn markdown(review: &Review) -> String {
         review.summary(code),
         review.semantics.name()
     );
-    let mut left_out = 0;
-    let mut add =
-        |text: String| if out.len() + text.len() <= ROOM { out += &text } else { left_out += 1 };
+    // Each with whether it is routine. Those get only the room that the others leave.
+    let mut items = Vec::new();
     for file in &review.files {
         let standing = file.standing();
         let mark = match standing.verdict() {
@@ -28,18 +28,29 @@ pub fn markdown(review: &Review) -> String {
             None => "📄",
         };
         let (name, remarks) = (code(&file.name()), file.remarks(code));
-        add(format!("- {mark} **{}** {name}{remarks}\n", standing.name()));
+        let is_routine = matches!(standing.verdict(), Some(Verdict::Equivalent) | None);
+        items.push((format!("- {mark} **{}** {name}{remarks}\n", standing.name()), is_routine));
     }
     for file in &review.files {
         let (name, diagnostics) = (code(&file.name()), file.diagnostics());
         if !diagnostics.is_empty() {
-            add(section(&name, &human::diagnostics(&diagnostics, Style::PLAIN)));
+            let text = section(&name, &human::diagnostics(&diagnostics, Style::PLAIN));
+            items.push((text, !diagnostics.iter().any(Diagnostic::is_error)));
         }
         for (procedure, report) in file.detailed_reports() {
             let within = procedure.map(|name| format!(", {}", code(name))).unwrap_or_default();
-            add(section(&format!("{name}{within}"), &human::check(report, Style::PLAIN)));
+            let text = section(&format!("{name}{within}"), &human::check(report, Style::PLAIN));
+            items.push((text, report.verdict == Verdict::Equivalent));
         }
     }
+    let (mut room, count) = (ROOM.saturating_sub(out.len()), items.len());
+    for turn in [false, true] {
+        items.retain(|(text, is_routine)| {
+            *is_routine != turn || room.checked_sub(text.len()).map(|left| room = left).is_some()
+        });
+    }
+    let left_out = count - items.len();
+    out.extend(items.into_iter().map(|(text, _)| text));
     if left_out > 0 {
         _ = writeln!(
             out,

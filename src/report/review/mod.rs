@@ -4,16 +4,18 @@ mod annotations;
 mod file;
 mod markdown;
 mod sarif;
+mod standing;
 
 use serde_json::{Map, Value, json};
 
 pub use self::annotations::github;
-use self::file::Standing;
 pub use self::file::{File, Outcome, Procedure, Status};
 pub use self::markdown::markdown;
 pub use self::sarif::sarif;
+use self::standing::Standing;
 use super::Verdict;
 use super::style::counted;
+use crate::base::diagnostic::{Code, Diagnostic};
 use crate::decide::Semantics;
 
 pub struct Review {
@@ -39,6 +41,18 @@ pub enum Side {
 }
 
 impl Review {
+    /// A small file that is renamed and edited at once looks deleted and added, and would pass.
+    pub fn warn_of_missed_renames(&mut self) {
+        let with = |standing| self.files.iter().position(|file| file.standing() == standing);
+        if let (Some(deleted), Some(added)) = (with(Standing::Deleted), with(Standing::Added)) {
+            let [old, new] = [deleted, added].map(|file| self.files[file].name());
+            let message =
+                format!("{new} is added and {old} deleted, too unlike to count as a rename");
+            let help = "if a new file replaces an old one, compare the two with `probgkat check`";
+            self.files[added].warnings.push(Diagnostic::warning(Code::NotCompared, message, help));
+        }
+    }
+
     /// "2 files changed between HEAD and the work tree: 1 different, 1 equivalent", with `quoted`
     /// around the user's names.
     pub fn summary(&self, quoted: impl Fn(&str) -> String) -> String {

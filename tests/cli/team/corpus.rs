@@ -175,3 +175,10 @@ fn a_broken_case_is_not_blessed_and_hides_no_other() {
     let sandbox = Sandbox::new();
     test(sandbox.write("cases/half/left.flip", "a"), &[]).exits(2).says("no readable right.flip");
 }
+
+#[test]
+fn files_that_belong_to_no_case_get_a_warning() {
+    let sandbox = corpus(&[("good", ["a", "a()"], Some("equivalent"))]);
+    sandbox.write("cases/misnamed/old.flip", "a").write("cases/settings.toml", "");
+    test(&sandbox, &[]).exits(0).says("old.flip belongs to no case").says("settings.toml belongs");
+}

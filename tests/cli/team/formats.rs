@@ -54,7 +54,7 @@ fn json_has_each_file_with_the_fields_of_check() {
     assert_eq!([&files[5]["witness"]["left"], &files[5]["witness"]["right"]], ["1/3", "2/9"]);
     let summary = json!({
         "error": 2, "different": 1, "undecided": 1, "equivalent": 1,
-        "unmatched": 0, "added": 1, "deleted": 1,
+        "unchecked": 0, "added": 1, "deleted": 1,
     });
     assert_eq!(json["summary"], summary);
 }

@@ -113,8 +113,8 @@ fn a_file_may_gain_something_to_run_but_not_lose_it() {
     for (old, new, status, line) in [
         (library, with_main, 0, "equivalent p.flip (equivalent: f; added: main)"),
         (library, with_call, 0, "equivalent p.flip (equivalent: f; added: (top level))"),
-        (library, "def g() { a }", 0, "unmatched p.flip (added: g; deleted: f)"),
-        ("", library, 0, "unmatched p.flip (added: f)"),
+        (library, "def g() { a }", 0, "unchecked p.flip (added: g; deleted: f)"),
+        ("", library, 0, "unchecked p.flip (added: f)"),
         (with_main, library, 2, nothing_runs),
         (with_call, library, 2, nothing_runs),
     ] {
@@ -132,4 +132,55 @@ fn a_warning_is_given_once_and_only_on_the_new_version() {
         let counts = ["`gone` is no `var`", "`kept` is no `var`"].map(|s| all.matches(s).count());
         assert_eq!(counts, [0, 1], "{all}");
     }
+}
+
+#[test]
+fn a_procedure_that_is_renamed_does_not_pass_as_equivalent() {
+    let old = "def f() { a }\ndef coin() { return flip(1/2) }";
+    let repository =
+        Repository::changing("p.flip", old, &old.replace("coin", "toss").replace('2', "3"));
+    let line = "unchecked p.flip (equivalent: f; added: toss; deleted: coin)";
+    repository.review(&[]).exits(0).lists(&[line]).says("`coin` is gone");
+    repository.review(&["--format", "github"]).says("::warning file=p.flip");
+    let json = repository.review(&["--format", "json"]).json();
+    assert_eq!(json["files"][0]["diagnostics"][0]["code"], "not-compared");
+}
+
+#[test]
+fn a_helper_that_needs_a_known_argument_is_compared_through_its_callers() {
+    let old = "const k = 1\ndef coin(p) { return flip(k * p) }\ndef fair() { return coin(1/2) }";
+    let alone = old.replace("coin(1/2)", "1");
+    let review = |old: &str, new: &str| Repository::changing("p.flip", old, new).review(&[]);
+    let passes = ["equivalent p.flip (unchecked: coin; equivalent: fair)"];
+    assert_eq!(review(&alone, &format!("{alone} // new")).exits(0).lists(&passes).stderr, "");
+    review(old, &old.replace("k * p", "p * k")).exits(0).lists(&passes).says("only its callers");
+    review(old, &old.replace("k = 1", "k = 1/2")).exits(1);
+    review(&alone, &alone.replace("k = 1", "k = 1/2")).exits(2).says("no known value");
+}
+
+#[test]
+fn a_rename_that_git_does_not_see_gets_a_warning() {
+    let repository = Repository::of(&[("d.flip", "return uniform(1, 6)")]);
+    repository.remove("d.flip");
+    repository.commit(&[("die.flip", "return uniform(1, 5)")]);
+    let ran =
+        repository.review(&["HEAD~", "HEAD"]).exits(0).lists(&["deleted d.flip", "added die.flip"]);
+    ran.says("die.flip is added and d.flip deleted");
+}
+
+#[test]
+fn a_difference_is_annotated_on_the_line_that_was_edited() {
+    let old = "a\nif flip(1/3) {\n    b\n}\n";
+    let repository = Repository::changing("p.flip", old, &old.replace('3', "4"));
+    repository.review(&["--format", "github"]).says("::error file=p.flip,line=2,");
+}
+
+#[test]
+fn a_comment_that_is_cut_short_keeps_its_differences() {
+    let names = Vec::from_iter((0..300).map(|n| format!("{n}{}.flip", "a".repeat(220))));
+    let repository = Repository::of(&Vec::from_iter(names.iter().map(|name| (name.as_str(), "a"))));
+    repository.commit(&[("z.flip", "a")]);
+    names.iter().for_each(|name| _ = repository.write(name, "a()"));
+    repository.write("z.flip", "b");
+    repository.review(&["--format", "markdown"]).exits(1).says("#### `z.flip`").says("did not fit");
 }

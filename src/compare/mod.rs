@@ -1,7 +1,10 @@
 //! Two versions of one file, compared as a whole or procedure by procedure.
 
+mod outline;
+
 use rustc_hash::FxHashSet;
 
+use self::outline::Outline;
 use crate::base::budget::Budget;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::source::Source;
@@ -40,17 +43,38 @@ pub fn compare(versions: &[Source; 2], options: &Options, budget: impl Fn() -> B
     let Some((old, new)) = trees.filter(|(old, _)| runs_nothing(old)) else {
         return Outcome::Whole(Status::Checked(whole));
     };
+    let outlines = [Outline::new(&old, versions[0].text()), Outline::new(&new, versions[1].text())];
     let (old, new) = (parts(&old), parts(&new));
     let [in_old, in_new] = [&old, &new].map(FxHashSet::from_iter);
-    let present = new.iter().map(|name| match in_old.contains(name) {
+    let present = new.iter().map(|&name| match in_old.contains(&name) {
         true => (name, Status::Checked(check(Some(name)))),
         false => (name, Status::Added),
     });
     let deleted = old.iter().filter(|name| !in_new.contains(name));
-    let all = present.chain(deleted.map(|name| (name, Status::Deleted)));
+    let mut all: Vec<_> = present.chain(deleted.map(|&name| (name, Status::Deleted))).collect();
+    excuse_helpers(&mut all, &outlines);
     Outcome::Procedures(
-        all.map(|(&name, status)| Procedure { name: name.into(), status }).collect(),
+        all.into_iter().map(|(name, status)| Procedure { name: name.into(), status }).collect(),
     )
+}
+
+/// A procedure that needs a known argument, as in `flip(p)`, cannot be an entry. That is no error
+/// if it has not changed, or if a procedure that was compared uses it.
+fn excuse_helpers<'a>(procedures: &mut [(&'a str, Status)], [old, new]: &[Outline<'a>; 2]) {
+    let compared = procedures.iter().filter(
+        |(_, status)| matches!(status, Status::Checked(report) if report.verdict != Verdict::Error),
+    );
+    let covered = new.used_by(compared.map(|&(name, _)| name));
+    for (name, status) in procedures {
+        let Status::Checked(report) = status else { continue };
+        let mut errors = report.diagnostics.iter().filter(|found| found.is_error());
+        if report.verdict == Verdict::Error && errors.all(|error| error.code == Code::NotKnown) {
+            let is_changed = !new.agrees_on(old, name);
+            if !is_changed || covered.contains(name) {
+                *status = Status::Unchecked { is_changed };
+            }
+        }
+    }
 }
 
 fn parts(ast: &Ast) -> Vec<&str> {

@@ -1,0 +1,49 @@
+//! The `def`s and `const`s of a file, and the names that each one mentions.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::syntax::ast::{Ast, ExprKind};
+
+pub struct Outline<'a>(FxHashMap<&'a str, Declaration<'a>>);
+
+struct Declaration<'a> {
+    text: &'a str,
+    mentions: Vec<&'a str>,
+}
+
+impl<'a> Outline<'a> {
+    pub fn new(ast: &'a Ast, text: &'a str) -> Self {
+        let names = ast.expressions.values().filter_map(|expr| match expr.kind {
+            ExprKind::Name(word) => Some((expr.span.start, ast.word(word))),
+            _ => None,
+        });
+        let mut names: Vec<(u32, &str)> = names.collect();
+        names.sort_unstable();
+        let procedures = ast.definitions.iter().map(|def| (def.name, def.end));
+        let constants = ast.constants.iter().map(|c| (c.name, ast.expressions[c.value].span));
+        let declarations = procedures.chain(constants).map(|(name, last)| {
+            let span = name.span.to(last);
+            let [first, end] = [span.start, span.end].map(|at| names.partition_point(|n| n.0 < at));
+            let mentions = names[first..end].iter().map(|&(_, name)| name).collect();
+            (ast.word(name.word), Declaration { text: &text[span.range()], mentions })
+        });
+        Self(declarations.collect())
+    }
+
+    /// `roots`, the names that they mention, those that these mention, and so on.
+    pub fn used_by(&self, roots: impl IntoIterator<Item = &'a str>) -> FxHashSet<&'a str> {
+        let (mut open, mut used) = (Vec::from_iter(roots), FxHashSet::default());
+        while let Some(name) = open.pop() {
+            if used.insert(name) {
+                open.extend(self.0.get(name).iter().flat_map(|found| &found.mentions));
+            }
+        }
+        used
+    }
+
+    /// Whether `name`, and all that it uses, is written alike in both.
+    pub fn agrees_on(&self, other: &Self, name: &'a str) -> bool {
+        let text = |outline: &Self, name| outline.0.get(name).map(|found| found.text);
+        self.used_by([name]).into_iter().all(|name| text(self, name) == text(other, name))
+    }
+}
