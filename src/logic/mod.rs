@@ -4,11 +4,13 @@
 //! search, and last to a SAT solver.
 
 mod atom;
+mod constraints;
 mod path;
 mod reads;
 mod samples;
 mod sat;
 mod simplify;
+mod supports;
 mod tableau;
 mod theory;
 
@@ -18,9 +20,9 @@ pub use self::reads::Reads;
 use self::samples::Samples;
 pub use self::simplify::{Simplifier, shorten_longest};
 use self::tableau::Tableau;
-use self::theory::Theory;
+use self::theory::{Reading, Theory};
 use crate::base::budget::{Budget, Limited};
-use crate::term::guard::{Guard, Guards};
+use crate::term::guard::{Gate, Guard, Guards};
 use crate::term::value::Values;
 
 /// The guards of a run, once all its tests are known.
@@ -73,6 +75,12 @@ impl<'a> Logic<'a> {
     /// [`Self::atom`], for guards known to be satisfiable. The same guards get the same atom.
     pub fn valuation(&mut self, guards: &[Guard]) -> Limited<Valuation> {
         Ok(Valuation::new(self.atom(guards)?.expect("the guards are known to be satisfiable")))
+    }
+
+    /// What the test of `guard` reads, if it is one test or its negation.
+    fn reading(&self, guard: Guard) -> Option<Reading> {
+        let Gate::Test(test) = self.guards.gate(guard.gate()) else { return None };
+        Some(self.theory.readings[test])
     }
 
     /// As [`Self::atom`], but with no regard to the assumption.

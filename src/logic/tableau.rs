@@ -85,14 +85,7 @@ impl Tableau {
 
     fn narrow(&mut self, reading: Reading, holds: bool) -> bool {
         self.tests.push((reading, holds));
-        if reading.alone || !holds && reading.is_point() {
-            return true;
-        }
-        let allowed = match (holds, reading.low) {
-            (true, _) => reading.range(),
-            (false, 0) => reading.high..u32::MAX,
-            (false, low) => 0..low,
-        };
+        let Some(allowed) = reading.allowed(holds).filter(|_| !reading.alone) else { return true };
         let bounds = &mut self.bounds[reading.subject];
         self.narrowed.push((reading.subject, bounds.clone()));
         *bounds = bounds.start.max(allowed.start)..bounds.end.min(allowed.end);

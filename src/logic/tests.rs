@@ -71,3 +71,36 @@ fn solvers_and_paths_agree_with_enumeration() {
     }
     assert!(answers.iter().all(|&count| count > 200), "{answers:?}");
 }
+
+#[test]
+fn a_long_path_agrees_with_enumeration() {
+    let budget = Budget::new(Limits::default(), None);
+    let mut longest = 0;
+    for seed in 0..10 {
+        let (rng, mut values) = (&mut fastrand::Rng::with_seed(seed), Values::default());
+        let (subjects, mut guards) = (["x", "y"].map(|name| values.name(name)), Guards::default());
+        let mut comparison = |guards: &mut Guards, subject| {
+            let number = values.number(rng.i64(0..20).into());
+            let tests = [Test::Equal(subject, number), Test::Less(subject, number)];
+            guards.test(tests[usize::from(rng.u8(..8) == 0)])
+        };
+        let mut pool = Vec::new();
+        for _ in 0..400 {
+            let [x, y] = subjects.map(|subject| comparison(&mut guards, subject));
+            pool.extend([guards.and(x, y), x, y]);
+        }
+        let logic = &mut Logic::new(guards, &values, Guard::TRUE, &budget).unwrap().unwrap();
+        let (mut atoms, mut path) = (all_atoms(logic), Path::new(logic));
+        for (number, &guard) in pool.iter().enumerate() {
+            let values: Vec<bool> = atoms.iter_mut().map(|atom| atom.holds(logic, guard)).collect();
+            let forced = values.iter().all(|&value| value == values[0]).then_some(values[0]);
+            assert_eq!(path.forces(logic, guard).unwrap(), forced, "seed {seed}");
+            if forced.is_none() && (number % 3 == 0 || number > 600) {
+                path.assume(logic, !guard);
+                atoms.retain_mut(|atom| !atom.holds(logic, guard));
+            }
+        }
+        longest = longest.max(path.next_level().index());
+    }
+    assert!(longest > 80, "only a long path leaves guards waiting, and the longest has {longest}");
+}

@@ -36,9 +36,14 @@ impl Reading {
         self.low..self.high
     }
 
-    /// Whether this is an equality, whose negation is no range.
-    pub fn is_point(self) -> bool {
-        self.low % 2 == 1
+    /// The positions at which the test has the given value. `None` for a false equality, whose
+    /// positions are no range.
+    pub fn allowed(self, holds: bool) -> Option<Range<u32>> {
+        match (holds, self.low) {
+            (true, _) => Some(self.range()),
+            (false, 0) => Some(self.high..u32::MAX),
+            (false, low) => low.is_multiple_of(2).then_some(0..low),
+        }
     }
 
     /// A position at which the test has the given value.
