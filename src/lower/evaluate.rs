@@ -66,6 +66,14 @@ impl<'a> Lowering<'a> {
         false
     }
 
+    /// The two arguments, if `expr` is a `uniform`.
+    pub fn bounds_of_draw(&self, expr: ExprId) -> Option<[ExprId; 2]> {
+        let ExprKind::Call(parts) = self.kind(expr) else { return None };
+        let &[callee, low, high] = &parts[..] else { return None };
+        let callee = self.names.callee(self.builder.ast, callee);
+        matches!(callee, Callee::Builtin(Builtin::Uniform)).then_some([low, high])
+    }
+
     /// `None` if `expr` needs the machine.
     pub fn evaluate(&mut self, expr: ExprId) -> Limited<Option<Computed>> {
         if self.dynamic[expr] {

@@ -6,7 +6,6 @@ use rustc_hash::FxHashSet;
 use super::builder::Builder;
 use super::evaluate::Lowering;
 use super::names::Callee;
-use super::operate::Builtin;
 use crate::base::arena::Arena;
 use crate::base::diagnostic::Code;
 use crate::base::source::Span;
@@ -122,13 +121,8 @@ impl Lowering<'_> {
     }
 
     fn is_unit_draw(&self, expr: ExprId) -> bool {
-        let ExprKind::Call(parts) = self.kind(expr) else { return false };
-        let &[callee, low, high] = &parts[..] else { return false };
-        matches!((self.kind(low), self.kind(high)), (ExprKind::Number(low), ExprKind::Number(high)) if low.is_zero() && high.is_one())
-            && matches!(
-                self.names.callee(self.builder.ast, callee),
-                Callee::Builtin(Builtin::Uniform)
-            )
+        let bounds = self.bounds_of_draw(expr).map(|bounds| bounds.map(|bound| self.kind(bound)));
+        matches!(bounds, Some([ExprKind::Number(low), ExprKind::Number(high)]) if low.is_zero() && high.is_one())
     }
 
     fn looks_like_a_draw(&self, callee: ExprId) -> bool {

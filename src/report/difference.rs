@@ -197,7 +197,7 @@ impl Describer<'_, '_> {
             let r: &Rational = &self.model.probabilities[r];
             let chance = if side { r.clone() } else { r.complement() };
             match bounds {
-                _ if calls(written, "flip") => {
+                _ if is_one_coin(written) => {
                     format!("{side} with probability {}", figure(&chance))
                 }
                 Some([low, high]) => format!("drawn here, from {low} to {high}"),
@@ -238,6 +238,11 @@ impl Describer<'_, '_> {
     fn shown(&self, value: Value) -> String {
         quote(&self.model.values.spell(value))
     }
+}
+
+/// A `flip`, or a `uniform` with the comparison that follows it.
+fn is_one_coin(written: &str) -> bool {
+    calls(written, "flip") || calls(written, "uniform") && !written.ends_with(')')
 }
 
 fn calls(written: &str, function: &str) -> bool {

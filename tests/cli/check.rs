@@ -193,3 +193,16 @@ fn the_same_input_gives_the_same_bytes() {
     let run = || check(left, left.replace("20", "21"), &JSON).exits(1).stdout;
     assert_eq!(run(), run());
 }
+
+#[test]
+fn a_draw_that_is_compared_at_once_is_the_same_draw() {
+    for operator in ["<", "<=", "==", "!=", ">=", ">"] {
+        let program = |test: &str| {
+            format!(
+                "for i in -5..9 {{ var t = i / 2; var u = uniform(-1, 3); p({test} {operator} t) }}"
+            )
+        };
+        check(program("uniform(-1, 3)"), program("u"), &[]).exits(0);
+    }
+    check("return uniform(1, 1e15) <= 5", "return flip(5e-15)", &[]).exits(0);
+}

@@ -164,6 +164,12 @@ impl Compiler<'_, '_> {
                 }
                 exits.into_iter().for_each(|exit| self.land(exit));
             }
+            &ExprKind::Compare(comparison, [draw, bound])
+                if let Some([low, high]) = self.lowering.bounds_of_draw(draw)
+                    && self.is_known(bound) =>
+            {
+                deep(|| self.apply(Op::CompareDraw(comparison), &[low, high, bound], span))?;
+            }
             _ => {
                 if let Some((op, operands)) = self.lowering.operation(expr) {
                     deep(|| self.apply(op, operands, span))?;
@@ -171,6 +177,17 @@ impl Compiler<'_, '_> {
             }
         }
         Ok(())
+    }
+
+    /// Whether `expr` is by its form a known value, which may as well be read before a draw.
+    fn is_known(&self, expr: ExprId) -> bool {
+        match *self.lowering.kind(expr) {
+            ExprKind::Name(word) if self.lowering.names.is_tracked(word) => {
+                !self.scope.names_a_parameter(word)
+            }
+            ExprKind::Name(word) => self.lowering.names.constants.contains_key(&word),
+            ref other => matches!(other, ExprKind::Number(_)),
+        }
     }
 
     fn call(&mut self, procedure: Procedure, arguments: &[ExprId], span: Span) -> Limited<()> {

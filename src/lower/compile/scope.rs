@@ -33,6 +33,10 @@ impl Scope {
         self.declarations[slot].is_parameter
     }
 
+    pub fn names_a_parameter(&self, word: Word) -> bool {
+        self.visible.get(&word).is_some_and(|&slot| self.is_parameter(slot))
+    }
+
     /// The variables that are in scope `to` and not in scope `from`, in ascending order.
     pub fn entered(&self, mut from: Option<Slot>, mut to: Option<Slot>) -> Vec<Slot> {
         let mut entered = Vec::new();

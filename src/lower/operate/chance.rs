@@ -5,7 +5,7 @@ use crate::base::budget::Limited;
 use crate::base::diagnostic::Code;
 use crate::base::rational::Rational;
 use crate::base::source::Span;
-use crate::syntax::ast::{StmtId, StmtKind};
+use crate::syntax::ast::{Comparison, StmtId, StmtKind};
 use crate::term::TermId;
 use crate::term::value::Value;
 
@@ -13,34 +13,73 @@ impl Builder<'_> {
     pub(super) fn coin(&mut self, bias: Option<Value>, span: Span) -> Operated<Computed> {
         let hint = |percent| format!("for {percent} per cent, write {percent}/100");
         let r = bias.map_or(Ok(Rational::new(1, 2)), |bias| self.probability(bias, hint))?;
+        Ok(self.true_with(r, span))
+    }
+
+    /// The operands are the two bounds, and what the draw is compared with.
+    pub(super) fn compare_draw(
+        &mut self,
+        comparison: Comparison,
+        operands: &[Value],
+        span: Span,
+    ) -> Operated<Computed> {
+        let (first, count) = self.range(operands[0], operands[1])?;
+        let Some(bound) = self.vocabulary.values.as_number(operands[2]) else {
+            return self.mixed("compare a draw with", &operands[2..], "compare it with a number");
+        };
+        self.budget.spend(4 * (count.cost() + bound.cost()))?;
+        let offset = &bound - &first;
+        let share = |values: Rational| &values.clamp(Rational::ZERO, count.clone()) / &count;
+        let less = share(-&(-&offset).floor());
+        let at_most = share(&offset.floor() + &Rational::ONE);
+        let r = match comparison {
+            Comparison::Less => less,
+            Comparison::AtLeast => less.complement(),
+            Comparison::AtMost => at_most,
+            Comparison::Greater => at_most.complement(),
+            Comparison::Equal => &at_most - &less,
+            Comparison::NotEqual => (&at_most - &less).complement(),
+        };
+        Ok(self.true_with(r, span))
+    }
+
+    fn true_with(&mut self, r: Rational, span: Span) -> Computed {
         let [heads, tails] = [Value::TRUE, Value::FALSE].map(|side| self.returning(side));
         let coin = self.flip(r, heads, tails, span);
-        Ok(self.of_term(coin))
+        self.of_term(coin)
     }
 
     pub(super) fn uniform(&mut self, low: Value, high: Value, span: Span) -> Operated<Computed> {
         if let Some(&draw) = self.draws.get(&(span, low, high)) {
             return Ok(self.of_term(draw));
         }
-        let role = "a bound of `uniform`";
-        let (first, last) = (self.whole_number(low, role)?, self.whole_number(high, role)?);
-        let range = format!("uniform({}, {})", self.shown(low), self.shown(high));
-        if last < first {
-            return fault(
-                Code::EmptyRange,
-                format!("`{range}` has no values"),
-                "give the smaller bound first",
-            );
-        }
-        let count = (&(&last - &first) + &Rational::ONE).to_integer().unwrap_or(i64::MAX);
+        let (first, count) = self.range(low, high)?;
+        let count = count.to_integer().unwrap_or(i64::MAX);
         if let Err(exhausted) = self.budget.admit_states(count.try_into().unwrap_or(usize::MAX)) {
             let mut limit = self.budget.explain(exhausted);
+            let range = self.shown_range(low, high);
             limit.message = format!("`{range}` has too many values: {}", limit.message).into();
             return Err(Refusal::Fault(limit));
         }
         let draw = self.halves(&first, count, span)?;
         self.draws.insert((span, low, high), draw);
         Ok(self.of_term(draw))
+    }
+
+    /// The first value of a `uniform`, and the number of its values.
+    fn range(&self, low: Value, high: Value) -> Operated<(Rational, Rational)> {
+        let role = "a bound of `uniform`";
+        let (first, last) = (self.whole_number(low, role)?, self.whole_number(high, role)?);
+        if last < first {
+            let message = format!("`{}` has no values", self.shown_range(low, high));
+            return fault(Code::EmptyRange, message, "give the smaller bound first");
+        }
+        let count = &(&last - &first) + &Rational::ONE;
+        Ok((first, count))
+    }
+
+    fn shown_range(&self, low: Value, high: Value) -> String {
+        format!("uniform({}, {})", self.shown(low), self.shown(high))
     }
 
     /// Whether the `uniform` at `span` has a bound that a reader cannot see there.

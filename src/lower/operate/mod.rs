@@ -25,6 +25,8 @@ pub enum Op {
     /// An opaque call: the callee, then the arguments.
     Call,
     Builtin(Builtin),
+    /// `uniform(lo, hi)` compared with a known value: one coin, however wide the range.
+    CompareDraw(Comparison),
     /// The number of the arm that this `choose` takes, given its weights.
     Choose(StmtId),
     /// The action that an expression names.
@@ -54,7 +56,12 @@ impl Op {
     pub const TRUTH: Self = Self::Builtin(Builtin::Bool);
 
     pub fn draws(self) -> bool {
-        matches!(self, Self::Builtin(Builtin::Flip | Builtin::Uniform) | Self::Choose(_))
+        matches!(
+            self,
+            Self::Builtin(Builtin::Flip | Builtin::Uniform)
+                | Self::CompareDraw(_)
+                | Self::Choose(_)
+        )
     }
 }
 
@@ -142,6 +149,7 @@ impl Builder<'_> {
             }
             Op::Builtin(Builtin::Flip) => return self.coin(operands.first().copied(), span),
             Op::Builtin(Builtin::Uniform) => return self.uniform(operands[0], operands[1], span),
+            Op::CompareDraw(comparison) => return self.compare_draw(comparison, operands, span),
             Op::Choose(statement) => return self.choose(statement, operands),
             Op::Builtin(function) => self.function(function, operands, span)?,
             Op::Negate => self.negate(operands[0])?,
