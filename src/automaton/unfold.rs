@@ -32,6 +32,8 @@ pub struct Unfolder {
     queue: BinaryHeap<Weighted>,
     /// The work done so far, for callers that ration it.
     pub work: usize,
+    /// Whether to unfold sums even below an undecided guard, and leave only guards open.
+    pub is_eager: bool,
 }
 
 impl Unfolding {
@@ -90,7 +92,9 @@ impl Unfolder {
                     None => to.open.push((node, weight)),
                 },
                 // Below an undecided guard, this may yet cancel.
-                Node::Sum(..) if !to.open.is_empty() => to.open.push((node, weight)),
+                Node::Sum(..) if !to.open.is_empty() && !self.is_eager => {
+                    to.open.push((node, weight))
+                }
                 Node::Sum(factors, children) => {
                     for (factor, child) in
                         factors.into_iter().zip(children).filter(|&(_, c)| c != Graph::ZERO)

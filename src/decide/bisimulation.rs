@@ -2,14 +2,21 @@
 //!
 //! The same refinement runs twice. With fingerprints it splits only what is certainly different,
 //! and gets nearly to the end. With exact signatures it then confirms each class or splits it.
+//!
+//! Any bisimulation that relates two states will do to prove them bisimilar. So the exact pass at
+//! first has little patience for telling states apart, and runs again if that parts the two.
 
 use super::fingerprint::{Fingerprints, Sampler};
+use super::partition::Partition;
 use super::refine::{Refiner, Schedule};
 use super::sweep::Sweeper;
 use crate::automaton::{Automaton, State};
 use crate::base::arena::Arena;
 use crate::base::budget::Limited;
 use crate::logic::Logic;
+
+/// For each node of the graph.
+const PATIENCE: usize = 4;
 
 /// Refinement that has gone as far as the questions so far needed.
 pub struct Bisimulation<'a> {
@@ -20,7 +27,8 @@ pub struct Bisimulation<'a> {
 
 enum Stage<'a> {
     Sampling(Sampler<'a>),
-    Sweeping(Box<Sweeper>),
+    /// With the partition that sampling left.
+    Sweeping(Box<Sweeper>, Partition),
 }
 
 /// The automaton whose states are the classes of another's.
@@ -53,7 +61,7 @@ impl<'a> Bisimulation<'a> {
 
     pub fn quotient(mut self, logic: &mut Logic) -> Limited<Quotient> {
         self.refine(None, logic)?;
-        let Self { automaton, mut refiner, stage: Stage::Sweeping(mut sweeper) } = self else {
+        let Self { automaton, mut refiner, stage: Stage::Sweeping(mut sweeper, _) } = self else {
             unreachable!("refinement to the end is exact")
         };
         let (mut derivatives, mut points) = (Arena::default(), Arena::default());
@@ -75,16 +83,23 @@ impl<'a> Bisimulation<'a> {
         if let Stage::Sampling(sampler) = &mut self.stage {
             self.refiner.run(sampler, Schedule::CheapestFirst, watched, logic)?;
             if watched.is_none_or(|pair| self.refiner.together(pair)) {
-                self.stage = Stage::Sweeping(Box::new(Sweeper::new(&self.automaton.graph, logic)?));
+                let mut sweeper = Box::new(Sweeper::new(&self.automaton.graph, logic)?);
+                if watched.is_some() {
+                    sweeper.patience = PATIENCE * self.automaton.graph.nodes.len();
+                }
+                self.stage = Stage::Sweeping(sweeper, self.refiner.partition.clone());
                 self.refiner.restart();
             }
         }
-        match &mut self.stage {
-            Stage::Sampling(_) => Ok(()),
-            Stage::Sweeping(sweeper) => {
-                self.refiner.run(&mut **sweeper, Schedule::CheapestFirst, watched, logic)
-            }
+        let Stage::Sweeping(sweeper, sampled) = &mut self.stage else { return Ok(()) };
+        self.refiner.run(&mut **sweeper, Schedule::CheapestFirst, watched, logic)?;
+        if sweeper.patience == 0 && !watched.is_some_and(|pair| self.refiner.together(pair)) {
+            sweeper.patience = usize::MAX;
+            self.refiner.partition.clone_from(sampled);
+            self.refiner.restart();
+            self.refiner.run(&mut **sweeper, Schedule::CheapestFirst, watched, logic)?;
         }
+        Ok(())
     }
 }
 

@@ -33,7 +33,7 @@ pub struct Explorer<'a> {
     pub path: Path,
     /// If given, mixtures are taken apart and each part is explored alone. What is shown then spans
     /// the distributions, but need not be among them.
-    pub outlooks: Option<&'a Outlooks>,
+    outlooks: Option<&'a Outlooks>,
     unfolder: Unfolder,
     /// The total of work at which to give up.
     allowance: usize,
@@ -47,10 +47,15 @@ struct Explored {
     settled: Distribution,
 }
 
-impl Explorer<'_> {
+impl<'a> Explorer<'a> {
     pub fn new(logic: &mut Logic) -> Self {
         let (unfolder, explored) = Default::default();
         Self { path: Path::new(logic), outlooks: None, unfolder, allowance: usize::MAX, explored }
+    }
+
+    /// Takes mixtures apart from now on. Parts pair up best when both programs stand at guards.
+    pub fn take_apart(&mut self, outlooks: &'a Outlooks) {
+        (self.outlooks, self.unfolder.is_eager) = (Some(outlooks), true);
     }
 
     /// Allows this much work from now on.

@@ -13,6 +13,10 @@ use crate::base::arena::{Arena, Id, hash};
 use crate::base::budget::{Budget, Limited};
 use crate::logic::Logic;
 
+/// One more than twice a prime, so that the powers of no weight repeat soon. Modulo 2³¹ − 1, those of
+/// a fair coin would after 31 flips.
+const FIRST_PRIME: u32 = 2_147_483_579;
+
 const LANES: usize = 16;
 type Lanes = [u32; LANES];
 
@@ -38,7 +42,7 @@ impl Fingerprints {
     /// For nodes whose weights are those of `graph`, or sums of them.
     pub fn new(graph: &Graph, budget: &Budget) -> Limited<Self> {
         let is_prime = |&n: &u32| (3..1 << 16).step_by(2).all(|divisor| !n.is_multiple_of(divisor));
-        let mut prime = i32::MAX as u32;
+        let mut prime = FIRST_PRIME;
         while graph.weights.items().values().any(|weight| weight.residues(prime).1 == 0) {
             budget.spend(
                 graph.weights.items().values().map(|weight| weight.cost()).sum::<usize>() + 4096,

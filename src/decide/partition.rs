@@ -14,6 +14,7 @@ impl Class {
     }
 }
 
+#[derive(Clone)]
 pub struct Partition {
     /// Class by class.
     states: Vec<State>,

@@ -16,7 +16,8 @@ use crate::base::budget::Limited;
 use crate::base::graph::Adjacency;
 use crate::logic::Logic;
 
-/// A way to sign nodes. It must never tell apart two that have the same outcomes under every atom.
+/// A way to sign nodes. If it never tells apart two that have the same outcomes under every atom,
+/// no bisimilar states are parted.
 pub trait Signer {
     /// Signs `id` anew. Its children are up to date, and a leaf's next state is now its class.
     fn update(&mut self, id: NodeId, node: Node, logic: &mut Logic) -> Limited<()>;

@@ -21,6 +21,8 @@ use crate::logic::Logic;
 
 /// The work allowed for proving two inner nodes equal. A miss costs time later, never exactness.
 const INNER_ALLOWANCE: usize = 200;
+/// After this many proofs in a row have run out of it, most get only an eighth.
+const MISSES: usize = 16;
 
 pub struct Sweeper {
     /// Its nodes never change, so whatever is proved about them stays true as classes split.
@@ -36,6 +38,11 @@ pub struct Sweeper {
     /// For a node found equal to an older one only after it was in use, that one.
     merged: Arena<NodeId, NodeId>,
     explorer: Explorer<'static>,
+    /// The inner proofs that ran out of their allowance since the last that succeeded.
+    misses: usize,
+    /// The work left for telling apart nodes that look alike. At 0 they count as unequal untried,
+    /// which may split a class that should stay, and never keeps one that should split.
+    pub patience: usize,
 }
 
 impl Sweeper {
@@ -55,6 +62,8 @@ impl Sweeper {
             by_likeness: FxHashMap::default(),
             merged: vec![Graph::ZERO].into(),
             explorer: Explorer::new(logic),
+            misses: 0,
+            patience: usize::MAX,
         })
     }
 
@@ -83,16 +92,21 @@ impl Sweeper {
         let likeness = (self.prints.digest(new), newest_leaf);
         let like_its_leaf = (likeness.0 == self.prints.digest(newest_leaf)).then_some(newest_leaf);
         if let Some(candidate) = self.by_likeness.get(&likeness).copied().or(like_its_leaf) {
-            self.explorer.allow(INNER_ALLOWANCE);
+            let is_hopeful = self.misses < MISSES || self.misses.is_power_of_two();
+            self.explorer.allow(if is_hopeful { INNER_ALLOWANCE } else { INNER_ALLOWANCE / 8 });
             match self.explorer.explore(
                 &self.graph,
                 logic,
                 &difference(candidate, new),
                 &mut |_, _, _| Ok(false),
             ) {
-                Ok(()) => return Ok(candidate),
+                Ok(()) => {
+                    self.misses = 0;
+                    return Ok(candidate);
+                }
                 Err(Halt::Exhausted(exhausted)) => return Err(exhausted),
-                Err(Halt::Refused(_) | Halt::Tired) => {}
+                Err(Halt::Tired) => self.misses += 1,
+                Err(Halt::Refused(_)) => {}
             }
         }
         self.by_likeness.insert(likeness, new);
@@ -104,7 +118,8 @@ impl Sweeper {
     fn merge_equal(&mut self, alike: Vec<NodeId>, logic: &mut Logic) -> Limited<()> {
         let mut groups = vec![alike];
         while let Some(mut group) = groups.pop() {
-            while let [first, .., last] = group[..] {
+            while let ([first, .., last], 1..) = (&group[..], self.patience) {
+                let (first, last, before) = (*first, *last, self.explorer.work());
                 let (graph, difference) = (&self.graph, difference(first, last));
                 let Some(trail) =
                     self.explorer.refusal(graph, logic, &difference, &mut |_, _, _| Ok(false))?
@@ -113,6 +128,7 @@ impl Sweeper {
                     group.pop();
                     continue;
                 };
+                self.patience = self.patience.saturating_sub(self.explorer.work() - before);
                 if group.len() == 2 {
                     break;
                 }
@@ -120,12 +136,16 @@ impl Sweeper {
                 let mut unfolder = Unfolder::default();
                 let mut parts = BTreeMap::<_, Vec<NodeId>>::new();
                 for node in group.drain(..) {
+                    if unfolder.work > self.patience {
+                        break;
+                    }
                     let from = Unfolding::of([(node, Rational::ONE)]);
                     parts
                         .entry(unfolder.under(&self.graph, logic, &from, &mut atom)?)
                         .or_default()
                         .push(node);
                 }
+                self.patience = self.patience.saturating_sub(unfolder.work);
                 groups.extend(parts.into_values());
             }
         }
@@ -161,7 +181,7 @@ impl Signer for Sweeper {
         Ok(())
     }
 
-    /// Here two nodes get the same number exactly when they are equal.
+    /// Here two nodes get the same number exactly when they are equal, while patience lasts.
     fn sign(
         &mut self,
         nodes: impl Iterator<Item = NodeId>,

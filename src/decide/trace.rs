@@ -94,7 +94,9 @@ impl<'a> Search<'a> {
     /// `None` if the allowance of work runs out.
     fn run(&mut self, allowance: usize, logic: &mut Logic) -> Limited<Option<Finding>> {
         let (graph, mut explorer) = (&self.automaton.graph, Explorer::new(logic));
-        explorer.outlooks = self.outlooks;
+        if let Some(outlooks) = self.outlooks {
+            explorer.take_apart(outlooks);
+        }
         explorer.allow(allowance);
         let start = self.start(logic)?;
         if self.basis.extend(start.clone(), logic)? {

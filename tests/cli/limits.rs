@@ -157,3 +157,10 @@ fn large_results_hold_the_limit_on_memory() {
     let report = check(&long_run, format!("{long_run}; end"), &options).exits(1).json();
     assert_eq!(report["diagnostics"][0]["code"], "memory-limit");
 }
+
+#[test]
+fn states_that_only_rare_atoms_tell_apart_need_not_be_compared() {
+    let row = chain(4000, |i| format!("if k == {i} {{ p{i} }}"), "\n");
+    let report = check(&row, &row, &["--stats", "--format", "json"]).exits(0).json();
+    assert!(report["stats"]["solver_calls"].as_u64().unwrap() < 100_000, "{report}");
+}
