@@ -13,6 +13,12 @@ pub const MAX_NESTING: usize = 10_000;
 /// The largest literal or computed value.
 pub const MAX_BITS: u64 = 65_536;
 
+/// The error for nesting beyond [`MAX_NESTING`].
+pub fn too_deep(help: &str) -> Diagnostic {
+    let message = format!("this is nested deeper than the limit of {MAX_NESTING} levels");
+    Diagnostic::error(Code::TooDeep, message, help)
+}
+
 /// How much work a check may do before it answers [`Undecided`](crate::Verdict::Undecided).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]

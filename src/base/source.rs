@@ -125,16 +125,21 @@ const BLOCK: usize = 64;
 
 impl LineIndex {
     fn new(text: &str) -> Self {
-        let after_breaks = text.match_indices('\n').map(|(offset, _)| offset as u32 + 1);
         let totals = text.as_bytes().chunks(BLOCK).scan(0, |total, block| {
             *total += count_chars(block);
             Some(*total)
         });
         Self {
-            line_starts: std::iter::once(0).chain(after_breaks).collect(),
+            line_starts: line_starts(text),
             chars_before: std::iter::once(0).chain(totals).collect(),
         }
     }
+}
+
+/// The offset at which each line of `text` starts.
+pub fn line_starts(text: &str) -> Vec<u32> {
+    let after_breaks = text.match_indices('\n').map(|(offset, _)| offset as u32 + 1);
+    std::iter::once(0).chain(after_breaks).collect()
 }
 
 fn count_chars(utf8: &[u8]) -> usize {

@@ -8,6 +8,7 @@ use tree_sitter_language::LanguageFn;
 
 use crate::base::budget::{Budget, Limited};
 use crate::base::diagnostic::MAX_ERRORS;
+use crate::base::source::line_starts;
 
 /// tree-sitter reports progress once in this many of its operations.
 const OPERATIONS_PER_REPORT: usize = 100;
@@ -79,15 +80,14 @@ fn last_sound_statement(tree: &Tree) -> usize {
 /// An error node covers whatever recovery threw away, which may begin long before the mistake. The
 /// parser's log has the exact place, so a file with errors is read again with the log on.
 fn stops(parser: &mut Parser, text: &str, budget: &Budget) -> Limited<Vec<usize>> {
-    let after_breaks = text.match_indices('\n').map(|(offset, _)| offset + 1);
-    let line_starts: Vec<usize> = std::iter::once(0).chain(after_breaks).collect();
+    let line_starts = line_starts(text);
     let found = Arc::new(Mutex::new(Vec::new()));
     let log = Arc::clone(&found);
     let (mut here, mut stuck) = (0, 0);
     parser.set_logger(Some(Box::new(move |kind, message| {
         if kind != LogType::Parse {
         } else if let Some((row, column)) = logged_position(message) {
-            here = line_starts.get(row).map_or(here, |start| start + column);
+            here = line_starts.get(row).map_or(here, |&start| start as usize + column);
         } else if message.starts_with("detect_error") {
             stuck = here;
         } else if message.starts_with("resume version") {

@@ -1,7 +1,7 @@
 //! One pass over the characters before parsing. It finds what a parser reports badly or not at
 //! all: brackets that do not pair up, nesting past the limit, and characters that deceive.
 
-use crate::base::budget::MAX_NESTING;
+use crate::base::budget::{MAX_NESTING, too_deep};
 use crate::base::diagnostic::{Code, Diagnostic, MAX_ERRORS};
 use crate::base::encoding::is_invisible;
 use crate::base::source::Span;
@@ -81,9 +81,8 @@ impl Scan<'_> {
         self.open.push(Opener { bracket, offset, indent: self.indent });
         self.open_braces += usize::from(bracket == b'{');
         if self.open_braces.max(self.open.len() - self.open_braces) > MAX_NESTING {
-            let message = format!("this is nested deeper than the limit of {MAX_NESTING} levels");
             let help = "flatten it: sequences and `else if` ladders do not count as nesting";
-            return Err(Diagnostic::error(Code::TooDeep, message, help).at(single(offset)));
+            return Err(too_deep(help).at(single(offset)));
         }
         Ok(offset + 1)
     }

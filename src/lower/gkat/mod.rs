@@ -11,7 +11,7 @@ mod tokens;
 use rustc_hash::FxHashMap;
 
 use self::tokens::{END, LONG, Token, Tokens, packed};
-use crate::base::budget::{Budget, MAX_NESTING};
+use crate::base::budget::{Budget, MAX_NESTING, too_deep};
 use crate::base::deep;
 use crate::base::diagnostic::{Code, Diagnostic, quote};
 use crate::base::source::Span;
@@ -169,9 +169,8 @@ impl Reader<'_> {
         self.budget.spend(2).map_err(|exhausted| self.budget.explain(exhausted))?;
         self.depth += 1;
         if self.depth > MAX_NESTING {
-            let message = format!("this is nested deeper than the limit of {MAX_NESTING} levels");
             let help = "`seq`, `and` and `or` take any number of operands";
-            return Err(Diagnostic::error(Code::TooDeep, message, help).at(open.span).into());
+            return Err(too_deep(help).at(open.span).into());
         }
         // The reserve of stack that `deep` keeps is enough for many levels this small.
         let content =
