@@ -118,8 +118,10 @@ impl Sweeper {
     fn merge_equal(&mut self, alike: Vec<NodeId>, logic: &mut Logic) -> Limited<()> {
         let mut groups = vec![alike];
         while let Some(mut group) = groups.pop() {
-            while let ([first, .., last], 1..) = (&group[..], self.patience) {
-                let (first, last, before) = (*first, *last, self.explorer.work());
+            while self.patience > 0
+                && let [first, .., last] = group[..]
+            {
+                let before = self.explorer.work();
                 let (graph, difference) = (&self.graph, difference(first, last));
                 let Some(trail) =
                     self.explorer.refusal(graph, logic, &difference, &mut |_, _, _| Ok(false))?

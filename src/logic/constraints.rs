@@ -39,6 +39,12 @@ struct OnSubject {
     gathered: u64,
 }
 
+impl OnSubject {
+    fn tightest_bounds(&self) -> impl Iterator<Item = Level> {
+        self.bounds.iter().filter_map(|list| list.last().copied())
+    }
+}
+
 /// What a guard says about its subjects.
 enum Shape {
     Hole(Subject, u32),
@@ -122,8 +128,7 @@ impl Constraints {
     fn opposite_bound(&self, logic: &Logic, guard: Guard) -> Option<Level> {
         let allowed = |guard: Guard| logic.reading(guard)?.allowed(guard.polarity());
         let (subject, ours) = (logic.reading(guard)?.subject, allowed(guard)?);
-        let mut tightest = self.on[subject].bounds.iter().filter_map(|list| list.last().copied());
-        tightest.find(|&bound| {
+        self.on[subject].tightest_bounds().find(|&bound| {
             allowed(self.guard(bound))
                 .is_some_and(|theirs| theirs.end <= ours.start || ours.end <= theirs.start)
         })
@@ -141,9 +146,7 @@ impl Constraints {
             for &subject in supports.of(logic, goal) {
                 if is_new(&mut on[subject].gathered) {
                     let mut is_new = |level: &Level| is_new(&mut guards[level.index()].1);
-                    let tightest =
-                        on[subject].bounds.iter().filter_map(|list| list.last().copied());
-                    bounds.extend(tightest.filter(&mut is_new));
+                    bounds.extend(on[subject].tightest_bounds().filter(&mut is_new));
                     readers.extend(on[subject].readers.iter().copied().filter(&mut is_new));
                 }
             }
