@@ -56,7 +56,7 @@ pub(crate) fn check_input(input: Input, options: &Options, budget: &Budget) -> R
     let mut log = Log::default();
     let mut findings = Findings::default();
     if let Some(mut model) = Model::load(input, &options.assume, budget, &mut log) {
-        let finished = findings.investigate(&mut model, &sources, options, &mut log);
+        let finished = findings.investigate(&mut model, options, &mut log);
         log.stats.solver_calls = model.logic.solver_calls;
         log.note(finished, budget);
     }
@@ -96,13 +96,7 @@ enum Parting {
 }
 
 impl Findings {
-    fn investigate(
-        &mut self,
-        model: &mut Model,
-        sources: &[Source],
-        options: &Options,
-        log: &mut Log,
-    ) -> Limited<()> {
+    fn investigate(&mut self, model: &mut Model, options: &Options, log: &mut Log) -> Limited<()> {
         let Model { automaton, logic, flow, .. } = model;
         let (stats, pair) = (&mut log.stats, [automaton.starts[0], automaton.starts[1]]);
         logic.budget.begin("refining");
@@ -144,9 +138,8 @@ impl Findings {
                     let witness = timed(explained, || {
                         witness::witness(automaton, flow, &run, semantics, logic)
                     })?;
-                    self.difference = Some(timed(explained, || {
-                        Describer { model, sources }.witness(witness, semantics)
-                    })?);
+                    self.difference =
+                        Some(timed(explained, || Describer { model }.witness(witness, semantics))?);
                 }
             }
             Parting::Hidden(way) if options.semantics == Semantics::Bisim => {
@@ -154,7 +147,7 @@ impl Findings {
                     way.expect("states that are equal in every trace and never mix are bisimilar");
                 let timing =
                     timed(explained, || timing::timing(automaton, flow, &quotient, &run, logic))?;
-                self.difference = Some(Describer { model, sources }.timing(timing)?);
+                self.difference = Some(Describer { model }.timing(timing)?);
             }
             Parting::Hidden(_) => return self.conclude_equivalent(model, options, log),
         }

@@ -3,6 +3,8 @@
 
 use std::ops::Range;
 
+use rustc_hash::FxHashMap;
+
 use super::Event;
 use crate::base::arena::{Arena, Id, id};
 use crate::base::budget::{Budget, Limited};
@@ -10,7 +12,7 @@ use crate::base::deep;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::source::{Source, Span};
 use crate::term::guard::Guard;
-use crate::term::{Fact, FaultId, Probability, System, Term, TermId, Unknown};
+use crate::term::{Draw, Fact, FaultId, Probability, System, Term, TermId, Unknown};
 
 id!(pub Point);
 
@@ -52,6 +54,8 @@ pub struct Flow {
     pub faults: Arena<FaultId, Diagnostic>,
     /// The indices of each program's points.
     pub extents: Vec<Range<usize>>,
+    /// Each program's [`System::draws`].
+    pub draws: Vec<FxHashMap<Span, Draw>>,
 }
 
 impl Flow {
@@ -77,6 +81,7 @@ impl Flow {
             layout.flow.controls[layout.unknowns[unknown]] = Control::Jump(entry);
         }
         self.starts.push(start);
+        self.draws.push(system.draws.clone());
         self.extents.push(accept.index()..self.controls.len());
         Ok(())
     }

@@ -50,7 +50,7 @@ pub struct Builder<'a> {
     /// The names of the file's procedures.
     pub procedures: FxHashSet<&'a str>,
     /// The term for each `uniform` and its bounds, which many configurations may share.
-    pub draws: FxHashMap<(Span, Value, Value), TermId>,
+    pub uniforms: FxHashMap<(Span, Value, Value), TermId>,
 }
 
 impl<'a> Builder<'a> {
@@ -70,7 +70,7 @@ impl<'a> Builder<'a> {
             reported: FxHashSet::default(),
             errors: 0,
             procedures: ast.definitions.iter().map(|def| ast.word(def.name.word)).collect(),
-            draws: FxHashMap::default(),
+            uniforms: FxHashMap::default(),
         }
     }
 

@@ -1,5 +1,6 @@
 //! A difference in the user's words, with nothing left that refers to the engine.
 
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::figure::figure;
@@ -8,15 +9,15 @@ use crate::automaton::Event;
 use crate::base::budget::Limited;
 use crate::base::diagnostic::quote;
 use crate::base::rational::Rational;
-use crate::base::source::{Source, Span};
+use crate::base::source::Span;
 use crate::decide::blame::{Marks, Role};
 use crate::decide::timing::Timing;
 use crate::decide::witness::Witness;
 use crate::decide::{Semantics, replay};
 use crate::model::Model;
-use crate::term::Fact;
 use crate::term::guard::Test;
 use crate::term::value::{Value, Values};
+use crate::term::{Draw, Fact};
 
 /// The most labels in one file, so that a report fits a screen.
 const MOST_LABELS: usize = 4;
@@ -119,7 +120,6 @@ impl Shown {
 
 pub struct Describer<'m, 'a> {
     pub model: &'m Model<'a>,
-    pub sources: &'m [Source],
 }
 
 impl Describer<'_, '_> {
@@ -148,12 +148,13 @@ impl Describer<'_, '_> {
         let action =
             matches!(kind, Kind::Commitment(_)).then(|| steps[steps.len() - 1].event.statement());
         let labels = [0, 1].map(|side| {
+            let draws = &self.model.flow.draws[side];
             let label = |(span, role): (Span, Role)| {
-                let written = &self.sources[side].text()[span.range()];
+                let draw = draws.get(&span).copied();
                 let bounds = self.bounds(span, &marks[side]);
-                Label { span, text: Some(self.caption(role, written, bounds, action.as_deref())) }
+                Label { span, text: Some(self.caption(role, draw, bounds, action.as_deref())) }
             };
-            most_telling(&marks[side], self.sources[side].text()).into_iter().map(label).collect()
+            most_telling(&marks[side], draws).into_iter().map(label).collect()
         });
         Ok(Difference { kind, steps, probabilities, labels })
     }
@@ -187,21 +188,18 @@ impl Describer<'_, '_> {
     fn caption(
         &self,
         role: Role,
-        written: &str,
+        draw: Option<Draw>,
         bounds: Option<[String; 2]>,
         early_action: Option<&str>,
     ) -> String {
         let verb = |event| Shown::new(event, &self.model.values).verb();
-        // The coins that a `uniform` or a `choose` lowers to have biases that nobody wrote.
-        let draw = |r, side: bool, bounds: Option<[String; 2]>| {
+        let coin = |r, side: bool, bounds: Option<[String; 2]>| {
             let r: &Rational = &self.model.probabilities[r];
             let chance = if side { r.clone() } else { r.complement() };
-            match bounds {
-                _ if is_one_coin(written) => {
-                    format!("{side} with probability {}", figure(&chance))
-                }
-                Some([low, high]) => format!("drawn here, from {low} to {high}"),
-                None => "drawn here".to_owned(),
+            match (draw, bounds) {
+                (None, _) => format!("{side} with probability {}", figure(&chance)),
+                (Some(_), Some([low, high])) => format!("drawn here, from {low} to {high}"),
+                (Some(_), None) => "drawn here".to_owned(),
             }
         };
         match (role, early_action) {
@@ -212,8 +210,8 @@ impl Describer<'_, '_> {
             (Role::Shows(event), _) => format!("{} here", verb(event)),
             (Role::Instead(event), _) => format!("{} instead", verb(event)),
             (Role::Spins, _) => "loops here for ever with no action, which is failure".to_owned(),
-            (Role::Coin(r, side), _) => draw(r, side, bounds),
-            (Role::EarlierCoin(r), _) => format!("{}, at an earlier step", draw(r, true, None)),
+            (Role::Coin(r, side), _) => coin(r, side, bounds),
+            (Role::EarlierCoin(r), _) => format!("{}, at an earlier step", coin(r, true, None)),
             (Role::Test(_, value) | Role::Known(Fact::Condition(value)), _) => {
                 format!("this is {value}")
             }
@@ -240,20 +238,10 @@ impl Describer<'_, '_> {
     }
 }
 
-/// A `flip`, or a `uniform` with the comparison that follows it.
-fn is_one_coin(written: &str) -> bool {
-    calls(written, "flip") || calls(written, "uniform") && !written.ends_with(')')
-}
-
-fn calls(written: &str, function: &str) -> bool {
-    written.get(..function.len()).is_some_and(|start| start.eq_ignore_ascii_case(function))
-}
-
 /// The first mark of each of the first few places, with half of the room kept for choices.
-fn most_telling(marks: &Marks, text: &str) -> Marks {
+fn most_telling(marks: &Marks, draws: &FxHashMap<Span, Draw>) -> Marks {
     // The weight of the arm taken is the whole story of a `choose`.
-    let is_weight =
-        |span: Span| !["flip", "uniform"].iter().any(|draw| calls(&text[span.range()], draw));
+    let is_weight = |span| draws.get(&span) == Some(&Draw::Weight);
     let has_arm =
         marks.iter().any(|&(span, role)| matches!(role, Role::Coin(_, true)) && is_weight(span));
     let is_passed_over =

@@ -4,7 +4,7 @@ pub mod guard;
 pub mod spell;
 pub mod value;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::guard::{Guard, Guards};
 use self::value::{Value, Values};
@@ -69,6 +69,14 @@ impl Fact {
     }
 }
 
+/// A random choice that may take several coins, whose biases nobody wrote.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Draw {
+    Uniform,
+    /// An arm of a `choose`.
+    Weight,
+}
+
 impl Term {
     pub fn parts(self) -> impl Iterator<Item = TermId> {
         let parts = match self {
@@ -88,6 +96,8 @@ pub struct System {
     pub terms: Arena<TermId, Term>,
     /// An action's statement, or a choice's condition. Empty where nothing was written.
     pub spans: Arena<TermId, Span>,
+    /// A coin at any other span is true or false as the source there is.
+    pub draws: FxHashMap<Span, Draw>,
     pub faults: Arena<FaultId, Diagnostic>,
     /// The fault that stands for the equations which were never made, if there are any.
     pub horizon: Option<FaultId>,
@@ -105,6 +115,7 @@ impl System {
             equations: Arena::default(),
             terms: vec![Term::Test(Guard::TRUE)].into(),
             spans: vec![Span::default()].into(),
+            draws: FxHashMap::default(),
             faults: Arena::default(),
             horizon: None,
             end,

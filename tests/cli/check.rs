@@ -206,3 +206,15 @@ fn a_draw_that_is_compared_at_once_is_the_same_draw() {
     }
     check("return uniform(1, 1e15) <= 5", "return flip(5e-15)", &[]).exits(0);
 }
+
+#[test]
+fn a_coin_is_labelled_by_what_it_is_and_not_by_its_spelling() {
+    for (program, label) in [
+        ("while !flip(1/3) { p }", "true with probability 2/3"),
+        ("if uniform(0, 9) == (3) { p }", "true with probability 1/10"),
+        ("if UNIFORM(0, 9) { p }", "drawn here"),
+        ("const flip_rate = 1/3; choose { flip_rate => { p } else => { q } }", "drawn here"),
+    ] {
+        check(program, "p", &[]).exits(1).says(label);
+    }
+}

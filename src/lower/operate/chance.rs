@@ -6,8 +6,8 @@ use crate::base::diagnostic::Code;
 use crate::base::rational::Rational;
 use crate::base::source::Span;
 use crate::syntax::ast::{Comparison, StmtId, StmtKind};
-use crate::term::TermId;
 use crate::term::value::Value;
+use crate::term::{Draw, TermId};
 
 impl Builder<'_> {
     pub(super) fn coin(&mut self, bias: Option<Value>, span: Span) -> Operated<Computed> {
@@ -50,7 +50,7 @@ impl Builder<'_> {
     }
 
     pub(super) fn uniform(&mut self, low: Value, high: Value, span: Span) -> Operated<Computed> {
-        if let Some(&draw) = self.draws.get(&(span, low, high)) {
+        if let Some(&draw) = self.uniforms.get(&(span, low, high)) {
             return Ok(self.of_term(draw));
         }
         let (first, count) = self.range(low, high)?;
@@ -62,7 +62,8 @@ impl Builder<'_> {
             return Err(Refusal::Fault(limit));
         }
         let draw = self.halves(&first, count, span)?;
-        self.draws.insert((span, low, high), draw);
+        self.uniforms.insert((span, low, high), draw);
+        self.system.draws.insert(span, Draw::Uniform);
         Ok(self.of_term(draw))
     }
 
@@ -137,6 +138,7 @@ impl Builder<'_> {
             let (taken, written) =
                 (self.returning(arm), self.ast.expressions[choice.arms[position].0].span);
             ladder = self.flip(weight / &rest, taken, ladder, written);
+            self.system.draws.insert(written, Draw::Weight);
         }
         Ok(self.of_term(ladder))
     }
