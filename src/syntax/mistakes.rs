@@ -1,12 +1,13 @@
 //! Says what is wrong at each place where the parser stopped, from the tokens around it.
 
 use super::kinds::is_keyword;
+use super::place::{Bracket, Place};
 use super::tokens::{Token, tokens};
 use crate::base::diagnostic::{Code, Diagnostic, MAX_ERRORS, quote};
 use crate::base::source::Span;
 
-/// Leaves out the stops that would only follow from an earlier one: those on its line, and those at
-/// the end of a block or of the file.
+/// Leaves out the stops that would only follow from an earlier one: those on its line, those at the
+/// end of a block or of the file, and those at a new line that the parser's recovery has read past.
 pub fn explain(text: &str, stops: &[usize]) -> Vec<Diagnostic> {
     let mut errors = Vec::new();
     let mut tokens = tokens(text).peekable();
@@ -24,30 +25,17 @@ pub fn explain(text: &str, stops: &[usize]) -> Vec<Diagnostic> {
                 .unwrap_or(Token { text: "", span: Span::new(text.len()..text.len()) }),
         );
         let follows = stop < reported_until || !errors.is_empty() && place.found.is(&["", "}"]);
-        if !follows && errors.len() < MAX_ERRORS {
-            reported_until = place.found.span.start as usize + place.rest_of_line().len() + 1;
-            errors.push(place.diagnose());
+        if follows || errors.len() == MAX_ERRORS {
+            continue;
+        }
+        reported_until = place.found.span.start as usize + place.rest_of_line().len() + 1;
+        let error = place.diagnose();
+        let is_separated = place.on_a_new_line && place.brackets.is_empty();
+        if errors.is_empty() || error.code != Code::MissingSeparator || !is_separated {
+            errors.push(error);
         }
     }
     errors
-}
-
-/// The surroundings of one token.
-struct Place<'a> {
-    text: &'a str,
-    /// The first token of the statement, or of the `else` arm.
-    head: Token<'a>,
-    /// The last two tokens that the parser accepted.
-    earlier: Token<'a>,
-    last: Token<'a>,
-    /// The token in question.
-    found: Token<'a>,
-    on_a_new_line: bool,
-    open_brackets: usize,
-    /// The head of the statement that each open block belongs to.
-    blocks: Vec<Token<'a>>,
-    /// That of the block which was closed last.
-    closed: Token<'a>,
 }
 
 fn syntax(
@@ -58,51 +46,13 @@ fn syntax(
     Some(Diagnostic::error(Code::Syntax, message, help).at(span))
 }
 
-impl<'a> Place<'a> {
-    fn new(text: &'a str) -> Self {
-        let none = Token { text: "", span: Span::default() };
-        let [head, earlier, last, found, closed] = [none; 5];
-        Self {
-            text,
-            head,
-            earlier,
-            last,
-            found,
-            closed,
-            on_a_new_line: true,
-            open_brackets: 0,
-            blocks: Vec::new(),
-        }
-    }
-
-    fn look_at(&mut self, token: Token<'a>) {
-        let gap = &self.text[self.last.span.end as usize..token.span.start as usize];
-        self.on_a_new_line = self.last.text.is_empty() || gap.contains('\n');
-        self.found = token;
-    }
-
-    fn accept(&mut self) {
-        let (last, token) = (self.last, self.found);
-        let ended = last.is(&["{", "}", ";", ":"]) || self.on_a_new_line && !last.is_operator();
-        let starts = ended && token.text != "{" || last.is(&["else"]) && token.is(&["if"]);
-        if starts && self.open_brackets == 0 {
-            self.head = token;
-        }
-        match token.text {
-            "(" | "[" => self.open_brackets += 1,
-            ")" | "]" => self.open_brackets = self.open_brackets.saturating_sub(1),
-            "{" => self.blocks.push(self.head),
-            "}" => self.closed = self.blocks.pop().unwrap_or(token),
-            _ => {}
-        }
-        (self.earlier, self.last) = (last, token);
-    }
-
+impl Place<'_> {
     fn diagnose(&self) -> Diagnostic {
         let recognisers = [
             Self::bad_number,
             Self::foreign_statement,
             Self::bad_head,
+            Self::foreign_operand,
             Self::foreign_operator,
             Self::missing_braces,
             Self::missing_part,
@@ -156,6 +106,9 @@ impl<'a> Place<'a> {
             "loop" | "repeat" | "forever" | "until" => {
                 "write `while c { … }` or `do { … } while c`"
             }
+            "import" | "from" | "include" | "use" | "require" => {
+                "a program is one file, and an action needs no declaration: remove the line"
+            }
             "foreach" => "write `for i in 0..n { … }`",
             "throw" | "raise" | "try" => {
                 "there are no exceptions: write `fail`, or `return` a value"
@@ -178,12 +131,14 @@ impl<'a> Place<'a> {
         {
             let help = "put it right after the `}` of an `if`, with no `;` between";
             syntax(format!("this `{keyword}` has no `if`"), help, head.span)
-        } else if head.is(&["for"]) && (self.open_brackets > 0 || self.rest_of_line().contains('{'))
+        } else if head.is(&["for"])
+            && (!self.brackets.is_empty() || self.rest_of_line().contains('{'))
         {
             let help = "write `for i in 0..n { … }` or `for (var i = 0; i < n; i++) { … }`";
             syntax("this `for` is in neither of its two forms", help, self.culprit())
-        } else if head.is(&["def"]) && !last.is(&[")"]) {
-            let help = "write `def name(a, b) { … }`, with `()` if there are no parameters";
+        } else if head.is(&["def"]) && (!last.is(&[")"]) || found.text == "->") {
+            let help =
+                "write `def name(a, b) { … }` or `def name() { … }`, with no types or defaults";
             syntax("this is not the head of a `def`", help, self.culprit())
         } else if head.is(&["var", "const"]) && (alone || self.earlier.span == head.span) {
             let help = format!("write `{keyword} name = value`, with no type");
@@ -213,6 +168,26 @@ impl<'a> Place<'a> {
         }
     }
 
+    /// A way to write a value that other languages have.
+    fn foreign_operand(&self) -> Option<Diagnostic> {
+        let Self { earlier, last, found, .. } = *self;
+        let follows_a_name = earlier.is(&["(", ","]) && last.is_operand() && !last.is_number();
+        match (self.brackets.last(), found.text) {
+            (Some(Bracket::Arguments), "=" | ":") if follows_a_name => {
+                let help = "pass the value alone, by position; to compare, write `==`";
+                syntax("arguments have no names", help, last.span.to(found.span))
+            }
+            (Some(Bracket::Index), ":" | "..") => {
+                syntax("there are no slices", "list the elements, as in `[a[1], a[2]]`", found.span)
+            }
+            (_, "{") if last.is(&["=", ":=", "(", ",", "["]) => {
+                let help = "write a list, `[a, b]`, or keep each part in a variable of its own";
+                syntax("there are no maps, sets or records", help, found.span)
+            }
+            _ => None,
+        }
+    }
+
     fn foreign_operator(&self) -> Option<Diagnostic> {
         let Self { head, last, found, .. } = *self;
         if let Some(help) = replacement(found.text) {
@@ -238,7 +213,7 @@ impl<'a> Place<'a> {
         let opens_a_block = head.is(&["if", "elif", "else", "while", "for", "def", "choose"]);
         let ends_a_do = head.is(&["while"]) && self.closed.is(&["do"]);
         let head_ended =
-            opens_a_block && !ends_a_do && !last.is_operator() && self.open_brackets == 0;
+            opens_a_block && !ends_a_do && !last.is_operator() && self.brackets.is_empty();
         let brace_follows =
             !self.on_a_new_line && self.rest_of_line().contains('{') && !found.is(&["then", "do"]);
         let instead = found.is_operand() && !brace_follows || found.is(&[":", ";", "}", ""]);
@@ -260,17 +235,17 @@ impl<'a> Place<'a> {
         } else if last.text == "}" && self.closed.is(&["do"]) {
             syntax("this `do` has no `while`", "write `do { … } while c`", self.closed.span)
         } else if self.blocks.last().is_some_and(|head| head.is(&["choose"]))
-            && self.open_brackets == 0
+            && self.brackets.is_empty()
         {
             let help = "write each arm as `1/2 => { … }`, and `else => { … }` last";
             syntax("this is not an arm of a `choose`", help, self.culprit())
         } else if found.text.is_empty() {
             syntax(format!("the file ends after `{before}`"), "complete the statement", last.span)
-        } else if found.is_operator() && self.on_a_new_line && self.open_brackets == 0 {
+        } else if found.is_operator() && self.on_a_new_line && self.brackets.is_empty() {
             let help =
                 "to continue a line, put the operator at its end or the whole in parentheses";
             syntax(format!("a statement cannot start with `{token}`"), help, found.span)
-        } else if found.text == "," && self.open_brackets == 0 {
+        } else if found.text == "," && self.brackets.is_empty() {
             let help = match self.head {
                 head if head.is(&["return"]) => "return a list: `return [a, b]`",
                 head if head.is(&["assert"]) => "`assert` takes a condition and no message",
@@ -288,7 +263,7 @@ impl<'a> Place<'a> {
     }
 
     fn missing_separator(&self) -> Option<Diagnostic> {
-        let in_expression = self.open_brackets > 0 || self.head.is(&["if", "elif", "while"]);
+        let in_expression = !self.brackets.is_empty() || self.head.is(&["if", "elif", "while"]);
         let help = match in_expression {
             true => "put an operator between them, or a comma between arguments",
             false => "separate statements with `;` or a new line, and put arguments in `( )`",
@@ -301,23 +276,6 @@ impl<'a> Place<'a> {
         self.found
             .is_operand()
             .then(|| Diagnostic::error(Code::MissingSeparator, message, help).at(self.found.span))
-    }
-
-    fn head_is_alone(&self) -> bool {
-        self.head.span == self.last.span
-    }
-
-    fn rest_of_line(&self) -> &str {
-        self.text[self.found.span.start as usize..].lines().next().unwrap_or_default()
-    }
-
-    /// The token found, unless the mistake is that the line before it ended too soon.
-    fn culprit(&self) -> Span {
-        if self.on_a_new_line || self.found.text.is_empty() {
-            self.last.span
-        } else {
-            self.found.span
-        }
     }
 }
 

@@ -6,6 +6,7 @@ mod kinds;
 mod literal;
 mod mistakes;
 mod parser;
+mod place;
 mod scan;
 mod tokens;
 
