@@ -1,6 +1,6 @@
 //! Bytes as people save them, to text. What is ambiguous is refused, never guessed.
 
-use encoding_rs::{Encoding, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::budget::MAX_FILE_SIZE;
 use super::diagnostic::{Code, Diagnostic};
@@ -65,11 +65,18 @@ fn decode_legacy(bytes: &[u8]) -> Result<String, Diagnostic> {
     Err(Diagnostic::error(Code::Encoding, message, SAVE_AS_UTF8))
 }
 
-/// Tells UTF-16 without a mark, where mostly every other byte is zero, from a binary file.
+/// Tells UTF-16 without a mark, in any script, from a binary file.
 fn not_text(bytes: &[u8]) -> Diagnostic {
-    let zeros = |parity: usize| bytes.iter().skip(parity).step_by(2).filter(|&&b| b == 0).count();
-    let (fewer, more) = (zeros(0).min(zeros(1)), zeros(0).max(zeros(1)));
-    if more * 4 > bytes.len() && fewer * 8 <= more {
+    let reads_as_text = |encoding: &'static Encoding| {
+        let text = encoding.decode_without_bom_handling_and_without_replacement(bytes);
+        text.is_some_and(|text| {
+            // Any two bytes make some character, but few make one of ASCII.
+            let ascii = text.bytes().filter(u8::is_ascii).count();
+            ascii * 32 > bytes.len()
+                && !text.contains(|c: char| c.is_control() && !c.is_whitespace())
+        })
+    };
+    if [UTF_16LE, UTF_16BE].into_iter().any(reads_as_text) {
         let message = "the file looks like UTF-16 with no byte-order mark";
         Diagnostic::error(Code::Encoding, message, "save it as UTF-8, or as UTF-16 with a mark")
     } else {

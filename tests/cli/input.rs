@@ -48,9 +48,11 @@ fn lines_and_columns_stay_right() {
 
 #[test]
 fn what_is_ambiguous_is_named() {
-    check(utf16(PROGRAM, u16::to_le_bytes), "p", &[])
-        .exits(2)
-        .says("UTF-16 with no byte-order mark");
+    for program in [PROGRAM, "// 確認応答が届くまで送り続ける\n送信()\n"] {
+        for order in [u16::to_le_bytes, u16::to_be_bytes] {
+            check(utf16(program, order), "p", &[]).exits(2).says("UTF-16 with no byte-order mark");
+        }
+    }
     check(b"\x7FELF\x02\x01\x01\0\0\0\0\0\0\0\0\0\x03\0", "p", &[]).exits(2).says("binary file");
     check(b"\xFF\xFE\0\0p\0\0\0", "p", &[]).exits(2).says("UTF-32");
     check(b"caf\xC3\xA9\ncaf\xE9", "p", &[]).exits(2).says("line 2 is not UTF-8");
