@@ -21,6 +21,7 @@ pub fn run(args: &ReviewArgs, console: &Console) -> Status {
         Err(error) => return console.fail(&[error], args.format == ReviewFormat::Json),
     };
     if args.comparison.quiet && !args.comparison.stats {
+        console.warn(&warnings);
         let diagnostics = review.files.iter().flat_map(File::diagnostics);
         console.warn(&diagnostics.filter(Diagnostic::is_error).collect::<Vec<_>>());
     } else {

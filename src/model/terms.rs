@@ -3,6 +3,7 @@
 use super::horizon::{horizons, is_crossed};
 use super::{Input, Log, timed};
 use crate::base::budget::{Budget, Limited};
+use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::source::Source;
 use crate::lower::{self, Lowered, Signature, assumption};
 use crate::syntax::ast::Ast;
@@ -161,6 +162,15 @@ fn assume(
 ) -> Limited<Guard> {
     let (mut guards, is_sound) = (Vec::new(), !log.has_errors());
     for condition in conditions {
+        if condition.trim().is_empty() {
+            let help = "write a condition, such as `ready && n == 1`, or drop it";
+            log.diagnostics.push(Diagnostic::error(
+                Code::BadAssumption,
+                "an assumption is empty",
+                help,
+            ));
+            continue;
+        }
         let source = Source::new("assumption", [assumption::PREFIX, condition].concat());
         let (guard, mut diagnostics) = match syntax::parse(&source, budget)?.ast {
             Ok(ast) => assumption::assumption(&ast, source.text(), bindings, vocabulary, budget),

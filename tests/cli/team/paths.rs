@@ -30,6 +30,7 @@ fn paths_start_from_the_current_folder() {
 
     let ran = repository.review(&["--", "sub", "same.flip", "sbu"]).exits(0);
     assert_eq!(ran.says("no file matches `sbu`").stderr.matches("warning").count(), 1);
+    repository.review(&["--quiet", "--", "sbu"]).exits(0).says("no file matches `sbu`");
 }
 
 #[test]
