@@ -55,6 +55,8 @@ pub enum Instruction {
     Apply(Op, usize),
     /// Runs plain statements.
     Run(TermId),
+    /// Runs plain statements that cannot reach their end, and so ends the whole run.
+    Halt(TermId),
     /// Pops an action and does it.
     Act,
     /// Also clears the variables whose declarations it jumps over.
@@ -102,7 +104,10 @@ impl Code {
                 (true, std::slice::from_ref(target))
             }
             Instruction::Switch(targets) => (false, targets),
-            Instruction::TailCall { .. } | Instruction::Return | Instruction::End => (false, &[]),
+            Instruction::Halt(_)
+            | Instruction::TailCall { .. }
+            | Instruction::Return
+            | Instruction::End => (false, &[]),
             _ => (true, &[]),
         };
         targets.iter().copied().chain(falls_through.then(|| pc.next()))

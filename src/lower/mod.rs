@@ -74,7 +74,7 @@ fn run(
     let Some(start) = entry::find(builder, entry) else { return Ok(()) };
     let instructions = &code.instructions.values().as_slice()[code.procedures[start].0.index()..];
     let plain = match instructions {
-        [Instruction::Run(term), Instruction::End, ..]
+        [Instruction::Run(term) | Instruction::Halt(term), Instruction::End, ..]
             if start.definition(ast).is_none() && code.spans[Pc::new(1)] == ast.end =>
         {
             Some(*term)

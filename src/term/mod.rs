@@ -86,6 +86,19 @@ impl Term {
         };
         parts.into_iter().flatten()
     }
+
+    /// Whether a run may get to its end, given the same of its parts, if each guard that is not
+    /// constant can go either way.
+    pub fn may_accept(self, part: impl Fn(TermId) -> bool) -> bool {
+        match self {
+            Self::Action(_) | Self::Repeat(..) | Self::Unknown(_) => true,
+            Self::Return(_) | Self::Fault(_) => false,
+            Self::Test(guard) => guard != Guard::FALSE,
+            Self::While(guard, _) => guard != Guard::TRUE,
+            Self::If(..) | Self::Flip(..) | Self::Known(..) => self.parts().any(part),
+            Self::Seq(..) => self.parts().all(part),
+        }
+    }
 }
 
 /// One program. With no equations it is a plain term.

@@ -164,3 +164,30 @@ fn states_that_only_rare_atoms_tell_apart_need_not_be_compared() {
     let report = check(&row, &row, &["--stats", "--format", "json"]).exits(0).json();
     assert!(report["stats"]["solver_calls"].as_u64().unwrap() < 100_000, "{report}");
 }
+
+#[test]
+fn any_way_out_of_a_loop_bounds_its_counter() {
+    let ways_out = [
+        "return timeout",
+        "fail",
+        "assert false",
+        "log(); fail; log()",
+        "give_up()",
+        "insist(n < 3)",
+        "while true { wait() }",
+        "do { wait() } while flip(1)",
+        "while flip() { wait() }; return 1",
+        "if flip() { return 1 } else if late { return 2 } else { fail }",
+        "choose { 1/3 => { return 1 } 0 => { } else => { return 2 } }",
+    ];
+    let helpers = "def give_up() { fail }\ndef insist(c) { assert c }";
+    for way_out in ways_out {
+        let looping = format!("var n = 0; while true {{ p; n++; if n >= 3 {{ {way_out} }} }}");
+        let unrolled = format!("p; p; p; var n = 3; {way_out}");
+        let [left, right] = [looping, unrolled].map(|program| format!("{helpers}\n{program}"));
+        check(left, right, &["--max-states", "50"]).exits(0);
+    }
+    check("var n = 0; while true { n++; if n >= 3 { return 1/0 } }", "p", &["--max-states", "50"])
+        .exits(2)
+        .says("division-by-zero");
+}

@@ -12,6 +12,7 @@ use super::builder::Computed;
 use super::code::{Code, Instruction, Pc};
 use super::evaluate::Lowering;
 use super::operate::Op;
+use crate::base::arena::{Arena, Id};
 use crate::base::budget::Limited;
 use crate::base::deep;
 use crate::base::diagnostic::{self, Diagnostic};
@@ -31,6 +32,7 @@ pub fn compile(lowering: &mut Lowering) -> Limited<Code> {
         jumps: Jumps::default(),
         operands: Vec::new(),
         parameter_writes: Vec::new(),
+        may_accept: Arena::default(),
     };
     compiler.procedure(&[], &ast.top, ast.end)?;
     for definition in &ast.definitions {
@@ -51,6 +53,8 @@ struct Compiler<'l, 'a> {
     /// For each operand that waits on the stack here, whether it is read for its value.
     operands: Vec<bool>,
     parameter_writes: Vec<Pc>,
+    /// [`Term::may_accept`], for the terms so far.
+    may_accept: Arena<TermId, bool>,
 }
 
 impl Compiler<'_, '_> {
@@ -132,7 +136,6 @@ impl Compiler<'_, '_> {
                 self.land(broken);
                 let failure = self.lowering.builder.system.add(Term::Test(Guard::FALSE), span);
                 self.run(failure);
-                self.emit(Instruction::End, span);
                 self.land(holds);
             }
             StmtKind::Return(Some(value)) => {
@@ -230,8 +233,16 @@ impl Compiler<'_, '_> {
         Ok(())
     }
 
+    /// The machine must not go on where no run does: a `return` may be all that bounds a variable.
     fn run(&mut self, plain: TermId) {
-        if plain != System::SKIP {
+        let terms = &self.lowering.builder.system.terms;
+        while self.may_accept.len() <= plain.index() {
+            let accepts = terms[self.may_accept.next_id()].may_accept(|part| self.may_accept[part]);
+            self.may_accept.push(accepts);
+        }
+        if !self.may_accept[plain] {
+            self.emit(Instruction::Halt(plain), Span::default());
+        } else if plain != System::SKIP {
             self.emit(Instruction::Run(plain), Span::default());
         }
     }

@@ -52,6 +52,7 @@ impl Machine<'_, '_> {
             Instruction::Apply(op, _) if op.draws() && !may_show => return Ok(Step::Pause),
             &Instruction::Push(computed) => Step::Chose(computed, None),
             &Instruction::Run(term) => Step::Did(term),
+            &Instruction::Halt(term) => return Ok(Step::Ended(term)),
             Instruction::Act => Step::Did(builder.system.add(Term::Action(now.pop()), span)),
             &Instruction::Apply(op, count) => {
                 let base = now.stack.len() - count;

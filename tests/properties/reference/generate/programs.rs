@@ -1,6 +1,6 @@
 //! Random well-formed programs in the whole language: their procedures and statements.
 //!
-//! Every tracked number is 0, 1 or 2, so that there are few states.
+//! Every tracked number that a run can reach is 0, 1 or 2, so that there are few states.
 
 use super::super::program::{
     Arithmetic, Block, Comparison, Def, Expr, Header, Label, Name, Program, Stmt,
@@ -158,6 +158,7 @@ impl<'a, C: Choices> Builder<'a, C> {
                 Stmt::If(coin, self.block(split), self.block(size - split))
             }
             5 => self.choose(split, size - split),
+            6 => self.retry(size - 1),
             _ => self.repeat(size - 1),
         };
         block.push(statement);
@@ -191,6 +192,28 @@ impl<'a, C: Choices> Builder<'a, C> {
         self.unplaced.extend(held_back);
         self.scope.truncate(outer);
         Stmt::Loop(label, header, body)
+    }
+
+    /// A loop whose counter only its way out keeps finite.
+    fn retry(&mut self, size: usize) -> Stmt {
+        let held_back = std::mem::take(&mut self.unplaced);
+        self.loops.push(None);
+        let way_out = match self.choices.below(5) {
+            0 => Stmt::Fail,
+            1 => Stmt::Loop(None, Header::While(Expr::boolean(true)), vec![self.action()]),
+            2 => Stmt::If(self.condition(1), vec![self.return_statement()], vec![Stmt::Fail]),
+            _ => self.return_statement(),
+        };
+        let is_last = Expr::Name("tries").compare(Comparison::AtLeast, Expr::natural(2));
+        let count = vec![
+            Stmt::Assign("tries", Some(Arithmetic::Add), Expr::natural(1)),
+            Stmt::If(is_last, vec![way_out], Vec::new()),
+        ];
+        let body = [count, self.block(size)].concat();
+        self.loops.pop();
+        self.unplaced.extend(held_back);
+        let init = Stmt::Var("tries", Expr::natural(0));
+        Stmt::Loop(None, Header::For(Some(Box::new(init)), None, None), body)
     }
 
     fn header(&mut self) -> Header {
