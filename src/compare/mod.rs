@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use self::outline::Outline;
 use crate::base::budget::Budget;
-use crate::base::diagnostic::{Code, Diagnostic};
+use crate::base::diagnostic::{Code, Diagnostic, MAX_ERRORS, quote};
 use crate::base::source::Source;
 use crate::check::{Options, check_input};
 use crate::model::Input;
@@ -27,6 +27,14 @@ pub fn compare(versions: &[Source; 2], options: &Options, budget: impl Fn() -> B
     };
     let mut whole = check(options.entry.as_deref());
     let is_no_entry = |found: &Diagnostic| found.code == Code::NoEntry;
+    let parse = |source| syntax::parse(source, &budget()).ok()?.ast.ok();
+    let trees = || parse(&versions[0]).zip(parse(&versions[1]));
+    if options.entry.is_none()
+        && whole.verdict == Verdict::Equivalent
+        && let Some((old, new)) = trees()
+    {
+        whole.diagnostics.extend(changes_that_never_run([&old, &new], versions));
+    }
     if options.entry.is_some() || !whole.diagnostics.iter().any(is_no_entry) {
         return Outcome::Whole(Status::Checked(whole));
     }
@@ -36,11 +44,9 @@ pub fn compare(versions: &[Source; 2], options: &Options, budget: impl Fn() -> B
         whole.verdict = Verdict::of_failure(&whole.diagnostics);
         return Outcome::Whole(Status::Checked(whole));
     }
-    let parse = |source| syntax::parse(source, &budget()).ok()?.ast.ok();
-    let trees = parse(&versions[0]).zip(parse(&versions[1]));
     // A file may gain something to run. One that has lost it must not pass as equivalent.
     let runs_nothing = |ast: &Ast| lower::library(ast).is_some() || parts(ast).is_empty();
-    let Some((old, new)) = trees.filter(|(old, _)| runs_nothing(old)) else {
+    let Some((old, new)) = trees().filter(|(old, _)| runs_nothing(old)) else {
         return Outcome::Whole(Status::Checked(whole));
     };
     let outlines = [Outline::new(&old, versions[0].text()), Outline::new(&new, versions[1].text())];
@@ -56,6 +62,27 @@ pub fn compare(versions: &[Source; 2], options: &Options, budget: impl Fn() -> B
     Outcome::Procedures(
         all.into_iter().map(|(name, status)| Procedure { name: name.into(), status }).collect(),
     )
+}
+
+/// "Equivalent" says nothing of a procedure that the program does not call.
+fn changes_that_never_run([old, new]: [&Ast; 2], versions: &[Source; 2]) -> Vec<Diagnostic> {
+    let (before, after) =
+        (Outline::new(old, versions[0].text()), Outline::new(new, versions[1].text()));
+    let (existed, used) = (FxHashSet::from_iter(parts(old)), after.used_by_the_program());
+    let missed = new.definitions.iter().map(|def| (new.word(def.name.word), def.name.span)).filter(
+        |(name, _)| {
+            existed.contains(name) && !used.contains(name) && !after.agrees_on(&before, name)
+        },
+    );
+    let warn = |(name, span)| {
+        let message = format!(
+            "`{}` has changed and was not compared: the program does not call it",
+            quote(name)
+        );
+        let help = format!("to compare it, pass --entry {}", quote(name));
+        Diagnostic::warning(Code::NotCompared, message, help).at(span).within(&versions[1])
+    };
+    missed.take(MAX_ERRORS).map(warn).collect()
 }
 
 /// A procedure that needs a known argument, as in `flip(p)`, cannot be an entry. That is no error

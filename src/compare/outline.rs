@@ -2,9 +2,14 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::base::source::Span;
 use crate::syntax::ast::{Ast, ExprKind};
 
-pub struct Outline<'a>(FxHashMap<&'a str, Declaration<'a>>);
+pub struct Outline<'a> {
+    declarations: FxHashMap<&'a str, Declaration<'a>>,
+    /// What the top-level statements mention, or with none `main`.
+    roots: Vec<&'a str>,
+}
 
 struct Declaration<'a> {
     text: &'a str,
@@ -19,15 +24,24 @@ impl<'a> Outline<'a> {
         });
         let mut names: Vec<(u32, &str)> = names.collect();
         names.sort_unstable();
+        let within = |span: Span| {
+            let [first, end] = [span.start, span.end].map(|at| names.partition_point(|n| n.0 < at));
+            names[first..end].iter().map(|&(_, name)| name)
+        };
         let procedures = ast.definitions.iter().map(|def| (def.name, def.end));
         let constants = ast.constants.iter().map(|c| (c.name, ast.expressions[c.value].span));
         let declarations = procedures.chain(constants).map(|(name, last)| {
             let span = name.span.to(last);
-            let [first, end] = [span.start, span.end].map(|at| names.partition_point(|n| n.0 < at));
-            let mentions = names[first..end].iter().map(|&(_, name)| name).collect();
+            let mentions = within(span).collect();
             (ast.word(name.word), Declaration { text: &text[span.range()], mentions })
         });
-        Self(declarations.collect())
+        let top = ast.top.iter().flat_map(|&statement| within(ast.statements[statement].span));
+        let roots = top.chain(ast.top.is_empty().then_some("main")).collect();
+        Self { declarations: declarations.collect(), roots }
+    }
+
+    pub fn used_by_the_program(&self) -> FxHashSet<&'a str> {
+        self.used_by(self.roots.iter().copied())
     }
 
     /// `roots`, the names that they mention, those that these mention, and so on.
@@ -35,7 +49,7 @@ impl<'a> Outline<'a> {
         let (mut open, mut used) = (Vec::from_iter(roots), FxHashSet::default());
         while let Some(name) = open.pop() {
             if used.insert(name) {
-                open.extend(self.0.get(name).iter().flat_map(|found| &found.mentions));
+                open.extend(self.declarations.get(name).iter().flat_map(|found| &found.mentions));
             }
         }
         used
@@ -43,7 +57,7 @@ impl<'a> Outline<'a> {
 
     /// Whether `name`, and all that it uses, is written alike in both.
     pub fn agrees_on(&self, other: &Self, name: &'a str) -> bool {
-        let text = |outline: &Self, name| outline.0.get(name).map(|found| found.text);
+        let text = |outline: &Self, name| outline.declarations.get(name).map(|found| found.text);
         self.used_by([name]).into_iter().all(|name| text(self, name) == text(other, name))
     }
 }

@@ -90,6 +90,18 @@ fn a_library_is_compared_procedure_by_procedure() {
 }
 
 #[test]
+fn a_changed_procedure_that_nothing_calls_is_named() {
+    for program in ["def main() { used() }", "if t { used }"] {
+        let old = format!(
+            "const k = 1\ndef used() {{ a }}\ndef same() {{ b }}\ndef other() {{ c(k) }}\n{program}"
+        );
+        let new = old.replace("k = 1", "k = 2").replace("{ a }", "{ a() }");
+        let ran = Repository::changing("p.flip", &old, &new).review(&[]).exits(0);
+        assert_eq!(ran.says("`other` has changed").stderr.matches("warning").count(), 1);
+    }
+}
+
+#[test]
 fn a_slip_in_a_library_is_the_only_error() {
     let repository = Repository::changing("lib.flip", "def f() { a }", "def f() { a(1 +) }");
     let ran = repository.review(&[]).exits(2).says("lib.flip:1:");
