@@ -54,11 +54,11 @@ pub fn assumption(
             Some(meaning) => _ = lowering.names.constants.insert(word, (Some(meaning), 0)),
             None if opaque.contains(name) || Builtin::named(name).is_some() => {}
             None => {
-                let message = format!("no program uses `{}`", quote(name));
-                lowering.builder.report(
-                    Diagnostic::warning(Code::IdleAssumption, message, "check its spelling"),
-                    expr.span,
-                );
+                let message = format!("no program uses `{}` as an opaque name", quote(name));
+                let help = "check its spelling; an assumption cannot use a `def` or a `var`";
+                lowering
+                    .builder
+                    .report(Diagnostic::warning(Code::IdleAssumption, message, help), expr.span);
             }
         }
     }

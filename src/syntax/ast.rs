@@ -126,7 +126,7 @@ pub enum ExprKind {
     Negate(ExprId),
     Arithmetic(Arithmetic, [ExprId; 2]),
     Compare(Comparison, [ExprId; 2]),
-    /// A whole chain of one connective.
+    /// A whole chain of one connective. One that became part of a longer chain is left empty.
     Logic(Connective, Vec<ExprId>),
 }
 

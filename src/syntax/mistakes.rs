@@ -154,11 +154,9 @@ impl Place<'_> {
                 "write `name:` at the target, and that name here",
                 self.culprit(),
             )
-        } else if alone
-            && head.is(&["skip", "pass", "fail"])
-            && self.rest_of_line().starts_with("()")
-        {
-            let help = format!("write `{keyword}`, or `do {keyword}` for an action of that name");
+        } else if alone && head.is(&["skip", "pass", "fail"]) && found.text == "(" {
+            let help =
+                format!("write `{keyword}` alone, or `do {keyword}(…)` for an action of that name");
             syntax(format!("`{keyword}` is a keyword, and takes no parentheses"), help, head.span)
         } else if alone && is_keyword(keyword) && found.is(&["(", ".", "[", "=", "+=", "++"]) {
             let help = format!("to use it as a name, write `({keyword})`");
@@ -179,6 +177,9 @@ impl Place<'_> {
             }
             (Some(Bracket::Index), ":" | "..") => {
                 syntax("there are no slices", "list the elements, as in `[a[1], a[2]]`", found.span)
+            }
+            (Some(Bracket::Index), ",") => {
+                syntax("an index is one value", "write `a[i][j]`", found.span)
             }
             (_, "{") if last.is(&["=", ":=", "(", ",", "["]) => {
                 let help = "write a list, `[a, b]`, or keep each part in a variable of its own";
@@ -245,15 +246,16 @@ impl Place<'_> {
             let help =
                 "to continue a line, put the operator at its end or the whole in parentheses";
             syntax(format!("a statement cannot start with `{token}`"), help, found.span)
-        } else if found.text == "," && self.brackets.is_empty() {
+        } else if found.text == "," && matches!(self.brackets.last(), None | Some(Bracket::Group)) {
             let help = match self.head {
                 head if head.is(&["return"]) => "return a list: `return [a, b]`",
                 head if head.is(&["assert"]) => "`assert` takes a condition and no message",
+                _ if !self.brackets.is_empty() => "there are no tuples: write a list, `[a, b]`",
                 _ => {
                     "write one statement for each; to swap two values, keep one in a third variable"
                 }
             };
-            syntax("a statement has no `,` outside brackets", help, found.span)
+            syntax("a `,` stands only between arguments, or in a list", help, found.span)
         } else if found.text == "{" {
             let help = "a block follows `if`, `else`, `while`, `do`, `for`, `def` or `=>`";
             syntax("this block belongs to no statement", help, found.span)

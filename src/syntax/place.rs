@@ -27,7 +27,8 @@ pub struct Place<'a> {
 pub enum Bracket {
     Arguments,
     Index,
-    Other,
+    Group,
+    List,
 }
 
 impl<'a> Place<'a> {
@@ -65,7 +66,8 @@ impl<'a> Place<'a> {
         match token.text {
             "(" if is_applied => self.brackets.push(Bracket::Arguments),
             "[" if is_applied => self.brackets.push(Bracket::Index),
-            "(" | "[" => self.brackets.push(Bracket::Other),
+            "(" => self.brackets.push(Bracket::Group),
+            "[" => self.brackets.push(Bracket::List),
             ")" | "]" => _ = self.brackets.pop(),
             "{" => self.blocks.push(self.head),
             "}" => self.closed = self.blocks.pop().unwrap_or(token),
