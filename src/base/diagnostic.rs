@@ -136,6 +136,7 @@ codes! {
     UncalledProcedure = "uncalled-procedure",
     NeverRuns = "never-runs",
     LostWrite = "lost-write",
+    IdleCall = "idle-call",
     WholeDraw = "whole-draw",
     OpaqueDraw = "opaque-draw",
     UnusedLabel = "unused-label",

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use crate::automaton::Event;
 use crate::automaton::flow::{Control, Flow, Point};
 use crate::base::arena::{Arena, Id, id};
-use crate::base::graph::Adjacency;
+use crate::base::graph::{Adjacency, Components};
 use crate::base::source::Span;
 use crate::logic::{Logic, Valuation};
 use crate::term::guard::Guard;
@@ -29,6 +29,12 @@ pub enum Role {
     /// A condition on tests, and its value.
     Test(Guard, bool),
     Known(Fact),
+}
+
+impl Role {
+    pub fn is_event(self) -> bool {
+        matches!(self, Self::Shows(_) | Self::Instead(_))
+    }
 }
 
 pub type Marks = Vec<(Span, Role)>;
@@ -133,6 +139,23 @@ impl Walk {
             Some((flow.spans[point], role))
         }));
         marks
+    }
+
+    /// Whether a silent cycle lies on a way to `event`.
+    pub fn goes_round_to(&self, flow: &Flow, event: Event) -> bool {
+        let shows = |point: Point| matches!(flow.controls[point], Control::Show(shown, _) if shown == event);
+        let leading = self.leading_to(flow, shows);
+        let mut leads = Arena::filled(false, self.visits.len());
+        leading.iter().for_each(|&visit| leads[visit] = true);
+        let edge =
+            |visit, edge: usize| Some(self.visit_of[*self.successors(flow, visit).get(edge)?]);
+        let stop_at_a_cycle = |members: &[Visit]| {
+            let is_cycle = members.len() > 1
+                || self.successors(flow, members[0]).contains(&self.visits[members[0]].0);
+            if is_cycle && leads[members[0]] { Err(()) } else { Ok(()) }
+        };
+        let mut components = Components::new(self.visits.len());
+        leading.into_iter().any(|root| components.search(root, edge, stop_at_a_cycle).is_err())
     }
 
     /// The coins that can lead both to a point of the one kind and to a point of the other, with

@@ -99,17 +99,18 @@ fn conclude(
             _ => None,
         };
         let mut marks = Marks::new();
-        if earlier.is_some_and(|earlier| earlier != side) {
+        if earlier.is_none_or(|earlier| earlier == side) {
+            let is_other =
+                |point: Point| class_after(point).is_some_and(|other| Some(other) != own);
+            let coins = walk.coins_between(flow, |point| class_after(point) == own, is_other);
+            marks.extend(coins.into_iter().take(2).map(|(span, r)| (span, Role::Coin(r, true))));
+        }
+        if earlier != Some(side) {
             let after = walk
                 .shown(flow)
                 .filter(|&(_, shown, _)| shown == event)
                 .filter_map(|(.., next)| next);
             marks.extend(next_coin(flow, after).map(|coin| (flow.spans[coin], Role::LaterCoin)));
-        } else {
-            let is_other =
-                |point: Point| class_after(point).is_some_and(|other| Some(other) != own);
-            let coins = walk.coins_between(flow, |point| class_after(point) == own, is_other);
-            marks.extend(coins.into_iter().take(2).map(|(span, r)| (span, Role::Coin(r, true))));
         }
         marks.extend(walk.spans_of(flow, event).into_iter().map(|span| (span, Role::Shows(event))));
         marks

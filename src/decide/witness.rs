@@ -20,6 +20,8 @@ pub struct Witness {
     pub probabilities: [Rational; 2],
     /// The most telling first.
     pub marks: [Marks; 2],
+    /// Whether a side's figure is a sum over the rounds of a silent loop.
+    pub has_rounds: [bool; 2],
 }
 
 /// Earlier coins kept to point at, on each side.
@@ -39,6 +41,7 @@ pub fn witness(
     let mut factors = [Vec::new(), Vec::new()];
     // The steps with unequal probabilities make the two figures differ.
     let mut accounts = Vec::new();
+    let mut has_rounds = [false; 2];
     let mut earlier_coins = [Marks::new(), Marks::new()];
     for (number, guards) in run.guards.iter().enumerate() {
         replay.look(guards, logic)?;
@@ -53,6 +56,7 @@ pub fn witness(
         let chances = replay.chances(event, logic)?;
         if chances[0] != chances[1] && accounts.len() < UNEQUAL_STEPS {
             let account = |side: usize| {
+                has_rounds[side] |= replay.walks[side].goes_round_to(flow, event);
                 let mut marks = replay.walks[side].account_for(flow, event);
                 marks.append(&mut earlier_coins[side]);
                 marks
@@ -70,7 +74,8 @@ pub fn witness(
         if semantics == Semantics::Language { Invariant::Run } else { Invariant::Steps };
     let steps = replay.finish(invariant, logic)?;
     let marks = [0, 1].map(|side| marks(side, &steps, &accounts, logic));
-    Ok(Witness { steps, probabilities: factors.map(|factors| Rational::product(&factors)), marks })
+    let probabilities = factors.map(|factors| Rational::product(&factors));
+    Ok(Witness { steps, probabilities, marks, has_rounds })
 }
 
 /// The last event on one side, then what accounts for the figure, less the tests that do not matter.

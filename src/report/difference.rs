@@ -28,6 +28,8 @@ pub struct Difference {
     pub probabilities: [Rational; 2],
     /// The most telling first.
     pub labels: [Vec<Label>; 2],
+    /// Whether a side's figure is a sum over the rounds of a silent loop.
+    pub has_rounds: [bool; 2],
 }
 
 /// What the probabilities are of.
@@ -125,7 +127,8 @@ pub struct Describer<'m, 'a> {
 impl Describer<'_, '_> {
     pub fn witness(&self, witness: Witness, semantics: Semantics) -> Limited<Difference> {
         let kind = if semantics == Semantics::Language { Kind::Run } else { Kind::LastStep };
-        self.difference(kind, witness.steps, witness.probabilities, witness.marks)
+        let Witness { steps, probabilities, marks, has_rounds } = witness;
+        Ok(Difference { has_rounds, ..self.difference(kind, steps, probabilities, marks)? })
     }
 
     pub fn timing(&self, timing: Timing) -> Limited<Difference> {
@@ -152,11 +155,17 @@ impl Describer<'_, '_> {
             let label = |(span, role): (Span, Role)| {
                 let draw = draws.get(&span).copied();
                 let bounds = self.bounds(span, &marks[side]);
+                let dropped = Role::Known(Fact::Dropped);
+                let role = if marks[side].contains(&(span, dropped)) && role.is_event() {
+                    dropped
+                } else {
+                    role
+                };
                 Label { span, text: Some(self.caption(role, draw, bounds, action.as_deref())) }
             };
             most_telling(&marks[side], draws).into_iter().map(label).collect()
         });
-        Ok(Difference { kind, steps, probabilities, labels })
+        Ok(Difference { kind, steps, probabilities, labels, has_rounds: [false; 2] })
     }
 
     fn step(&self, step: replay::Step) -> Limited<Step> {
@@ -220,6 +229,9 @@ impl Describer<'_, '_> {
                 format!("{a} {how} {b} is {value}")
             }
             (Role::Known(Fact::Bounds(_)), _) => "drawn here".to_owned(),
+            (Role::Known(Fact::Dropped), _) => {
+                "finishes with no value: a call on the way here drops it".to_owned()
+            }
         }
     }
 
@@ -246,13 +258,13 @@ fn most_telling(marks: &Marks, draws: &FxHashMap<Span, Draw>) -> Marks {
         marks.iter().any(|&(span, role)| matches!(role, Role::Coin(_, true)) && is_weight(span));
     let is_passed_over =
         |span, role| has_arm && matches!(role, Role::Coin(_, false)) && is_weight(span);
-    let is_event = |role| matches!(role, Role::Shows(_) | Role::Instead(_));
+
     let mut chosen = Marks::new();
     for &(span, role) in
         marks.iter().filter(|&&(span, role)| span != Span::default() && !is_passed_over(span, role))
     {
-        let events = chosen.iter().filter(|&&(_, role)| is_event(role)).count();
-        let has_room = chosen.len() < MOST_LABELS && (!is_event(role) || events < MOST_LABELS / 2);
+        let events = chosen.iter().filter(|&&(_, role)| role.is_event()).count();
+        let has_room = chosen.len() < MOST_LABELS && (!role.is_event() || events < MOST_LABELS / 2);
         if has_room && chosen.iter().all(|&(known, _)| known != span) {
             chosen.push((span, role));
         }

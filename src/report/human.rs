@@ -132,6 +132,12 @@ fn details(report: &Report, difference: &Difference, style: Style) -> String {
     for (source, labels) in report.sources.iter().zip(&difference.labels) {
         out += &snippet(source, labels, style);
     }
+    for (name, _) in report.names.iter().zip(difference.has_rounds).filter(|&(_, has)| has) {
+        let note = format!(
+            "{name} can loop with no action on the way, and its figure adds up any number of rounds"
+        );
+        out += &aside("note", &note, style);
+    }
     if let (Kind::Commitment(_), Some(last)) = (difference.kind, difference.steps.last()) {
         let ([left, right], [in_left, in_right]) =
             (&report.names, contrast(&difference.probabilities));

@@ -78,9 +78,12 @@ pub fn print(
     })
 }
 
-/// `term`, less the fact that only reports care about.
-fn essence(system: &System, term: TermId) -> TermId {
-    if let Term::Known(_, inner) = system.terms[term] { inner } else { term }
+/// `term`, less the facts that only reports care about.
+fn essence(system: &System, mut term: TermId) -> TermId {
+    while let Term::Known(_, inner) = system.terms[term] {
+        term = inner;
+    }
+    term
 }
 
 /// The terms that are printed once under a name.

@@ -51,7 +51,7 @@ pub enum Term {
     Fault(FaultId),
 }
 
-/// What variables made of a piece of source.
+/// What variables and calls made of a piece of source.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fact {
     /// A condition had this value.
@@ -60,6 +60,8 @@ pub enum Fact {
     Comparison(bool, Comparison, [Value; 2]),
     /// A `uniform` had these bounds.
     Bounds([Value; 2]),
+    /// The value of a `return` was dropped, by a call that is a statement.
+    Dropped,
 }
 
 impl Fact {

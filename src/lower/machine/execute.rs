@@ -169,15 +169,26 @@ impl Machine<'_, '_> {
         Ok(Step::Lap)
     }
 
-    fn give_back(&mut self, value: Value, span: Span) -> Step {
-        let value = if self.now.drops { Value::NOTHING } else { value };
-        let Some(frame) = self.now.caller else {
+    fn give_back(&mut self, result: Value, span: Span) -> Step {
+        let Self { builder, code, now, configurations, .. } = self;
+        let value = if now.drops { Value::NOTHING } else { result };
+        if now.drops {
+            builder.warn_of_dropped_call(result, span);
+        }
+        let Some(frame) = now.caller else {
             let ending =
                 if value == Value::NOTHING { Term::Test(Guard::TRUE) } else { Term::Return(value) };
-            return Step::Ended(self.builder.system.add(ending, span));
+            let ending = builder.system.add(ending, span);
+            return Step::Ended(match value == result {
+                true => ending,
+                false => builder.system.add(Term::Known(Fact::Dropped, ending), span),
+            });
         };
-        self.now.unpack(&self.configurations.frames[frame], &self.configurations.live);
-        self.now.stack.push(value);
+        now.unpack(&configurations.frames[frame], &configurations.live);
+        if matches!(code.instructions[now.pc], Instruction::Pop) {
+            builder.warn_of_dropped_call(value, span);
+        }
+        now.stack.push(value);
         Step::Silent
     }
 }

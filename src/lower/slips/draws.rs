@@ -1,22 +1,19 @@
-//! Code that is legal here and means something else in other languages. Two programs that make the
-//! same slip are easily equivalent, so each gets a warning.
+//! Chance that is not what it looks like.
 
 use rustc_hash::FxHashSet;
 
-use super::builder::Builder;
-use super::evaluate::Lowering;
-use super::names::Callee;
-use crate::base::arena::Arena;
 use crate::base::diagnostic::Code;
 use crate::base::source::Span;
-use crate::syntax::ast::{
-    Arithmetic, Ast, Comparison, Expr, ExprId, ExprKind, Stmt, StmtKind, Word,
-};
+use crate::lower::builder::Builder;
+use crate::lower::evaluate::Lowering;
+use crate::lower::names::Callee;
+use crate::syntax::ast::{Arithmetic, Comparison, Expr, ExprId, ExprKind, StmtKind, Word};
 use crate::syntax::is_any;
 use crate::term::value::LIBRARY_DRAWS;
 
-/// Further names under which libraries draw, and objects whose every method does.
-const LIKELY_DRAWS: [&str; 12] = [
+/// Further names under which people draw, less their underscores, and objects whose every method
+/// draws.
+const LIKELY_DRAWS: [&str; 24] = [
     "flip",
     "uniform",
     "bernoulli",
@@ -24,70 +21,46 @@ const LIKELY_DRAWS: [&str; 12] = [
     "nextInt",
     "nextDouble",
     "nextFloat",
-    "gen_bool",
-    "gen_range",
+    "genBool",
+    "genRange",
     "getrandbits",
     "randbelow",
     "drand48",
+    "coin",
+    "coinflip",
+    "flipcoin",
+    "faircoin",
+    "toss",
+    "cointoss",
+    "tosscoin",
+    "chance",
+    "randombit",
+    "randombool",
+    "rolldie",
+    "rolldice",
 ];
 const GENERATORS: [&str; 4] = ["random", "rand", "rng", "prng"];
 
 impl Lowering<'_> {
-    pub fn warn_of_slips(&mut self) {
+    pub(super) fn warn_of_draws(&mut self, is_tested: impl Fn(ExprId) -> bool) {
         let ast = self.builder.ast;
-        let mut unit_draws = FxHashSet::default();
-        for Stmt { kind, span } in ast.statements.values() {
-            if let StmtKind::Var(binding) = kind
-                && self.is_unit_draw(binding.value)
-            {
-                unit_draws.insert(binding.name.word);
-            }
-            self.floor_division(kind, *span);
-        }
-        let mut draws = Vec::new();
+        let unit_draws = ast.statements.values().filter_map(|statement| match statement.kind {
+            StmtKind::Var(binding) if self.is_unit_draw(binding.value) => Some(binding.name.word),
+            _ => None,
+        });
+        let unit_draws: FxHashSet<Word> = unit_draws.collect();
         for (id, &Expr { ref kind, span }) in ast.expressions.iter() {
             match *kind {
-                ExprKind::Call(ref parts) if self.looks_like_a_draw(parts[0]) => draws.push(id),
+                ExprKind::Call(ref parts) if is_tested(id) && self.looks_like_a_draw(parts[0]) => {
+                    self.tested_draw(id)
+                }
                 ExprKind::Compare(Comparison::Equal | Comparison::NotEqual, _) => {}
                 ExprKind::Compare(_, [a, b]) => {
                     self.real_draw([a, b], &unit_draws, span);
                     self.real_draw([b, a], &unit_draws, span);
                 }
-                ExprKind::Negate(_) if self.builder.text[span.range()].starts_with("--") => {
-                    let message = "`--` negates twice here, and changes nothing";
-                    let help = "write `x--` as a statement of its own";
-                    self.builder.warn(Code::ForeignOperator, message, help, span);
-                }
                 _ => {}
             }
-        }
-        if !draws.is_empty() {
-            let tested = tested(ast);
-            draws.into_iter().filter(|&draw| tested[draw]).for_each(|draw| self.tested_draw(draw));
-        }
-    }
-
-    /// `n // 2`
-    fn floor_division(&mut self, statement: &StmtKind, span: Span) {
-        let value = match *statement {
-            StmtKind::Assign { value, .. } | StmtKind::Return(Some(value)) => value,
-            StmtKind::Var(binding) => binding.value,
-            _ => return,
-        };
-        let after = self.builder.text[span.end as usize..].trim_start_matches(' ');
-        let Some(comment) = after.strip_prefix("//") else { return };
-        let comment = comment.lines().next().unwrap_or_default();
-        let is_literal = matches!(self.kind(value), ExprKind::Number(_));
-        if let (Ok(divisor @ 2..), false) = (comment.trim().parse::<u64>(), is_literal) {
-            let start = self.builder.text.len() - after.len();
-            let help = format!("to divide and round down, write `div(…, {divisor})`");
-            let message = "`//` starts a comment, and does not divide";
-            self.builder.warn(
-                Code::ForeignOperator,
-                message,
-                help,
-                Span::new(start..start + 2 + comment.len()),
-            );
         }
     }
 
@@ -128,7 +101,8 @@ impl Lowering<'_> {
     fn looks_like_a_draw(&self, callee: ExprId) -> bool {
         let ast = self.builder.ast;
         let is_draw = |word| {
-            [&LIBRARY_DRAWS[..], &LIKELY_DRAWS].iter().any(|names| is_any(ast.word(word), names))
+            let name = ast.word(word).replace('_', "");
+            is_any(&name, &LIBRARY_DRAWS) || is_any(&name, &LIKELY_DRAWS)
         };
         match *self.kind(callee) {
             ExprKind::Name(word) => {
@@ -174,37 +148,4 @@ impl Builder<'_> {
         let help = format!("write `var {name} = …` for later uses of `{name}` to see it");
         self.warn(Code::UntrackedDraw, message, help, span);
     }
-
-    pub fn warn_of_lost_write(&mut self, span: Span) {
-        let message =
-            "this changes only the procedure's own copy: a known argument is passed by value";
-        let help = "return the new value, and assign it in the caller: `a = f(a)`";
-        self.warn(Code::LostWrite, message, help, span);
-    }
-}
-
-/// The expressions that are conditions, or parts of one.
-fn tested(ast: &Ast) -> Arena<ExprId, bool> {
-    let mut tested = Arena::filled(false, ast.expressions.len());
-    for statement in ast.statements.values() {
-        match &statement.kind {
-            StmtKind::Assert(condition) => tested[*condition] = true,
-            StmtKind::If(ladder) => ladder.arms.iter().for_each(|&(arm, _)| tested[arm] = true),
-            StmtKind::Loop(repeat) => repeat.condition.iter().for_each(|&c| tested[c] = true),
-            _ => {}
-        }
-    }
-    // An expression comes after its operands.
-    for (id, Expr { kind, .. }) in ast.expressions.iter().rev() {
-        let tests = match kind {
-            ExprKind::Call(parts) => {
-                matches!(ast.expressions[parts[0]].kind, ExprKind::Name(word) if ast.word(word) == "bool")
-            }
-            _ => matches!(kind, ExprKind::Compare(..) | ExprKind::Not(_) | ExprKind::Logic(..)),
-        };
-        if tests || tested[id] {
-            kind.operands().iter().for_each(|&operand| tested[operand] = true);
-        }
-    }
-    tested
 }
