@@ -219,3 +219,15 @@ fn a_coin_is_labelled_by_what_it_is_and_not_by_its_spelling() {
         check(program, "p", &[]).exits(1).says(label);
     }
 }
+
+#[test]
+fn innocent_programs_get_no_warning() {
+    for program in [
+        "def set(a, i) { a[i] = 1; assert i < 2; return a }\nreturn set([0, 0], 1)",
+        "var batch = [1, 2]; queue.push(batch); send(batch)",
+        "log.error(1); if response.error() { retry() }",
+        "const debug = 1; if verbose && debug { log() }",
+    ] {
+        assert_eq!(check(program, program, &[]).exits(0).stderr, "", "{program}");
+    }
+}

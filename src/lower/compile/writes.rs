@@ -34,7 +34,9 @@ fn comes_to(code: &Code, from: Pc, slot: Slot, sought: Next, budget: &Budget) ->
         budget.tick()?;
         let next = if code.instructions[pc].reads() == Some(slot) {
             Next::Read
-        } else if code.successors(pc).next().is_none() {
+        } else if code.successors(pc).next().is_none()
+            && !matches!(code.instructions[pc], Instruction::Halt(_))
+        {
             Next::Return
         } else {
             open.extend(code.successors(pc).filter(|&later| seen.insert(later)));

@@ -12,10 +12,14 @@ use crate::syntax::is_any;
 use crate::term::value::{Data, Value};
 
 /// Names under which libraries change a list in place.
-const MUTATORS: [&str; 8] =
-    ["shuffle", "sort", "reverse", "rotate", "swap", "append", "push", "pop"];
+const REORDERINGS: [&str; 5] = ["shuffle", "sort", "reverse", "rotate", "swap"];
+/// These do too, but as methods they change their object and not their argument.
+const RESIZINGS: [&str; 3] = ["append", "push", "pop"];
 
-impl Lowering<'_> {
+/// In `a.f().g().h()` each callee holds the one before, so comparing them all would be quadratic.
+const LONGEST_CALLEE: usize = 200;
+
+impl<'a> Lowering<'a> {
     pub(super) fn warn_of_idle_calls(&mut self, is_tested: impl Fn(ExprId) -> bool) {
         let ast = self.builder.ast;
         let lists = ast.statements.values().filter_map(|statement| match statement.kind {
@@ -28,15 +32,16 @@ impl Lowering<'_> {
         let mut actions = FxHashSet::default();
         for statement in ast.statements.values() {
             if let StmtKind::Do(call) = statement.kind
-                && let Some(name) = self.opaque_callee(call)
+                && let Some(callee) = self.opaque_callee(call)
             {
-                actions.insert(name);
-                self.mutation(call, name, &lists);
+                actions.insert(callee);
+                self.mutation(call, &lists);
             }
         }
         for (call, &Expr { span, .. }) in ast.expressions.iter() {
-            if self.opaque_callee(call).is_some_and(|name| actions.contains(&name))
-                && is_tested(call)
+            if self
+                .opaque_callee(call)
+                .is_some_and(|callee| is_tested(call) && actions.contains(callee))
             {
                 let message = format!(
                     "`{}` is only a test here, and does not act",
@@ -49,11 +54,15 @@ impl Lowering<'_> {
     }
 
     /// `shuffle(deck)`, where `deck` is one of `lists`.
-    fn mutation(&mut self, call: ExprId, name: Word, lists: &FxHashSet<Word>) {
-        if let [_, first, ..] = *self.kind(call).operands()
-            && matches!(self.kind(first), ExprKind::Name(word) if lists.contains(word))
-            && is_any(self.builder.ast.word(name), &MUTATORS)
-        {
+    fn mutation(&mut self, call: ExprId, lists: &FxHashSet<Word>) {
+        let [callee, first, ..] = *self.kind(call).operands() else { return };
+        let is_among = |word, names: &[&str]| is_any(self.builder.ast.word(word), names);
+        let mutates = match *self.kind(callee) {
+            ExprKind::Name(word) => is_among(word, &REORDERINGS) || is_among(word, &RESIZINGS),
+            ExprKind::Field(_, word) => is_among(word, &REORDERINGS),
+            _ => false,
+        };
+        if mutates && matches!(self.kind(first), ExprKind::Name(word) if lists.contains(word)) {
             let list = self.builder.written(self.span(first));
             let message =
                 format!("this is an opaque action, which cannot change the `var` `{list}`");
@@ -63,13 +72,13 @@ impl Lowering<'_> {
         }
     }
 
-    /// The name of the function or method, if `expr` is an opaque call.
-    fn opaque_callee(&self, expr: ExprId) -> Option<Word> {
+    /// The callee as written, if `expr` is an opaque call.
+    fn opaque_callee(&self, expr: ExprId) -> Option<&'a str> {
         let ExprKind::Call(parts) = self.kind(expr) else { return None };
-        let (ExprKind::Name(word) | ExprKind::Field(_, word)) = *self.kind(parts[0]) else {
-            return None;
-        };
-        matches!(self.names.callee(self.builder.ast, parts[0]), Callee::Opaque).then_some(word)
+        let is_opaque = matches!(self.names.callee(self.builder.ast, parts[0]), Callee::Opaque);
+        is_opaque
+            .then(|| &self.builder.text[self.span(parts[0]).range()])
+            .filter(|callee| callee.len() <= LONGEST_CALLEE)
     }
 }
 
