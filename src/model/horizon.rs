@@ -9,16 +9,15 @@ use crate::automaton::reach::reach;
 use crate::automaton::{Event, derive};
 use crate::base::arena::Arena;
 use crate::base::budget::{Budget, Limited};
+use crate::base::deep;
 use crate::base::source::Source;
-use crate::logic::Logic;
+use crate::logic::{Logic, Path};
 use crate::term::guard::Guard;
 use crate::term::{System, Vocabulary};
 
-/// The horizons to try in turn, in equations. The work up to one that is crossed is wasted, so the
-/// far one is tried only under an assumption, which is what usually bounds a variable.
-pub fn horizons(has_assumptions: bool) -> &'static [usize] {
-    if has_assumptions { &[1 << 12, 1 << 17] } else { &[1 << 12] }
-}
+/// The horizons to try in turn, in equations. The work up to one that is crossed is wasted, and so
+/// is that between the last run and one that is not.
+pub const HORIZONS: [usize; 4] = [1 << 5, 1 << 8, 1 << 12, 1 << 17];
 
 /// Whether a run of `system` can get to its horizon.
 pub fn is_crossed(
@@ -34,8 +33,8 @@ pub fn is_crossed(
     };
     let mut flow = Flow::default();
     flow.add(system, source, budget)?;
-    // Usually it is crossed, and samples show that with no silent cycle solved.
-    if samples_reach(&flow, *horizon, logic)? {
+    // Usually it is crossed, and a quick search shows that with no silent cycle solved.
+    if samples_reach(&flow, *horizon, logic)? || Scout::reaches(&flow, *horizon, logic)? {
         return Ok(true);
     }
     let automaton = derive(&flow, &probabilities, logic)?;
@@ -67,4 +66,56 @@ fn samples_reach(flow: &Flow, sought: Event, logic: &mut Logic) -> Limited<bool>
         }
     }
     Ok(false)
+}
+
+/// Follows each point once, under the guards of the first way to it. What it reaches, a run reaches.
+struct Scout<'s, 'a> {
+    flow: &'s Flow,
+    logic: &'s mut Logic<'a>,
+    path: Path,
+    seen: Arena<Point, bool>,
+    /// The points after an action, where the atom is free again.
+    states: Vec<Point>,
+}
+
+impl<'s, 'a> Scout<'s, 'a> {
+    fn reaches(flow: &'s Flow, sought: Event, logic: &'s mut Logic<'a>) -> Limited<bool> {
+        let (path, seen) = (Path::new(logic), Arena::filled(false, flow.controls.len()));
+        let mut scout = Self { flow, logic, path, seen, states: flow.starts.clone() };
+        while let Some(state) = scout.states.pop() {
+            let inquiry = scout.path.inquire();
+            if scout.visit(state, sought)? {
+                return Ok(true);
+            }
+            scout.path.abandon(scout.logic, inquiry);
+        }
+        Ok(false)
+    }
+
+    fn visit(&mut self, point: Point, sought: Event) -> Limited<bool> {
+        if std::mem::replace(&mut self.seen[point], true) {
+            return Ok(false);
+        }
+        self.logic.budget.tick()?;
+        let control = self.flow.controls[point];
+        if let Control::Show(event, next) = control {
+            self.states.extend(next);
+            return Ok(event == sought);
+        }
+        let level = self.path.next_level();
+        for (&arm, value) in control.silent_successors().iter().zip([true, false]) {
+            if let Control::Test(guard, _) = control {
+                match self.path.forces(self.logic, guard)? {
+                    Some(forced) if forced != value => continue,
+                    Some(_) => {}
+                    None => self.path.assume(self.logic, guard.is(value)),
+                }
+            }
+            if deep(|| self.visit(arm, sought))? {
+                return Ok(true);
+            }
+            self.path.retract(self.logic, level);
+        }
+        Ok(false)
+    }
 }

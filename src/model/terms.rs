@@ -1,6 +1,6 @@
 //! Runs the stages from source text to terms.
 
-use super::horizon::{horizons, is_crossed};
+use super::horizon::{HORIZONS, is_crossed};
 use super::{Input, Log, timed};
 use crate::base::budget::{Budget, Limited};
 use crate::base::diagnostic::{Code, Diagnostic};
@@ -95,7 +95,6 @@ impl Reader<'_> {
         vocabulary: &mut Vocabulary,
         log: &mut Log,
     ) -> Vec<Program<'s>> {
-        let horizons = horizons(!self.assumptions.is_empty());
         let mut programs = Vec::new();
         for (source, parsed) in sources.iter().zip(parse_all(sources, self.budget)) {
             self.budget.begin("lowering");
@@ -103,7 +102,7 @@ impl Reader<'_> {
             log.stats.parse += parse_time;
             match ast {
                 Ok(ast) => {
-                    programs.push(self.lower(source, ast, Some(horizons[0]), vocabulary, log))
+                    programs.push(self.lower(source, ast, Some(HORIZONS[0]), vocabulary, log))
                 }
                 Err(errors) => log.add(errors, source),
             }
@@ -111,7 +110,10 @@ impl Reader<'_> {
         let bindings = programs.iter().flat_map(|program| &program.lowered.bindings);
         let bindings: Vec<_> = bindings.cloned().collect();
         for program in &mut programs {
-            for horizon in horizons[1..].iter().copied().map(Some).chain([None]) {
+            // A long program has gone past the near horizons already.
+            let made = program.lowered.system.equations.len();
+            let further = HORIZONS[1..].iter().copied().filter(|&horizon| horizon > made);
+            for horizon in further.map(Some).chain([None]) {
                 let Some(ast) = program.ast.take() else { break };
                 // After a limit, lowering further stops at once and says which it was.
                 if timed(&mut log.stats.lower, || self.goes_on(program, &bindings, vocabulary))

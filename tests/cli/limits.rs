@@ -191,3 +191,17 @@ fn any_way_out_of_a_loop_bounds_its_counter() {
         .exits(2)
         .says("division-by-zero");
 }
+
+#[test]
+fn a_bound_that_only_tests_set_is_found() {
+    let walk =
+        "var x = 5; while x > 0 && x < goal { if flip() { x++ } else { x-- } }; return x > 0";
+    let bounded = format!("assert goal <= 10; {walk}");
+    check(&bounded, bounded.replace("x < goal", "x < goal && x < 10"), &[]).exits(0);
+    check(walk, "p", &["--max-states", "20000"]).exits(3).says("the variable `x`");
+
+    let back_off =
+        "var w = 2; for (var i = 0; i < n; i++) { p; var s = uniform(1, w); assert s > 1; w *= 2 }";
+    let limited = ["--assume", "n == 4", "--max-states", "5000"];
+    check(back_off, back_off.replace("i < n", "i < 4"), &limited).exits(0);
+}

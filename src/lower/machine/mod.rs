@@ -25,6 +25,10 @@ use crate::term::{Fact, System, Term, TermId, Unknown};
 /// never ends comes back to a configuration it has paused in.
 const LAPS_PER_PAUSE: usize = 64;
 
+/// A draw whose range grows makes much work and few equations, so this many of its outcomes count
+/// as one towards a horizon.
+const BRANCHES_PER_EQUATION: usize = 16;
+
 /// Sets the start and the equations of the builder's system.
 pub fn run(
     builder: &mut Builder,
@@ -87,7 +91,8 @@ impl Machine<'_, '_> {
         self.builder.system.start = self.settle()?;
         while self.builder.system.equations.len() < self.unknowns.len() {
             let has_tests = !self.builder.vocabulary.guards.tests().is_empty();
-            if self.unknowns.len() > horizon && has_tests {
+            if self.unknowns.len().max(self.branches / BRANCHES_PER_EQUATION) > horizon && has_tests
+            {
                 self.stop_at_horizon();
                 break;
             }
