@@ -30,6 +30,10 @@ pub enum Control {
 }
 
 impl Control {
+    pub fn shows(&self, event: Event) -> bool {
+        matches!(*self, Self::Show(shown, _) if shown == event)
+    }
+
     /// Where control can go, with an action or without.
     pub fn successors(&self) -> &[Point] {
         if let Self::Show(_, next) = self { next.as_slice() } else { self.silent_successors() }

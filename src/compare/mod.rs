@@ -28,10 +28,11 @@ pub fn compare(versions: &[Source; 2], options: &Options, budget: impl Fn() -> B
     let mut whole = check(options.entry.as_deref());
     let is_no_entry = |found: &Diagnostic| found.code == Code::NoEntry;
     let parse = |source| syntax::parse(source, &budget()).ok()?.ast.ok();
-    let trees = || parse(&versions[0]).zip(parse(&versions[1]));
+
     if options.entry.is_none()
         && whole.verdict == Verdict::Equivalent
-        && let Some((old, new)) = trees()
+        && let Some(new) = parse(&versions[1]).filter(|new| !new.definitions.is_empty())
+        && let Some(old) = parse(&versions[0])
     {
         whole.diagnostics.extend(changes_that_never_run([&old, &new], versions));
     }
@@ -44,9 +45,10 @@ pub fn compare(versions: &[Source; 2], options: &Options, budget: impl Fn() -> B
         whole.verdict = Verdict::of_failure(&whole.diagnostics);
         return Outcome::Whole(Status::Checked(whole));
     }
+    let trees = parse(&versions[0]).zip(parse(&versions[1]));
     // A file may gain something to run. One that has lost it must not pass as equivalent.
     let runs_nothing = |ast: &Ast| lower::library(ast).is_some() || parts(ast).is_empty();
-    let Some((old, new)) = trees().filter(|(old, _)| runs_nothing(old)) else {
+    let Some((old, new)) = trees.filter(|(old, _)| runs_nothing(old)) else {
         return Outcome::Whole(Status::Checked(whole));
     };
     let outlines = [Outline::new(&old, versions[0].text()), Outline::new(&new, versions[1].text())];

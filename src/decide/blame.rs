@@ -102,7 +102,7 @@ impl Walk {
     /// The statements that show `event`, then the choices that lead to them, nearest first. If
     /// there is no such statement, what happens instead and the choices that lead to that.
     pub fn account_for(&self, flow: &Flow, event: Event) -> Marks {
-        let shows = |point: Point| matches!(flow.controls[point], Control::Show(shown, _) if shown == event);
+        let shows = |point: Point| flow.controls[point].shows(event);
         let possible = self.points().any(shows);
         let ends = |point: Point| flow.controls[point].silent_successors().is_empty();
         let mut leading =
@@ -143,7 +143,7 @@ impl Walk {
 
     /// Whether a silent cycle lies on a way to `event`.
     pub fn goes_round_to(&self, flow: &Flow, event: Event) -> bool {
-        let shows = |point: Point| matches!(flow.controls[point], Control::Show(shown, _) if shown == event);
+        let shows = |point: Point| flow.controls[point].shows(event);
         let leading = self.leading_to(flow, shows);
         let mut leads = Arena::filled(false, self.visits.len());
         leading.iter().for_each(|&visit| leads[visit] = true);

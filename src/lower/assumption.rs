@@ -56,9 +56,7 @@ pub fn assumption(
             None => {
                 let message = format!("no program uses `{}` as an opaque name", quote(name));
                 let help = "check its spelling; an assumption cannot use a `def` or a `var`";
-                lowering
-                    .builder
-                    .report(Diagnostic::warning(Code::IdleAssumption, message, help), expr.span);
+                lowering.builder.warn(Code::IdleAssumption, message, help, expr.span);
             }
         }
     }

@@ -64,8 +64,7 @@ pub(super) fn find(builder: &mut Builder, entry: Option<&str>) -> Option<Procedu
         }
         (None, None) if ast.top.is_empty() && !builder.has_errors() => {
             let help = "it behaves as `skip`; write that if it is meant";
-            let warning = Diagnostic::warning(Code::EmptyProgram, "the program is empty", help);
-            builder.report(warning, Span::default());
+            builder.warn(Code::EmptyProgram, "the program is empty", help, Span::default());
             return Some(Procedure::new(0));
         }
         (None, Some(first)) if ast.top.is_empty() => match find("main") {

@@ -116,9 +116,8 @@ impl Lowering<'_> {
             if is_any(name, &["skip", "pass", "fail", "return", "break", "continue"]) {
                 let message =
                     format!("the statement `{name}` is a keyword, and does not call this");
-                let warning =
-                    Diagnostic::warning(Code::UncalledProcedure, message, "give it another name");
-                self.builder.report(warning, definition.name.span);
+                let help = "give it another name";
+                self.builder.warn(Code::UncalledProcedure, message, help, definition.name.span);
             }
             if self
                 .names
@@ -203,10 +202,7 @@ impl Lowering<'_> {
                             quote(text)
                         );
                         let help = format!("write `{}()` to call it", quote(text));
-                        self.builder.report(
-                            Diagnostic::warning(Code::UncalledProcedure, message, help),
-                            span,
-                        );
+                        self.builder.warn(Code::UncalledProcedure, message, help, span);
                     }
                     return Computed::Value(self.builder.vocabulary.values.name(text));
                 }

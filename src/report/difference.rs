@@ -258,7 +258,6 @@ fn most_telling(marks: &Marks, draws: &FxHashMap<Span, Draw>) -> Marks {
         marks.iter().any(|&(span, role)| matches!(role, Role::Coin(_, true)) && is_weight(span));
     let is_passed_over =
         |span, role| has_arm && matches!(role, Role::Coin(_, false)) && is_weight(span);
-
     let mut chosen = Marks::new();
     for &(span, role) in
         marks.iter().filter(|&&(span, role)| span != Span::default() && !is_passed_over(span, role))

@@ -145,7 +145,7 @@ fn assumptions_may_name_constants_and_parameters() {
         .says("different things");
     check("if FAIL { p }", "p", &["--assume", "FAIL"]).exits(0).says("assuming FAIL");
     check("if acked { p }", "p", &["--assume", "ackd"]).exits(1).says("no program uses `ackd`");
-    for bad in ["do a", "a\nb", "flip()", "x = 1", "a &&", "false"] {
+    for bad in ["do a", "a\nb", "flip()", "x = 1", "a &&", "false", ""] {
         check("p", "p", &["--assume", bad]).exits(2);
     }
     check("p", "p", &["--assume", " "]).exits(2).says("an assumption is empty");

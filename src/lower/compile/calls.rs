@@ -4,7 +4,7 @@ use std::convert::Infallible;
 
 use crate::base::arena::{Arena, Id};
 use crate::base::budget::Limited;
-use crate::base::diagnostic::{self, Diagnostic};
+use crate::base::diagnostic;
 use crate::base::graph::{Adjacency, Components};
 use crate::lower::builder::Builder;
 use crate::lower::code::{Code, Instruction, Pc, Procedure};
@@ -36,12 +36,8 @@ pub fn resolve(code: &mut Code, builder: &mut Builder) -> Limited<()> {
         && calls.iter().all(|&(_, callee, ..)| callee != Procedure::of_definition(main))
     {
         let message = "nothing calls `main`: the top-level statements are the program";
-        let warning = Diagnostic::warning(
-            diagnostic::Code::NeverRuns,
-            message,
-            "call it from them, or move them into it",
-        );
-        builder.report(warning, ast.definitions[main].name.span);
+        let help = "call it from them, or move them into it";
+        builder.warn(diagnostic::Code::NeverRuns, message, help, ast.definitions[main].name.span);
     }
 
     let count = code.procedures.len();

@@ -15,7 +15,7 @@ use super::operate::Op;
 use crate::base::arena::{Arena, Id};
 use crate::base::budget::Limited;
 use crate::base::deep;
-use crate::base::diagnostic::{self, Diagnostic};
+use crate::base::diagnostic;
 use crate::base::source::Span;
 use crate::syntax::ast::{Arithmetic, Arms, Comparison, ForIn, Loop, Name, Stmt, StmtId, StmtKind};
 use crate::term::guard::Guard;
@@ -110,7 +110,7 @@ impl Compiler<'_, '_> {
             let message =
                 format!("`{}` never runs: the `return` before it has ended", builder.written(span));
             let help = "to return it, put it on the line of the `return`; else remove it";
-            builder.report(Diagnostic::warning(diagnostic::Code::NeverRuns, message, help), span);
+            builder.warn(diagnostic::Code::NeverRuns, message, help, span);
         }
     }
 

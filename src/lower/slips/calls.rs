@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use crate::base::arena::Arena;
 use crate::base::diagnostic::Code;
 use crate::base::source::Span;
 use crate::lower::builder::Builder;
@@ -20,15 +21,10 @@ const RESIZINGS: [&str; 3] = ["append", "push", "pop"];
 const LONGEST_CALLEE: usize = 200;
 
 impl<'a> Lowering<'a> {
-    pub(super) fn warn_of_idle_calls(&mut self, is_tested: impl Fn(ExprId) -> bool) {
+    pub(super) fn warn_of_idle_calls(&mut self, tested: &Arena<ExprId, bool>) {
         let ast = self.builder.ast;
-        let lists = ast.statements.values().filter_map(|statement| match statement.kind {
-            StmtKind::Var(binding) if matches!(self.kind(binding.value), ExprKind::List(_)) => {
-                Some(binding.name.word)
-            }
-            _ => None,
-        });
-        let lists: FxHashSet<Word> = lists.collect();
+        let lists =
+            self.variables_starting_as(|value| matches!(self.kind(value), ExprKind::List(_)));
         let mut actions = FxHashSet::default();
         for statement in ast.statements.values() {
             if let StmtKind::Do(call) = statement.kind
@@ -39,9 +35,8 @@ impl<'a> Lowering<'a> {
             }
         }
         for (call, &Expr { span, .. }) in ast.expressions.iter() {
-            if self
-                .opaque_callee(call)
-                .is_some_and(|callee| is_tested(call) && actions.contains(callee))
+            if tested[call]
+                && self.opaque_callee(call).is_some_and(|callee| actions.contains(callee))
             {
                 let message = format!(
                     "`{}` is only a test here, and does not act",

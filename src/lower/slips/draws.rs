@@ -2,12 +2,13 @@
 
 use rustc_hash::FxHashSet;
 
+use crate::base::arena::Arena;
 use crate::base::diagnostic::Code;
 use crate::base::source::Span;
 use crate::lower::builder::Builder;
 use crate::lower::evaluate::Lowering;
 use crate::lower::names::Callee;
-use crate::syntax::ast::{Arithmetic, Comparison, Expr, ExprId, ExprKind, StmtKind, Word};
+use crate::syntax::ast::{Arithmetic, Comparison, Expr, ExprId, ExprKind, Word};
 use crate::syntax::is_any;
 use crate::term::value::LIBRARY_DRAWS;
 
@@ -42,16 +43,12 @@ const LIKELY_DRAWS: [&str; 24] = [
 const GENERATORS: [&str; 4] = ["random", "rand", "rng", "prng"];
 
 impl Lowering<'_> {
-    pub(super) fn warn_of_draws(&mut self, is_tested: impl Fn(ExprId) -> bool) {
+    pub(super) fn warn_of_draws(&mut self, tested: &Arena<ExprId, bool>) {
         let ast = self.builder.ast;
-        let unit_draws = ast.statements.values().filter_map(|statement| match statement.kind {
-            StmtKind::Var(binding) if self.is_unit_draw(binding.value) => Some(binding.name.word),
-            _ => None,
-        });
-        let unit_draws: FxHashSet<Word> = unit_draws.collect();
+        let unit_draws = self.variables_starting_as(|value| self.is_unit_draw(value));
         for (id, &Expr { ref kind, span }) in ast.expressions.iter() {
             match *kind {
-                ExprKind::Call(ref parts) if is_tested(id) && self.looks_like_a_draw(parts[0]) => {
+                ExprKind::Call(ref parts) if tested[id] && self.looks_like_a_draw(parts[0]) => {
                     self.tested_draw(id)
                 }
                 ExprKind::Compare(Comparison::Equal | Comparison::NotEqual, _) => {}

@@ -4,14 +4,14 @@
 mod calls;
 mod draws;
 
-use std::cell::LazyCell;
+use rustc_hash::FxHashSet;
 
 use super::evaluate::Lowering;
 use crate::base::arena::Arena;
 use crate::base::diagnostic::Code;
 use crate::base::source::Span;
-use crate::syntax::ast::{Ast, Expr, ExprId, ExprKind, Stmt, StmtKind};
-use crate::term::value::{Data, Value};
+use crate::syntax::ast::{Ast, Expr, ExprId, ExprKind, Stmt, StmtKind, Word};
+use crate::term::value::Value;
 
 impl Lowering<'_> {
     pub fn warn_of_slips(&mut self) {
@@ -30,9 +30,19 @@ impl Lowering<'_> {
                 _ => {}
             }
         }
-        let tested = LazyCell::new(|| tested(ast));
-        self.warn_of_draws(|expr| tested[expr]);
-        self.warn_of_idle_calls(|expr| tested[expr]);
+        let tested = tested(ast);
+        self.warn_of_draws(&tested);
+        self.warn_of_idle_calls(&tested);
+    }
+
+    /// The variables that are declared with such a value.
+    fn variables_starting_as(&self, is_such: impl Fn(ExprId) -> bool) -> FxHashSet<Word> {
+        let statements = self.builder.ast.statements.values();
+        let names = statements.filter_map(|statement| match statement.kind {
+            StmtKind::Var(binding) if is_such(binding.value) => Some(binding.name.word),
+            _ => None,
+        });
+        names.collect()
     }
 
     /// `timeout || 30`, or `x == 1 || 2`.
@@ -43,8 +53,8 @@ impl Lowering<'_> {
             ExprKind::Name(word)
                 if let Some(&(Some(value), _)) = self.names.constants.get(word) =>
             {
-                let data = self.builder.vocabulary.values.data(value);
-                value != Value::ONE && matches!(data, Data::Number(number) if !number.is_zero())
+                let number = self.builder.vocabulary.values.as_number(value);
+                value != Value::ONE && number.is_some_and(|number| !number.is_zero())
             }
             _ => false,
         };
