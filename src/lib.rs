@@ -24,9 +24,11 @@
 // In the order of the pipeline. A module uses only those above it.
 mod base;
 
+mod term;
+
 mod syntax;
 
-mod term;
+mod frontend;
 
 mod lower;
 
@@ -36,21 +38,24 @@ mod automaton;
 
 mod decide;
 
-mod model;
+mod explain;
 
-mod report;
+mod outcomes;
+
+mod pipeline;
 
 mod check;
 
 mod compare;
 
+mod report;
+
 mod cli;
 
 pub use base::budget::Limits;
 pub use base::source::Source;
-pub use check::{Options, check};
+pub use check::{Options, Report, Verdict, check};
 pub use decide::Semantics;
-pub use report::{Report, Verdict};
 
 /// The `probgkat` command. It is public only so that the binary can call it, and may change.
 #[doc(hidden)]

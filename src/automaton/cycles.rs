@@ -10,8 +10,8 @@ use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
 
 use rustc_hash::FxHashMap;
 
+use super::cfg::{Control, Point};
 use super::derivative::Derivation;
-use super::flow::{Control, Point};
 use super::graph::{Graph, Node, NodeId};
 use super::piecewise::Piecewise;
 use crate::base::arena::{Arena, Id, id};
@@ -76,7 +76,7 @@ fn equations(
     let mut equations = Arena::<Member, Equation>::default();
     for &point in component {
         logic.budget.spend(8)?;
-        let control = derivation.flow.controls[point];
+        let control = derivation.cfg.controls[point];
         let mut terms = BTreeMap::new();
         for (side, successor) in control.silent_successors().iter().enumerate() {
             let Some(&member) = members.get(successor) else { continue };

@@ -1,6 +1,6 @@
-//! The derivative of every reachable point of a flow.
+//! The derivative of every reachable point of a cfg.
 
-use super::flow::{Control, Flow, Point};
+use super::cfg::{Cfg, Control, Point};
 use super::graph::{Graph, Node, NodeId, Weight};
 use super::{Automaton, Outcome, State, cycles};
 use crate::base::arena::{Arena, Interner};
@@ -12,7 +12,7 @@ use crate::term::Probability;
 
 /// The states are the starts, and the points that follow an action.
 pub fn derive(
-    flow: &Flow,
+    cfg: &Cfg,
     probabilities: &Interner<Probability, Rational>,
     logic: &mut Logic,
 ) -> Limited<Automaton> {
@@ -22,25 +22,25 @@ pub fn derive(
         logic.budget.spend(r.cost())?;
         coins.push([r.clone(), r.complement()].map(|weight| graph.weights.intern(weight)));
     }
-    let size = flow.controls.len();
+    let size = cfg.controls.len();
     let mut derivation = Derivation {
-        flow,
+        cfg,
         graph,
         coins,
         nodes: Arena::filled(Graph::ZERO, size),
         states: Arena::filled(None, size),
         points: Arena::default(),
     };
-    let starts = flow.starts.iter().map(|&start| derivation.state(start)).collect();
+    let starts = cfg.starts.iter().map(|&start| derivation.state(start)).collect();
     let mut components = Components::new(size);
     let mut derivatives = Arena::<State, NodeId>::default();
     while derivatives.len() < derivation.points.len() {
         logic.budget.admit_states(derivation.points.len())?;
         let point = derivation.points[derivatives.next_id()];
         let edge =
-            |point: Point, edge: usize| flow.controls[point].silent_successors().get(edge).copied();
+            |point: Point, edge: usize| cfg.controls[point].silent_successors().get(edge).copied();
         components.search(point, edge, |component| match *component {
-            [point] if !flow.controls[point].silent_successors().contains(&point) => {
+            [point] if !cfg.controls[point].silent_successors().contains(&point) => {
                 derivation.apply_rule(point);
                 logic.budget.tick()
             }
@@ -52,7 +52,7 @@ pub fn derive(
 }
 
 pub(super) struct Derivation<'a> {
-    pub flow: &'a Flow,
+    pub cfg: &'a Cfg,
     pub graph: Graph,
     /// r and 1 − r.
     pub coins: Arena<Probability, [Weight; 2]>,
@@ -71,7 +71,7 @@ impl Derivation<'_> {
 
     #[inline]
     pub fn rule(&mut self, point: Point) -> NodeId {
-        let node = match self.flow.controls[point] {
+        let node = match self.cfg.controls[point] {
             Control::Show(event, next) => {
                 Node::Leaf(Outcome { event, next: next.map(|next| self.state(next)) })
             }

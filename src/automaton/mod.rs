@@ -1,20 +1,20 @@
 //! The derivative automaton. A state maps each atom to a distribution over outcomes.
 //!
-//! Terms are first laid out as a [`flow`], in which a derivative is a program position. Each
+//! Terms are first laid out as a [`cfg`], in which a derivative is a program position. Each
 //! state's transitions are then one node of a shared, acyclic [`Graph`], about as large as the
 //! program, where a table would list every atom and every pair of states.
 
 pub mod cases;
+pub mod cfg;
 mod cycles;
 mod derivative;
-pub mod flow;
 pub mod graph;
 mod piecewise;
 pub mod reach;
 pub mod unfold;
 
+use self::cfg::Point;
 pub use self::derivative::derive;
-use self::flow::Point;
 use self::graph::{Graph, NodeId};
 use crate::base::arena::{Arena, id};
 use crate::term::FaultId;
@@ -26,7 +26,7 @@ pub struct Automaton {
     pub graph: Graph,
     /// The transitions of each state.
     pub derivatives: Arena<State, NodeId>,
-    /// Where in the flow each state is. For a class of states, where its first one is.
+    /// Where in the cfg each state is. For a class of states, where its first one is.
     pub points: Arena<State, Point>,
     /// One for each program.
     pub starts: Vec<State>,

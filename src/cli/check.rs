@@ -5,7 +5,7 @@ use super::console::Console;
 use super::input::read_arguments;
 use super::status::Status;
 use crate::check::check_input;
-use crate::model::Input;
+use crate::pipeline::Input;
 use crate::report::human;
 
 pub fn run(args: &CheckArgs, console: &Console) -> Status {

@@ -9,8 +9,9 @@ use super::progress::Progress;
 use super::status::Status;
 use crate::base::budget::{Budget, Limits};
 use crate::base::diagnostic::{Code, Diagnostic};
+use crate::check::Verdict;
 use crate::report::style::{Style, visible};
-use crate::report::{Verdict, human, json};
+use crate::report::{human, json};
 
 pub struct Console {
     /// For standard output.

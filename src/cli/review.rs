@@ -10,10 +10,11 @@ use super::{input, parallel};
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::source::Source;
 use crate::check::Options;
+use crate::check::Verdict;
 use crate::compare::compare;
+use crate::report::json;
 use crate::report::review::{self, File, Review};
 use crate::report::style::visible;
-use crate::report::{Verdict, json};
 
 pub fn run(args: &ReviewArgs, console: &Console) -> Status {
     let (review, warnings) = match conduct(args, console) {

@@ -18,8 +18,8 @@ use crate::automaton::reach::reach;
 use crate::base::budget::{Budget, Exhausted, Limited};
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::decide::bisimulation::{Bisimulation, agreement};
-use crate::decide::fates::{Fates, fates};
-use crate::model::{Input, Log, Model, Terms};
+use crate::outcomes::endings::{Endings, fates};
+use crate::pipeline::{Input, Log, Model, Terms};
 use crate::report::distance::Distance;
 use crate::report::distribution::{self, Table};
 use crate::report::listing::{Guards, Listing};
@@ -153,10 +153,10 @@ pub fn dist(args: &DistArgs, console: &Console) -> Status {
         request.budget.begin("solving");
         let mut columns = Vec::new();
         for (side, source) in sources.iter().enumerate() {
-            let Model { probabilities, logic, flow, automaton, .. } = model;
-            match fates(flow, probabilities, automaton, side, logic)? {
-                Fates::Known(known) => columns.push(known),
-                Fates::Depend(tests) => {
+            let Model { probabilities, logic, cfg, automaton, .. } = model;
+            match fates(cfg, probabilities, automaton, side, logic)? {
+                Endings::Known(known) => columns.push(known),
+                Endings::Depend(tests) => {
                     return Err(Failure::Refused(
                         distribution::open_tests(&tests, side, model).within(source),
                     ));

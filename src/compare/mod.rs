@@ -9,11 +9,12 @@ use crate::base::budget::Budget;
 use crate::base::diagnostic::{Code, Diagnostic, MAX_ERRORS, quote};
 use crate::base::source::Source;
 use crate::check::{Options, check_input};
-use crate::model::Input;
+use crate::check::{Report, Verdict};
+use crate::frontend::flip;
+use crate::lower;
+use crate::pipeline::Input;
 use crate::report::review::{Outcome, Procedure, Status};
-use crate::report::{Report, Verdict};
-use crate::syntax::ast::Ast;
-use crate::{lower, syntax};
+use crate::syntax::Ast;
 
 /// Stands among the procedures for the statements outside them. No `def` can have this name.
 const TOP_LEVEL: &str = "(top level)";
@@ -27,7 +28,7 @@ pub fn compare(versions: &[Source; 2], options: &Options, budget: impl Fn() -> B
     };
     let mut whole = check(options.entry.as_deref());
     let is_no_entry = |found: &Diagnostic| found.code == Code::NoEntry;
-    let parse = |source| syntax::parse(source, &budget()).ok()?.ast.ok();
+    let parse = |source| flip::parse(source, &budget()).ok()?.ast.ok();
 
     if options.entry.is_none()
         && whole.verdict == Verdict::Equivalent

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::source::Span;
-use crate::syntax::ast::{Ast, ExprKind};
+use crate::syntax::{Ast, ExprKind};
 
 pub struct Outline<'a> {
     declarations: FxHashMap<&'a str, Declaration<'a>>,

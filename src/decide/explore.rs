@@ -7,7 +7,7 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::outlook::Outlooks;
+use super::lookahead::Lookahead;
 use crate::automaton::graph::{Graph, NodeId};
 use crate::automaton::unfold::{Combination, Distribution, Unfolder, Unfolding, scale};
 use crate::base::budget::{Exhausted, Limited};
@@ -33,7 +33,7 @@ pub struct Explorer<'a> {
     pub path: Path,
     /// If given, mixtures are taken apart and each part is explored alone. What is shown then spans
     /// the distributions, but need not be among them.
-    outlooks: Option<&'a Outlooks>,
+    lookahead: Option<&'a Lookahead>,
     unfolder: Unfolder,
     /// The total of work at which to give up.
     allowance: usize,
@@ -50,12 +50,12 @@ struct Explored {
 impl<'a> Explorer<'a> {
     pub fn new(logic: &mut Logic) -> Self {
         let (unfolder, explored) = Default::default();
-        Self { path: Path::new(logic), outlooks: None, unfolder, allowance: usize::MAX, explored }
+        Self { path: Path::new(logic), lookahead: None, unfolder, allowance: usize::MAX, explored }
     }
 
     /// Takes mixtures apart from now on. Parts pair up best when both programs stand at guards.
-    pub fn take_apart(&mut self, outlooks: &'a Outlooks) {
-        (self.outlooks, self.unfolder.is_eager) = (Some(outlooks), true);
+    pub fn take_apart(&mut self, lookahead: &'a Lookahead) {
+        (self.lookahead, self.unfolder.is_eager) = (Some(lookahead), true);
     }
 
     /// Allows this much work from now on.
@@ -127,7 +127,7 @@ impl<'a> Explorer<'a> {
         }
         logic.budget.spend(4)?;
         if let Some(parts) =
-            self.outlooks.map_or(Ok(None), |outlooks| outlooks.of_unfolding(&here, logic))?
+            self.lookahead.map_or(Ok(None), |lookahead| lookahead.of_unfolding(&here, logic))?
         {
             return parts.iter().try_for_each(|part| {
                 deep(|| self.descend(graph, logic, part, Breadth::AllCases, accept))

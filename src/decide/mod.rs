@@ -5,20 +5,13 @@
 
 mod basis;
 pub mod bisimulation;
-pub mod blame;
-mod dependence;
-mod explore;
-pub mod fates;
+pub mod explore;
 mod fingerprint;
-mod outlook;
+mod lookahead;
 mod partition;
 mod refine;
-mod relevance;
-pub mod replay;
 mod sweep;
-pub mod timing;
 pub mod trace;
-pub mod witness;
 
 /// Which programs count as the same. Each is coarser than the one before.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

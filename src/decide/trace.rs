@@ -12,7 +12,7 @@ use smallvec::smallvec;
 use super::Semantics;
 use super::basis::Basis;
 use super::explore::{Explorer, Halt};
-use super::outlook::Outlooks;
+use super::lookahead::Lookahead;
 use crate::automaton::unfold::{
     Combination, Distribution, Unfolder, mass, normalise, scale, successors,
 };
@@ -50,7 +50,7 @@ struct Search<'a> {
     automaton: &'a Automaton,
     semantics: Semantics,
     /// If given, mixtures are taken apart by them.
-    outlooks: Option<&'a Outlooks>,
+    lookahead: Option<&'a Lookahead>,
     basis: Basis,
     links: Arena<Prefix, Link>,
     queue: VecDeque<(Option<Prefix>, Combination<State>)>,
@@ -74,10 +74,12 @@ pub fn probe(
     semantics: Semantics,
     logic: &mut Logic,
 ) -> Limited<Option<Finding>> {
-    let outlooks = Outlooks::new(automaton, logic)?;
-    let mut search = Search::new(automaton, semantics, outlooks.as_ref());
+    let lookahead = Lookahead::new(automaton, logic)?;
+    let mut search = Search::new(automaton, semantics, lookahead.as_ref());
     Ok(match search.run(16 * automaton.graph.nodes.len() + 10_000, logic)? {
-        Some(Finding::Different(run)) if outlooks.is_some() && !search.confirms(&run, logic)? => {
+        Some(Finding::Different(run))
+            if lookahead.is_some() && !search.confirms(&run, logic)? =>
+        {
             None
         }
         finding => finding,
@@ -85,17 +87,21 @@ pub fn probe(
 }
 
 impl<'a> Search<'a> {
-    fn new(automaton: &'a Automaton, semantics: Semantics, outlooks: Option<&'a Outlooks>) -> Self {
+    fn new(
+        automaton: &'a Automaton,
+        semantics: Semantics,
+        lookahead: Option<&'a Lookahead>,
+    ) -> Self {
         let (basis, links, queue) =
             (Basis::new(automaton.derivatives.len()), Arena::default(), VecDeque::new());
-        Self { automaton, semantics, outlooks, basis, links, queue, first_mixed: None }
+        Self { automaton, semantics, lookahead, basis, links, queue, first_mixed: None }
     }
 
     /// `None` if the allowance of work runs out.
     fn run(&mut self, allowance: usize, logic: &mut Logic) -> Limited<Option<Finding>> {
         let (graph, mut explorer) = (&self.automaton.graph, Explorer::new(logic));
-        if let Some(outlooks) = self.outlooks {
-            explorer.take_apart(outlooks);
+        if let Some(lookahead) = self.lookahead {
+            explorer.take_apart(lookahead);
         }
         explorer.allow(allowance);
         let start = self.start(logic)?;
@@ -138,8 +144,8 @@ impl<'a> Search<'a> {
             return Ok(false);
         }
         for same in difference.chunk_by(|(a, _), (b, _)| a.event == b.event) {
-            let parts = match self.outlooks {
-                Some(outlooks) => outlooks.of_vector(successors(same), self.automaton, logic)?,
+            let parts = match self.lookahead {
+                Some(lookahead) => lookahead.of_vector(successors(same), self.automaton, logic)?,
                 None => smallvec![successors(same)],
             };
             for mut vector in parts {

@@ -8,7 +8,7 @@ use super::operate::Builtin;
 use crate::base::budget::Budget;
 use crate::base::diagnostic::{Code, Diagnostic, quote};
 use crate::base::source::Span;
-use crate::syntax::ast::{Ast, ExprKind, StmtKind};
+use crate::syntax::{Ast, ExprKind, StmtKind};
 use crate::term::Vocabulary;
 use crate::term::guard::Guard;
 use crate::term::value::Value;

@@ -8,7 +8,7 @@ use crate::base::deep;
 use crate::base::diagnostic::{Code, Diagnostic, MAX_ERRORS, quote};
 use crate::base::rational::Rational;
 use crate::base::source::Span;
-use crate::syntax::ast::Ast;
+use crate::syntax::Ast;
 use crate::term::guard::Guard;
 use crate::term::value::Value;
 use crate::term::{System, Term, TermId, Vocabulary};

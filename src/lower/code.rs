@@ -4,7 +4,7 @@ use super::builder::Computed;
 use super::operate::Op;
 use crate::base::arena::{Arena, Id, id};
 use crate::base::source::Span;
-use crate::syntax::ast::{Arithmetic, Ast, Definition, Name, Word};
+use crate::syntax::{Arithmetic, Ast, Definition, Name, Word};
 use crate::term::TermId;
 
 id!(

@@ -7,7 +7,7 @@ use super::code::Procedure;
 use crate::base::arena::Id;
 use crate::base::diagnostic::{Code, Diagnostic, quote};
 use crate::base::source::Span;
-use crate::syntax::ast::{Ast, Definition};
+use crate::syntax::{Ast, Definition};
 
 /// The parameters of the `def` that is run.
 pub struct Signature {

@@ -10,7 +10,7 @@ use crate::base::budget::Limited;
 use crate::base::deep;
 use crate::base::diagnostic::Code;
 use crate::base::source::Span;
-use crate::syntax::ast::{Connective, ExprId, ExprKind, StmtId};
+use crate::syntax::{Connective, ExprId, ExprKind, StmtId};
 use crate::term::value::{Data, Value};
 use crate::term::{System, TermId};
 

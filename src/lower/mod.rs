@@ -10,7 +10,6 @@ mod code;
 mod compile;
 mod entry;
 mod evaluate;
-pub mod gkat;
 mod machine;
 mod names;
 mod operate;
@@ -25,7 +24,7 @@ pub use self::operate::is_builtin;
 use crate::base::arena::Id;
 use crate::base::budget::{Budget, Limited};
 use crate::base::diagnostic::Diagnostic;
-use crate::syntax::ast::Ast;
+use crate::syntax::Ast;
 use crate::term::value::{Data, Value};
 use crate::term::{System, Vocabulary};
 

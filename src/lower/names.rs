@@ -9,8 +9,8 @@ use super::operate::Builtin;
 use crate::base::budget::Limited;
 use crate::base::diagnostic::{Code, Diagnostic, quote};
 use crate::base::source::Span;
-use crate::syntax::ast::{Ast, Binding, ExprId, ExprKind, Name, StmtId, StmtKind, Word};
-use crate::syntax::is_any;
+use crate::frontend::flip::is_any;
+use crate::syntax::{Ast, Binding, ExprId, ExprKind, Name, StmtId, StmtKind, Word};
 use crate::term::value::Value;
 use crate::term::{System, Term};
 

@@ -8,7 +8,7 @@ use crate::base::budget::Limited;
 use crate::base::deep;
 use crate::base::diagnostic::Code;
 use crate::base::source::Span;
-use crate::syntax::ast::{Arms, ExprId, ExprKind, Loop, StmtId, StmtKind};
+use crate::syntax::{Arms, ExprId, ExprKind, Loop, StmtId, StmtKind};
 use crate::term::guard::Guard;
 use crate::term::value::Value;
 use crate::term::{System, Term, TermId};

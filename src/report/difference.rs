@@ -3,18 +3,19 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::figure::figure;
+use super::probability::figure;
 use super::snippet::Label;
 use crate::automaton::Event;
 use crate::base::budget::Limited;
 use crate::base::diagnostic::quote;
 use crate::base::rational::Rational;
 use crate::base::source::Span;
-use crate::decide::blame::{Marks, Role};
-use crate::decide::timing::Timing;
-use crate::decide::witness::Witness;
-use crate::decide::{Semantics, replay};
-use crate::model::Model;
+use crate::decide::Semantics;
+use crate::explain::blame::{Marks, Role};
+use crate::explain::replay;
+use crate::explain::timing::Timing;
+use crate::explain::witness::Witness;
+use crate::pipeline::Model;
 use crate::term::guard::Test;
 use crate::term::value::{Value, Values};
 use crate::term::{Draw, Fact};
@@ -151,7 +152,7 @@ impl Describer<'_, '_> {
         let action =
             matches!(kind, Kind::Commitment(_)).then(|| steps[steps.len() - 1].event.statement());
         let labels = [0, 1].map(|side| {
-            let draws = &self.model.flow.draws[side];
+            let draws = &self.model.cfg.draws[side];
             let label = |(span, role): (Span, Role)| {
                 let draw = draws.get(&span).copied();
                 let bounds = self.bounds(span, &marks[side]);

@@ -7,16 +7,16 @@ use serde::Serialize;
 use serde::ser::{SerializeMap, Serializer};
 
 use super::difference::Shown;
-use super::figure::{decimal, figure, fraction};
 use super::order::natural;
+use super::probability::{decimal, figure, fraction};
 use super::style::{Style, Tone, counted, listed, padded, visible, width};
-use crate::automaton::flow::Control;
+use crate::automaton::cfg::Control;
 use crate::automaton::unfold::Combination;
 use crate::base::budget::{Budget, Limited};
 use crate::base::diagnostic::{Code, Diagnostic, quote};
 use crate::base::rational::Rational;
-use crate::decide::fates::Fate;
-use crate::model::Model;
+use crate::outcomes::endings::Ending;
+use crate::pipeline::Model;
 use crate::term::guard::Guard;
 use crate::term::value::Values;
 
@@ -43,11 +43,11 @@ struct Row {
 impl Table {
     pub fn new(
         names: Vec<String>,
-        fates: &[Combination<Fate>],
+        fates: &[Combination<Ending>],
         values: &Values,
         budget: &Budget,
     ) -> Limited<Self> {
-        let mut rows = BTreeMap::<Fate, Vec<Rational>>::new();
+        let mut rows = BTreeMap::<Ending, Vec<Rational>>::new();
         for (column, fates) in fates.iter().enumerate() {
             for (fate, probability) in fates {
                 budget.spend(8 + probability.cost())?;
@@ -185,7 +185,7 @@ fn bar(share: f64, width: usize) -> String {
 
 /// The error for the program numbered `side`, whose outcome changes with `literals`.
 pub fn open_tests(literals: &[Guard], side: usize, model: &Model) -> Diagnostic {
-    let Model { values, logic, flow, .. } = model;
+    let Model { values, logic, cfg, .. } = model;
     let tests =
         literals.iter().filter_map(|&literal| logic.guards.literal(literal)).map(|(test, _)| test);
     let mut names: Vec<String> = tests
@@ -208,11 +208,11 @@ pub fn open_tests(literals: &[Guard], side: usize, model: &Model) -> Diagnostic 
     let reads_first = |guard| {
         literals.first().is_some_and(|first| logic.guards.cone(&[guard]).contains(&first.gate()))
     };
-    let places = flow.points_of(side).filter(
-        |&point| matches!(flow.controls[point], Control::Test(guard, _) if reads_first(guard)),
+    let places = cfg.points_of(side).filter(
+        |&point| matches!(cfg.controls[point], Control::Test(guard, _) if reads_first(guard)),
     );
     Diagnostic {
-        span: places.map(|point| flow.spans[point]).min(),
+        span: places.map(|point| cfg.spans[point]).min(),
         ..Diagnostic::error(Code::OpenTest, message, help)
     }
 }

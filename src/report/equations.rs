@@ -8,8 +8,8 @@ use super::listing::{Case, Edge, Listing};
 use super::style::visible;
 use crate::base::budget::MAX_BITS;
 use crate::base::diagnostic::{Code, Diagnostic};
+use crate::frontend::flip::is_keyword;
 use crate::lower::is_builtin;
-use crate::syntax::is_keyword;
 use crate::term::value::Values;
 
 /// `listing` has the guards of a ladder. With an `entry`, the program has a `def` of that name too,

@@ -3,13 +3,13 @@
 use std::fmt::Write;
 
 use super::difference::{Difference, Kind, Step};
-use super::figure::contrast;
+use super::probability::contrast;
 use super::snippet::{Label, snippet};
 use super::style::{Style, Tone, counted, listed, visible};
-use super::{Report, Verdict};
 use crate::base::diagnostic::{Diagnostic, Severity, quote};
+use crate::check::{Report, Verdict};
 use crate::decide::Semantics;
-use crate::model::Stats;
+use crate::pipeline::Stats;
 
 /// Lines of steps shown at each end of a long run.
 const STEPS_AT_EACH_END: usize = 4;

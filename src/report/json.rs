@@ -6,12 +6,12 @@ use serde::Serialize;
 use serde::ser::{SerializeMap, Serializer};
 
 use super::difference::{Difference, Kind, Shown, Step};
-use super::{Report, Verdict};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::encoding::is_invisible;
 use crate::base::rational::Rational;
 use crate::base::source::{Source, Span};
-use crate::model::Stats;
+use crate::check::{Report, Verdict};
+use crate::pipeline::Stats;
 
 const SCHEMA: u32 = 1;
 

@@ -18,7 +18,7 @@ use crate::base::budget::Limited;
 use crate::base::rational::Rational;
 use crate::base::source::Source;
 use crate::logic::{Simplifier, shorten_longest};
-use crate::model::Model;
+use crate::pipeline::Model;
 
 /// The states that a run can reach, numbered from the start in the order in which they are met.
 #[derive(Serialize)]
@@ -67,7 +67,7 @@ pub enum Guards {
 impl Listing {
     /// The automaton of a model that has one program.
     pub fn new(model: &mut Model, source: &Source, guards: Guards) -> Limited<Self> {
-        let Model { flow, values, logic, automaton, .. } = model;
+        let Model { cfg, values, logic, automaton, .. } = model;
         let mut order = vec![automaton.starts[0]];
         let mut numbers = FxHashMap::from_iter([(order[0], 0)]);
         let mut states = Vec::new();
@@ -108,7 +108,7 @@ impl Listing {
                 };
                 listed.push(Case { guard: writer.spell(short)?, edges: edges.collect() });
             }
-            let line = source.position(flow.locate(automaton.points[state]).start).line;
+            let line = source.position(cfg.locate(automaton.points[state]).start).line;
             states.push(ListedState { id: states.len(), line, cases: listed });
         }
         Ok(Self { start: 0, states })

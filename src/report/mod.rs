@@ -5,7 +5,6 @@ pub mod difference;
 pub mod distance;
 pub mod distribution;
 pub mod equations;
-pub mod figure;
 pub mod human;
 pub mod json;
 pub mod listing;
@@ -13,6 +12,7 @@ pub mod notation;
 mod order;
 pub mod patch;
 pub mod picture;
+pub mod probability;
 pub mod review;
 mod snippet;
 pub mod style;
@@ -20,67 +20,10 @@ pub mod terms;
 
 use std::fmt;
 
-use self::difference::Difference;
 use self::style::Style;
-use crate::base::diagnostic::Diagnostic;
-use crate::base::source::Source;
-use crate::decide::Semantics;
-use crate::model::Stats;
-
-/// The answer to a check.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Verdict {
-    /// Proved to behave the same.
-    Equivalent,
-    /// Proved to behave differently.
-    Different,
-    /// A limit stopped the work first.
-    Undecided,
-    /// The input has an error, so there is nothing to compare.
-    Error,
-}
-
-impl Verdict {
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Equivalent => "equivalent",
-            Self::Different => "different",
-            Self::Undecided => "undecided",
-            Self::Error => "error",
-        }
-    }
-
-    /// For work that ended with these diagnostics and no result.
-    pub(crate) fn of_failure(diagnostics: &[Diagnostic]) -> Self {
-        let bad_input = diagnostics
-            .iter()
-            .any(|diagnostic| diagnostic.is_error() && !diagnostic.code.is_limit());
-        if bad_input { Self::Error } else { Self::Undecided }
-    }
-}
-
-/// A verdict with its explanation, errors and warnings.
-///
-/// It displays as the command prints it, with no colour.
-pub struct Report {
-    pub(crate) verdict: Verdict,
-    pub(crate) semantics: Semantics,
-    pub(crate) assumed: Vec<String>,
-    /// What sentences call the two programs.
-    pub(crate) names: [String; 2],
-    pub(crate) sources: [Source; 2],
-    /// Missing if it was not asked for, or if a limit came first.
-    pub(crate) difference: Option<Difference>,
-    pub(crate) diagnostics: Vec<Diagnostic>,
-    pub(crate) stats: Option<Stats>,
-}
+use crate::check::Report;
 
 impl Report {
-    /// The answer alone.
-    pub fn verdict(&self) -> Verdict {
-        self.verdict
-    }
-
     /// Everything in the report, as the object that `probgkat check --format json` prints.
     pub fn to_json(&self) -> String {
         json::document(&json::check(self))
@@ -91,11 +34,5 @@ impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&human::diagnostics(&self.diagnostics, Style::PLAIN))?;
         f.write_str(&human::check(self, Style::PLAIN))
-    }
-}
-
-impl fmt::Debug for Report {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Report").field("verdict", &self.verdict).finish_non_exhaustive()
     }
 }

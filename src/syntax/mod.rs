@@ -1,54 +1,156 @@
-//! Text to syntax tree. Nothing outside this module knows tree-sitter.
+//! The syntax tree: what was written, less spacing, comments, parentheses and spelling.
 
-pub mod ast;
-mod convert;
-mod kinds;
-mod literal;
-mod mistakes;
-mod parser;
-mod place;
-mod scan;
-mod tokens;
+use crate::base::arena::{Arena, SliceInterner, id};
+use crate::base::rational::Rational;
+use crate::base::source::Span;
+pub use crate::term::operator::{Arithmetic, Comparison};
 
-use std::time::{Duration, Instant};
+id!(pub StmtId);
+id!(pub ExprId);
+id!(
+    /// An identifier or the content of a string, in NFC.
+    pub Word
+);
 
-pub use kinds::{is_any, is_keyword};
-
-use crate::base::budget::{Budget, Limited};
-use crate::base::diagnostic::{Diagnostic, MAX_ERRORS};
-use crate::base::source::Source;
-
-/// A file, read.
-pub struct Parsed {
-    /// The tree, or every error found.
-    pub ast: Result<ast::Ast, Vec<Diagnostic>>,
-    /// The time spent inside tree-sitter.
-    pub parse_time: Duration,
+#[derive(Default)]
+pub struct Ast {
+    /// The top-level statements, apart from the definitions.
+    pub top: Block,
+    pub constants: Vec<Binding>,
+    pub definitions: Vec<Definition>,
+    pub statements: Arena<StmtId, Stmt>,
+    pub expressions: Arena<ExprId, Expr>,
+    pub words: SliceInterner<Word, u8>,
+    /// The last character of the program, where a run that reaches the end is said to stop.
+    pub end: Span,
 }
 
-pub fn parse(source: &Source, budget: &Budget) -> Limited<Parsed> {
-    let text = source.text();
-    let errors = source.flaw().map_or_else(|| scan::check(text), |flaw| vec![flaw.clone()]);
-    if !errors.is_empty() {
-        return Ok(Parsed { ast: Err(errors), parse_time: Duration::ZERO });
+impl Ast {
+    pub fn word(&self, word: Word) -> &str {
+        std::str::from_utf8(&self.words[word]).expect("words are interned from strings")
     }
-    let started = Instant::now();
-    let tree = parser::parse(text, budget)?;
-    let parse_time = started.elapsed();
-    let ast = match tree {
-        Ok(tree) => convert::convert(&tree, text, budget)?,
-        Err(stops) => Err(mistakes::explain(text, &with_later_stops(stops, text, budget)?)),
-    };
-    Ok(Parsed { ast, parse_time })
 }
 
-/// tree-sitter's recovery sometimes swallows the rest of a file, so that rest is parsed afresh.
-fn with_later_stops(mut stops: Vec<usize>, text: &str, budget: &Budget) -> Limited<Vec<usize>> {
-    while let Some(&last) = stops.last().filter(|_| stops.len() < MAX_ERRORS)
-        && let Some(resume) = tokens::next_top_level_statement(text, last)
-        && let Err(later) = parser::parse(&text[resume..], budget)?
-    {
-        stops.extend(later.into_iter().map(|stop| resume + stop));
+pub type Block = Box<[StmtId]>;
+
+#[derive(Clone, Copy)]
+pub struct Name {
+    pub word: Word,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy)]
+pub struct Binding {
+    pub name: Name,
+    pub value: ExprId,
+}
+
+pub struct Definition {
+    pub name: Name,
+    pub parameters: Box<[Name]>,
+    pub body: Block,
+    /// The closing brace.
+    pub end: Span,
+}
+
+pub struct Stmt {
+    pub kind: StmtKind,
+    pub span: Span,
+}
+
+pub enum StmtKind {
+    /// An action, or a call to a `def`.
+    Do(ExprId),
+    /// `target = value`, or `target = target op value`. `x++` has the value 1.
+    Assign {
+        target: ExprId,
+        op: Option<Arithmetic>,
+        value: ExprId,
+    },
+    Var(Binding),
+    Skip,
+    Fail,
+    Assert(ExprId),
+    Return(Option<ExprId>),
+    Break(Option<Name>),
+    Continue(Option<Name>),
+    Goto(Name),
+    Label(Name),
+    If(Arms),
+    Choose(Arms),
+    Loop(Box<Loop>),
+    ForIn(Box<ForIn>),
+}
+
+/// Conditions or weights, each with its block.
+pub struct Arms {
+    pub arms: Box<[(ExprId, Block)]>,
+    pub otherwise: Option<Block>,
+}
+
+/// `while`, `do … while` and `for (…; …; …)`.
+#[derive(Default)]
+pub struct Loop {
+    pub init: Option<StmtId>,
+    pub condition: Option<ExprId>,
+    pub step: Option<StmtId>,
+    pub body: Block,
+    /// Whether the body runs once before the condition is first read.
+    pub body_first: bool,
+}
+
+pub struct ForIn {
+    pub name: Name,
+    pub from: ExprId,
+    pub to: ExprId,
+    pub body: Block,
+}
+
+pub struct Expr {
+    pub kind: ExprKind,
+    pub span: Span,
+}
+
+pub enum ExprKind {
+    Number(Rational),
+    Text(Word),
+    Bool(bool),
+    Name(Word),
+    List(Box<[ExprId]>),
+    Field(ExprId, Word),
+    Index([ExprId; 2]),
+    /// The callee, then the arguments.
+    Call(Box<[ExprId]>),
+    Not(ExprId),
+    Negate(ExprId),
+    Arithmetic(Arithmetic, [ExprId; 2]),
+    Compare(Comparison, [ExprId; 2]),
+    /// A whole chain of one connective. One that became part of a longer chain is left empty.
+    Logic(Connective, Vec<ExprId>),
+}
+
+impl ExprKind {
+    /// The subexpressions, in the order of their evaluation.
+    pub fn operands(&self) -> &[ExprId] {
+        match self {
+            Self::Number(_) | Self::Text(_) | Self::Bool(_) | Self::Name(_) => &[],
+            Self::Field(one, _) | Self::Not(one) | Self::Negate(one) => std::slice::from_ref(one),
+            Self::Index(two) | Self::Arithmetic(_, two) | Self::Compare(_, two) => two,
+            Self::List(many) | Self::Call(many) => many,
+            Self::Logic(_, many) => many,
+        }
     }
-    Ok(stops)
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Connective {
+    And,
+    Or,
+}
+
+impl Connective {
+    /// The operand that ends the evaluation of a chain, and is then its value.
+    pub fn decisive(self) -> bool {
+        self == Self::Or
+    }
 }

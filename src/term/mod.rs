@@ -1,6 +1,7 @@
 //! ProbGKAT terms and systems of equations. Nothing here knows the statements of `.flip`.
 
 pub mod guard;
+pub mod operator;
 pub mod spell;
 pub mod value;
 
@@ -12,7 +13,7 @@ use crate::base::arena::{Arena, Interner, id};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::rational::Rational;
 use crate::base::source::Span;
-use crate::syntax::ast::Comparison;
+use crate::term::operator::Comparison;
 
 id!(pub TermId);
 id!(

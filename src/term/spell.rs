@@ -6,7 +6,7 @@ use super::guard::Test;
 use super::value::{Data, Value, Values};
 use crate::base::deep;
 use crate::base::encoding::is_invisible;
-use crate::syntax::ast::Arithmetic;
+use crate::term::operator::Arithmetic;
 
 /// How tightly an expression holds together.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

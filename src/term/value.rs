@@ -2,7 +2,7 @@
 
 use crate::base::arena::{Arena, Id, Interner, SliceInterner, id};
 use crate::base::rational::Rational;
-use crate::syntax::ast::Arithmetic;
+use crate::term::operator::Arithmetic;
 
 id!(Stored);
 id!(pub Symbol);

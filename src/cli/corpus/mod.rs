@@ -11,9 +11,10 @@ use super::status::Status;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::source::Source;
 use crate::check::check_input;
-use crate::model::Input;
+use crate::check::{Report, Verdict};
+use crate::pipeline::Input;
 use crate::report::corpus::{self, CaseResult, Mismatch, Standing};
-use crate::report::{Report, Verdict, json};
+use crate::report::json;
 
 pub fn run(args: &TestArgs, console: &Console) -> Status {
     let as_json = args.format == Format::Json;

@@ -9,7 +9,7 @@ use crate::lower::builder::Computed;
 use crate::lower::code::{Instruction, Procedure, Update};
 use crate::lower::evaluate::Lowering;
 use crate::lower::operate::{Op, Refusal};
-use crate::syntax::ast::{Arithmetic, ExprId, ExprKind, Name};
+use crate::syntax::{Arithmetic, ExprId, ExprKind, Name};
 
 impl Compiler<'_, '_> {
     pub(super) fn action(&mut self, expr: ExprId, span: Span) -> Limited<()> {

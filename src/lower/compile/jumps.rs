@@ -7,7 +7,7 @@ use crate::base::budget::Limited;
 use crate::base::diagnostic::Code;
 use crate::base::source::Span;
 use crate::lower::code::{Instruction, Pc, Slot};
-use crate::syntax::ast::{Name, StmtId, Word};
+use crate::syntax::{Name, StmtId, Word};
 
 /// The jumps of one procedure that still lack a target.
 #[derive(Default)]

@@ -17,7 +17,7 @@ use crate::base::budget::Limited;
 use crate::base::deep;
 use crate::base::diagnostic;
 use crate::base::source::Span;
-use crate::syntax::ast::{Arithmetic, Arms, Comparison, ForIn, Loop, Name, Stmt, StmtId, StmtKind};
+use crate::syntax::{Arithmetic, Arms, Comparison, ForIn, Loop, Name, Stmt, StmtId, StmtKind};
 use crate::term::guard::Guard;
 use crate::term::value::Value;
 use crate::term::{System, Term, TermId};

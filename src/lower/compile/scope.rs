@@ -6,7 +6,7 @@ use super::Compiler;
 use crate::base::arena::Arena;
 use crate::base::diagnostic::Code;
 use crate::lower::code::Slot;
-use crate::syntax::ast::{Name, Word};
+use crate::syntax::{Name, Word};
 
 /// A scope is named by its last variable, so one that has been left can still be looked at.
 #[derive(Default)]

@@ -10,7 +10,7 @@ use crate::lower::builder::{Builder, Computed};
 use crate::lower::code::{Instruction, Procedure, Update};
 use crate::lower::operate::{Builtin, Op, Operated, fault};
 use crate::lower::plain::arm_number;
-use crate::syntax::ast::Comparison;
+use crate::syntax::Comparison;
 use crate::term::guard::Guard;
 use crate::term::value::Value;
 use crate::term::{Fact, Term, TermId};

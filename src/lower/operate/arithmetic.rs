@@ -4,7 +4,7 @@ use super::{Builder, Builtin, Operated, fault};
 use crate::base::diagnostic::Code;
 use crate::base::rational::Rational;
 use crate::base::source::Span;
-use crate::syntax::ast::Arithmetic;
+use crate::syntax::Arithmetic;
 use crate::term::value::{Data, Value};
 
 impl Builder<'_> {

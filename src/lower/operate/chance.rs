@@ -5,7 +5,7 @@ use crate::base::budget::Limited;
 use crate::base::diagnostic::Code;
 use crate::base::rational::Rational;
 use crate::base::source::Span;
-use crate::syntax::ast::{Comparison, StmtId, StmtKind};
+use crate::syntax::{Comparison, StmtId, StmtKind};
 use crate::term::value::Value;
 use crate::term::{Draw, TermId};
 

@@ -6,7 +6,7 @@ use super::{Builder, Operated, fault};
 use crate::base::diagnostic::{Code, quote};
 use crate::base::rational::Rational;
 use crate::base::source::Span;
-use crate::syntax::ast::Comparison;
+use crate::syntax::Comparison;
 use crate::term::guard::{Guard, Test};
 use crate::term::value::{Data, Value};
 

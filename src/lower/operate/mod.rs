@@ -10,7 +10,7 @@ use super::builder::{Builder, Computed};
 use crate::base::budget::{Exhausted, MAX_BITS};
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::source::Span;
-use crate::syntax::ast::{Arithmetic, Comparison, StmtId, Word};
+use crate::syntax::{Arithmetic, Comparison, StmtId, Word};
 use crate::term::value::{Data, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

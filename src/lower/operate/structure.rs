@@ -4,7 +4,7 @@ use super::{Builder, Builtin, Operated, fault};
 use crate::base::deep;
 use crate::base::diagnostic::Code;
 use crate::base::source::Span;
-use crate::syntax::ast::{Arithmetic, Word};
+use crate::syntax::{Arithmetic, Word};
 use crate::term::value::{Data, Items, Value};
 
 impl Builder<'_> {

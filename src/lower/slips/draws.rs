@@ -5,11 +5,11 @@ use rustc_hash::FxHashSet;
 use crate::base::arena::Arena;
 use crate::base::diagnostic::Code;
 use crate::base::source::Span;
+use crate::frontend::flip::is_any;
 use crate::lower::builder::Builder;
 use crate::lower::evaluate::Lowering;
 use crate::lower::names::Callee;
-use crate::syntax::ast::{Arithmetic, Comparison, Expr, ExprId, ExprKind, Word};
-use crate::syntax::is_any;
+use crate::syntax::{Arithmetic, Comparison, Expr, ExprId, ExprKind, Word};
 use crate::term::value::LIBRARY_DRAWS;
 
 /// Further names under which people draw, less their underscores, and objects whose every method

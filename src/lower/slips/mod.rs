@@ -10,7 +10,7 @@ use super::evaluate::Lowering;
 use crate::base::arena::Arena;
 use crate::base::diagnostic::Code;
 use crate::base::source::Span;
-use crate::syntax::ast::{Ast, Expr, ExprId, ExprKind, Stmt, StmtKind, Word};
+use crate::syntax::{Ast, Expr, ExprId, ExprKind, Stmt, StmtKind, Word};
 use crate::term::value::Value;
 
 impl Lowering<'_> {

@@ -8,8 +8,8 @@ mod svg;
 use std::fmt::Write;
 
 use super::difference::Shown;
-use super::figure::{decimal, fraction};
 use super::listing::Listing;
+use super::probability::{decimal, fraction};
 
 /// A label longer than this many characters is broken into lines.
 const LINE_LENGTH: usize = 36;

@@ -5,9 +5,10 @@ use std::path::Path;
 
 use super::file::{Finding, Origin};
 use super::{File, Review};
+use crate::check::{Report, Verdict};
+use crate::report::human;
 use crate::report::json::Place;
 use crate::report::style::{Style, visible};
-use crate::report::{Report, Verdict, human};
 
 /// The rule of a difference. The others are the codes of diagnostics.
 pub const DIFFERENT: &str = "different";

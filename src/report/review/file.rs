@@ -9,9 +9,10 @@ use serde_json::{Value, json};
 use super::standing::Standing;
 use crate::base::diagnostic::{Code, Diagnostic, quote};
 use crate::base::source::Source;
+use crate::check::{Report, Verdict};
 use crate::decide::Semantics;
 use crate::report::style::{Style, Tone, padded, visible};
-use crate::report::{Report, Verdict, human, json};
+use crate::report::{human, json};
 
 /// More procedures than this with one standing are counted, not named.
 const MOST_NAMED: usize = 4;

@@ -4,8 +4,9 @@ use std::fmt::Write;
 
 use super::Review;
 use crate::base::diagnostic::Diagnostic;
+use crate::check::Verdict;
+use crate::report::human;
 use crate::report::style::{Style, counted, visible};
-use crate::report::{Verdict, human};
 
 /// GitHub refuses a comment of more than 65,536 characters.
 const ROOM: usize = 60_000;

@@ -13,9 +13,9 @@ pub use self::file::{File, Outcome, Procedure, Status};
 pub use self::markdown::markdown;
 pub use self::sarif::sarif;
 use self::standing::Standing;
-use super::Verdict;
 use super::style::counted;
 use crate::base::diagnostic::{Code, Diagnostic};
+use crate::check::Verdict;
 use crate::decide::Semantics;
 
 pub struct Review {

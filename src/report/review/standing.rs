@@ -1,6 +1,6 @@
 //! The one word for a file or a procedure.
 
-use crate::report::Verdict;
+use crate::check::Verdict;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Standing {

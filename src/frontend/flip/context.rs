@@ -5,7 +5,7 @@ use super::tokens::Token;
 use crate::base::source::Span;
 
 /// The surroundings of one token.
-pub struct Place<'a> {
+pub struct Context<'a> {
     text: &'a str,
     /// The first token of the statement, or of the `else` arm.
     pub head: Token<'a>,
@@ -31,7 +31,7 @@ pub enum Bracket {
     List,
 }
 
-impl<'a> Place<'a> {
+impl<'a> Context<'a> {
     pub fn new(text: &'a str) -> Self {
         let none = Token { text: "", span: Span::default() };
         let [head, earlier, last, found, closed] = [none; 5];

@@ -3,15 +3,15 @@
 //! The figures are computed afresh on the automaton as it was built, so a report never repeats
 //! what the search merely believed.
 
-use super::Semantics;
 use super::blame::{Marks, Role};
 use super::relevance::Invariant;
 use super::replay::{Replay, Step};
-use super::trace::Run;
-use crate::automaton::flow::{Control, Flow, Point};
+use crate::automaton::cfg::{Cfg, Control, Point};
 use crate::automaton::{Automaton, Event};
 use crate::base::budget::Limited;
 use crate::base::rational::Rational;
+use crate::decide::Semantics;
+use crate::decide::trace::Run;
 use crate::logic::{Logic, Reads};
 
 pub struct Witness {
@@ -31,12 +31,12 @@ const UNEQUAL_STEPS: usize = 4;
 
 pub fn witness(
     automaton: &Automaton,
-    flow: &Flow,
+    cfg: &Cfg,
     run: &Run,
     semantics: Semantics,
     logic: &mut Logic,
 ) -> Limited<Witness> {
-    let mut replay = Replay::new(automaton, flow);
+    let mut replay = Replay::new(automaton, cfg);
     // The probabilities of the steps, leaving out those that are certain.
     let mut factors = [Vec::new(), Vec::new()];
     // The steps with unequal probabilities make the two figures differ.
@@ -56,8 +56,8 @@ pub fn witness(
         let chances = replay.chances(event, logic)?;
         if chances[0] != chances[1] && accounts.len() < UNEQUAL_STEPS {
             let account = |side: usize| {
-                has_rounds[side] |= replay.walks[side].goes_round_to(flow, event);
-                let mut marks = replay.walks[side].account_for(flow, event);
+                has_rounds[side] |= replay.walks[side].goes_round_to(cfg, event);
+                let mut marks = replay.walks[side].account_for(cfg, event);
                 marks.append(&mut earlier_coins[side]);
                 marks
             };
@@ -122,14 +122,14 @@ fn telling_event(
 /// While a side is in one of several states, the coins that put it there bear on later figures.
 fn remember_coins(replay: &Replay, side: usize, event: Event, coins: &mut Marks) {
     let [(first, _), _, ..] = replay.sides[side][..] else { return coins.clear() };
-    let leads_to_first = |point: Point| match replay.flow.controls[point] {
+    let leads_to_first = |point: Point| match replay.cfg.controls[point] {
         Control::Show(shown, Some(next)) if shown == event => {
             Some(next == replay.automaton.points[first])
         }
         _ => None,
     };
     let found = replay.walks[side].coins_between(
-        replay.flow,
+        replay.cfg,
         |point| leads_to_first(point) == Some(true),
         |point| leads_to_first(point) == Some(false),
     );

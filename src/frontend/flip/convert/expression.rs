@@ -3,8 +3,8 @@
 use super::{Converter, GRAMMAR, Part};
 use crate::base::diagnostic::{Code, Diagnostic, quote};
 use crate::base::source::Span;
-use crate::syntax::ast::{Arithmetic, Expr, ExprId, ExprKind};
-use crate::syntax::kinds::{Kind, is_any};
+use crate::frontend::flip::kinds::{Kind, is_any};
+use crate::syntax::{Arithmetic, Expr, ExprId, ExprKind};
 
 impl Converter<'_> {
     pub(super) fn compound_expression(&mut self, kind: Kind, base: usize, span: Span) -> ExprKind {

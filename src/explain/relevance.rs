@@ -3,11 +3,11 @@
 //! Leaving out a test lets in more atoms. Under those, the step's outcomes deviate from the ones
 //! replayed, and the test does not matter if no deviation shows in the rest of the run.
 
-use super::explore::{Explorer, Halt};
 use super::replay::Step;
 use crate::automaton::unfold::{Distribution, Unfolding, mass, successors};
 use crate::automaton::{Automaton, Event};
 use crate::base::budget::Limited;
+use crate::decide::explore::{Explorer, Halt};
 use crate::logic::Logic;
 use crate::term::guard::{Guard, Test};
 

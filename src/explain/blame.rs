@@ -1,9 +1,9 @@
-//! The places in a flow that account for what one step does under one atom.
+//! The places in a cfg that account for what one step does under one atom.
 
 use smallvec::SmallVec;
 
 use crate::automaton::Event;
-use crate::automaton::flow::{Control, Flow, Point};
+use crate::automaton::cfg::{Cfg, Control, Point};
 use crate::base::arena::{Arena, Id, id};
 use crate::base::graph::{Adjacency, Components};
 use crate::base::source::Span;
@@ -51,13 +51,13 @@ pub struct Walk {
 }
 
 impl Walk {
-    pub fn new(flow: &Flow) -> Self {
-        Self { visits: Arena::default(), visit_of: Arena::filled(Visit(0), flow.controls.len()) }
+    pub fn new(cfg: &Cfg) -> Self {
+        Self { visits: Arena::default(), visit_of: Arena::filled(Visit(0), cfg.controls.len()) }
     }
 
     pub fn retrace(
         &mut self,
-        flow: &Flow,
+        cfg: &Cfg,
         starts: impl Iterator<Item = Point>,
         atom: &mut Valuation,
         logic: &Logic,
@@ -67,33 +67,33 @@ impl Walk {
         let mut next = 0;
         while next < self.visits.len() {
             let visit = Visit::new(next);
-            if let Control::Test(guard, _) = flow.controls[self.visits[visit].0] {
+            if let Control::Test(guard, _) = cfg.controls[self.visits[visit].0] {
                 self.visits[visit].1 = Some(atom.holds(logic, guard));
             }
-            self.successors(flow, visit).iter().for_each(|&point| self.arrive(point));
+            self.successors(cfg, visit).iter().for_each(|&point| self.arrive(point));
             next += 1;
         }
     }
 
     /// The guards consulted.
-    pub fn guards(&self, flow: &Flow) -> impl Iterator<Item = Guard> {
-        self.points().filter_map(|point| match flow.controls[point] {
+    pub fn guards(&self, cfg: &Cfg) -> impl Iterator<Item = Guard> {
+        self.points().filter_map(|point| match cfg.controls[point] {
             Control::Test(guard, _) => Some(guard),
             _ => None,
         })
     }
 
     /// The points reached that show an event, and where each goes on.
-    pub fn shown(&self, flow: &Flow) -> impl Iterator<Item = (Point, Event, Option<Point>)> {
-        self.points().filter_map(|point| match flow.controls[point] {
+    pub fn shown(&self, cfg: &Cfg) -> impl Iterator<Item = (Point, Event, Option<Point>)> {
+        self.points().filter_map(|point| match cfg.controls[point] {
             Control::Show(event, next) => Some((point, event, next)),
             _ => None,
         })
     }
 
-    pub fn spans_of(&self, flow: &Flow, event: Event) -> SmallVec<[Span; 2]> {
-        let showing = self.shown(flow).filter(|&(_, shown, _)| shown == event);
-        let mut spans: SmallVec<[Span; 2]> = showing.map(|(point, ..)| flow.spans[point]).collect();
+    pub fn spans_of(&self, cfg: &Cfg, event: Event) -> SmallVec<[Span; 2]> {
+        let showing = self.shown(cfg).filter(|&(_, shown, _)| shown == event);
+        let mut spans: SmallVec<[Span; 2]> = showing.map(|(point, ..)| cfg.spans[point]).collect();
         spans.sort_unstable();
         spans.dedup();
         spans
@@ -101,18 +101,18 @@ impl Walk {
 
     /// The statements that show `event`, then the choices that lead to them, nearest first. If
     /// there is no such statement, what happens instead and the choices that lead to that.
-    pub fn account_for(&self, flow: &Flow, event: Event) -> Marks {
-        let shows = |point: Point| flow.controls[point].shows(event);
+    pub fn account_for(&self, cfg: &Cfg, event: Event) -> Marks {
+        let shows = |point: Point| cfg.controls[point].shows(event);
         let possible = self.points().any(shows);
-        let ends = |point: Point| flow.controls[point].silent_successors().is_empty();
+        let ends = |point: Point| cfg.controls[point].silent_successors().is_empty();
         let mut leading =
-            self.leading_to(flow, |point| if possible { shows(point) } else { ends(point) });
+            self.leading_to(cfg, |point| if possible { shows(point) } else { ends(point) });
         let mut marks = Marks::new();
         if leading.is_empty() {
             leading.extend(self.visits.ids());
             let last_written = self
                 .points()
-                .map(|point| flow.spans[point])
+                .map(|point| cfg.spans[point])
                 .filter(|span| *span != Span::default())
                 .last();
             marks.extend(last_written.map(|span| (span, Role::Spins)));
@@ -120,12 +120,11 @@ impl Walk {
         let mut ranks = Arena::filled(usize::MAX, self.visits.len());
         leading.iter().enumerate().for_each(|(rank, &visit)| ranks[visit] = rank);
         // A condition on variables says less than the draw behind it.
-        leading.sort_by_key(|&visit| {
-            matches!(flow.controls[self.visits[visit].0], Control::Known(..))
-        });
+        leading
+            .sort_by_key(|&visit| matches!(cfg.controls[self.visits[visit].0], Control::Known(..)));
         marks.extend(leading.into_iter().filter_map(|visit| {
             let (point, taken) = self.visits[visit];
-            let role = match flow.controls[point] {
+            let role = match cfg.controls[point] {
                 Control::Show(event, _) if possible => Role::Shows(event),
                 Control::Show(other, _) => Role::Instead(other),
                 Control::Fail => Role::Instead(Event::Fail),
@@ -136,22 +135,22 @@ impl Walk {
                 Control::Test(guard, _) => Role::Test(guard, taken?),
                 Control::Jump(_) => return None,
             };
-            Some((flow.spans[point], role))
+            Some((cfg.spans[point], role))
         }));
         marks
     }
 
     /// Whether a silent cycle lies on a way to `event`.
-    pub fn goes_round_to(&self, flow: &Flow, event: Event) -> bool {
-        let shows = |point: Point| flow.controls[point].shows(event);
-        let leading = self.leading_to(flow, shows);
+    pub fn goes_round_to(&self, cfg: &Cfg, event: Event) -> bool {
+        let shows = |point: Point| cfg.controls[point].shows(event);
+        let leading = self.leading_to(cfg, shows);
         let mut leads = Arena::filled(false, self.visits.len());
         leading.iter().for_each(|&visit| leads[visit] = true);
         let edge =
-            |visit, edge: usize| Some(self.visit_of[*self.successors(flow, visit).get(edge)?]);
+            |visit, edge: usize| Some(self.visit_of[*self.successors(cfg, visit).get(edge)?]);
         let stop_at_a_cycle = |members: &[Visit]| {
             let is_cycle = members.len() > 1
-                || self.successors(flow, members[0]).contains(&self.visits[members[0]].0);
+                || self.successors(cfg, members[0]).contains(&self.visits[members[0]].0);
             if is_cycle && leads[members[0]] { Err(()) } else { Ok(()) }
         };
         let mut components = Components::new(self.visits.len());
@@ -162,26 +161,26 @@ impl Walk {
     /// one side that does not lead to both.
     pub fn coins_between(
         &self,
-        flow: &Flow,
+        cfg: &Cfg,
         one: impl Fn(Point) -> bool,
         other: impl Fn(Point) -> bool,
     ) -> Vec<(Span, Probability)> {
         let mut reaches = Arena::<Visit, [bool; 2]>::filled([false; 2], self.visits.len());
-        self.leading_to(flow, one).into_iter().for_each(|visit| reaches[visit][0] = true);
-        self.leading_to(flow, other).into_iter().for_each(|visit| reaches[visit][1] = true);
+        self.leading_to(cfg, one).into_iter().for_each(|visit| reaches[visit][0] = true);
+        self.leading_to(cfg, other).into_iter().for_each(|visit| reaches[visit][1] = true);
         let coins = self.visits.iter().filter_map(|(visit, &(point, _))| {
-            let Control::Flip(r, arms) = flow.controls[point] else { return None };
+            let Control::Flip(r, arms) = cfg.controls[point] else { return None };
             let [heads, tails] = arms.map(|arm| reaches[self.visit_of[arm]]);
             let decides = heads != tails && heads != [false; 2] && tails != [false; 2];
-            (reaches[visit] == [true; 2] && decides).then_some((flow.spans[point], r))
+            (reaches[visit] == [true; 2] && decides).then_some((cfg.spans[point], r))
         });
         coins.collect()
     }
 
     /// The targets, and then the visits that lead to one, nearest first.
-    fn leading_to(&self, flow: &Flow, is_target: impl Fn(Point) -> bool) -> Vec<Visit> {
+    fn leading_to(&self, cfg: &Cfg, is_target: impl Fn(Point) -> bool) -> Vec<Visit> {
         let edges = self.visits.ids().flat_map(|visit| {
-            self.successors(flow, visit).iter().map(move |&next| (self.visit_of[next], visit))
+            self.successors(cfg, visit).iter().map(move |&next| (self.visit_of[next], visit))
         });
         let predecessors = Adjacency::<Visit, Visit>::new(self.visits.len(), edges);
         let mut found: Arena<Visit, bool> = self.points().map(is_target).collect();
@@ -202,9 +201,9 @@ impl Walk {
         self.visits.values().map(|&(point, _)| point)
     }
 
-    fn successors<'f>(&self, flow: &'f Flow, visit: Visit) -> &'f [Point] {
+    fn successors<'f>(&self, cfg: &'f Cfg, visit: Visit) -> &'f [Point] {
         let (point, taken) = self.visits[visit];
-        let all = flow.controls[point].silent_successors();
+        let all = cfg.controls[point].silent_successors();
         taken.map_or(all, |value| std::slice::from_ref(&all[usize::from(!value)]))
     }
 

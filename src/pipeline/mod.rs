@@ -1,6 +1,6 @@
 //! Runs the stages from source text to automaton, for all the programs of one command.
 
-mod horizon;
+mod frontier;
 mod log;
 mod terms;
 
@@ -9,7 +9,7 @@ use std::time::Instant;
 
 pub use self::log::{Log, Stats, timed};
 pub use self::terms::Terms;
-use crate::automaton::flow::Flow;
+use crate::automaton::cfg::Cfg;
 use crate::automaton::reach::reach;
 use crate::automaton::{Automaton, Event, derive};
 use crate::base::arena::Interner;
@@ -45,7 +45,7 @@ pub struct Model<'a> {
     pub values: Values,
     pub probabilities: Interner<Probability, Rational>,
     pub logic: Logic<'a>,
-    pub flow: Flow,
+    pub cfg: Cfg,
     pub automaton: Automaton,
 }
 
@@ -95,27 +95,27 @@ impl<'a> Model<'a> {
             log.diagnostics.push(Diagnostic::error(Code::BadAssumption, message, help));
             return Ok(None);
         };
-        let mut flow = Flow::default();
+        let mut cfg = Cfg::default();
         for (source, system) in terms.systems {
-            flow.add(&system, &source, budget)?;
+            cfg.add(&system, &source, budget)?;
         }
-        let automaton = derive(&flow, &probabilities, &mut logic)?;
+        let automaton = derive(&cfg, &probabilities, &mut logic)?;
         (log.stats.states, log.stats.nodes) =
             (automaton.derivatives.len(), automaton.graph.nodes.len());
-        let mut model = Self { values, probabilities, logic, flow, automaton };
+        let mut model = Self { values, probabilities, logic, cfg, automaton };
         model.report_faults(log)?;
         Ok(Some(model))
     }
 
     fn report_faults(&mut self, log: &mut Log) -> Limited<()> {
-        if self.flow.faults.is_empty() {
+        if self.cfg.faults.is_empty() {
             return Ok(());
         }
         for &start in &self.automaton.starts {
             let mut places = Vec::new();
             reach(&self.automaton, &[start], &mut self.logic, |event| {
                 if let Event::Fault(fault) = event
-                    && let fault = &self.flow.faults[fault]
+                    && let fault = &self.cfg.faults[fault]
                     && !places.contains(&fault.span)
                 {
                     places.push(fault.span);

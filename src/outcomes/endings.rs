@@ -10,7 +10,7 @@ use std::ops::ControlFlow;
 use rustc_hash::FxHashMap;
 
 use super::dependence::Dependence;
-use crate::automaton::flow::{Control, Flow, Point};
+use crate::automaton::cfg::{Cfg, Control, Point};
 use crate::automaton::graph::{Graph, Node, NodeId};
 use crate::automaton::reach::reach;
 use crate::automaton::unfold::{Combination, Distribution, mass, normalise, scale};
@@ -24,27 +24,27 @@ use crate::term::Probability;
 use crate::term::guard::Guard;
 
 /// An ending, or `None` for acting for ever.
-pub type Fate = Option<Event>;
+pub type Ending = Option<Event>;
 
-pub enum Fates {
-    Known(Combination<Fate>),
+pub enum Endings {
+    Known(Combination<Ending>),
     /// They change with these tests, each given as a literal.
     Depend(Vec<Guard>),
 }
 
 pub fn fates(
-    flow: &Flow,
+    cfg: &Cfg,
     probabilities: &Interner<Probability, Rational>,
     automaton: &Automaton,
     program: usize,
     logic: &mut Logic,
-) -> Limited<Fates> {
+) -> Limited<Endings> {
     let start = automaton.starts[program];
     let mut usual = logic.valuation(&[])?;
     let mut is_open = false;
-    for point in flow.points_of(program) {
+    for point in cfg.points_of(program) {
         logic.budget.tick()?;
-        if let (false, Control::Test(guard, _)) = (is_open, flow.controls[point]) {
+        if let (false, Control::Test(guard, _)) = (is_open, cfg.controls[point]) {
             is_open = logic.satisfiable(&[guard.is(!usual.holds(logic, guard))])?;
         }
     }
@@ -54,24 +54,24 @@ pub fn fates(
         vec![start]
     };
     let starts = states.iter().map(|&state| automaton.points[state]).collect();
-    let solved = derive(&without_actions(flow, starts, &mut usual, logic), probabilities, logic)?;
+    let solved = derive(&without_actions(cfg, starts, &mut usual, logic), probabilities, logic)?;
     let roots: Vec<NodeId> = solved.starts.iter().map(|&start| solved.derivatives[start]).collect();
     let endings = endings(&solved.graph, &roots, logic)?;
     if !is_open {
-        return Ok(Fates::Known(complete(&endings[&roots[0]], logic)?));
+        return Ok(Endings::Known(complete(&endings[&roots[0]], logic)?));
     }
 
     let mut values = Arena::filled(Combination::new(), automaton.derivatives.len());
     for (&state, root) in states.iter().zip(roots) {
         values[state] = complete(&endings[&root], logic)?;
     }
-    let tests = Dependence { automaton, values: &values, usual }.find(flow, &states, logic)?;
-    Ok(tests.map_or_else(|| Fates::Known(std::mem::take(&mut values[start])), Fates::Depend))
+    let tests = Dependence { automaton, values: &values, usual }.find(cfg, &states, logic)?;
+    Ok(tests.map_or_else(|| Endings::Known(std::mem::take(&mut values[start])), Endings::Depend))
 }
 
-/// `flow` under one atom, with actions as jumps and failure as an ending of its own.
-fn without_actions(flow: &Flow, starts: Vec<Point>, atom: &mut Valuation, logic: &Logic) -> Flow {
-    let decided = flow.controls.values().map(|&control| match control {
+/// `cfg` under one atom, with actions as jumps and failure as an ending of its own.
+fn without_actions(cfg: &Cfg, starts: Vec<Point>, atom: &mut Valuation, logic: &Logic) -> Cfg {
+    let decided = cfg.controls.values().map(|&control| match control {
         Control::Test(guard, arms) => Control::Jump(arms[usize::from(!atom.holds(logic, guard))]),
         other => other,
     });
@@ -96,7 +96,7 @@ fn without_actions(flow: &Flow, starts: Vec<Point>, atom: &mut Valuation, logic:
         Control::Show(_, Some(next)) => Control::Jump(next),
         other => other,
     });
-    Flow { controls: controls.collect(), starts, ..Flow::default() }
+    Cfg { controls: controls.collect(), starts, ..Cfg::default() }
 }
 
 /// The outcomes of `roots` in a graph with no guard. Each unfolds only as far as the roots below it.
@@ -135,7 +135,7 @@ fn endings(
     Ok(endings)
 }
 
-fn complete(endings: &Distribution, logic: &Logic) -> Limited<Combination<Fate>> {
+fn complete(endings: &Distribution, logic: &Logic) -> Limited<Combination<Ending>> {
     let forever = (None, mass(endings, logic)?.complement());
     let fates = endings.iter().map(|(outcome, weight)| (Some(outcome.event), weight.clone()));
     Ok(std::iter::once(forever).chain(fates).filter(|(_, weight)| !weight.is_zero()).collect())

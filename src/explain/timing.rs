@@ -6,16 +6,16 @@ use std::collections::{BTreeMap, VecDeque};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::smallvec;
 
-use super::bisimulation::Quotient;
 use super::blame::{Marks, Role};
 use super::relevance::Invariant;
 use super::replay::{Replay, Step};
-use super::trace::Run;
-use crate::automaton::flow::{Control, Flow, Point};
+use crate::automaton::cfg::{Cfg, Control, Point};
 use crate::automaton::unfold::successors;
 use crate::automaton::{Automaton, Event, State};
 use crate::base::budget::Limited;
 use crate::base::rational::Rational;
+use crate::decide::bisimulation::Quotient;
+use crate::decide::trace::Run;
 use crate::logic::Logic;
 
 pub struct Timing {
@@ -34,12 +34,12 @@ type Commitments = BTreeMap<State, [Rational; 2]>;
 /// `run` ends at the first action after which the difference is more than two classes.
 pub fn timing(
     automaton: &Automaton,
-    flow: &Flow,
+    cfg: &Cfg,
     quotient: &Quotient,
     run: &Run,
     logic: &mut Logic,
 ) -> Limited<Timing> {
-    let mut replay = Replay::new(automaton, flow);
+    let mut replay = Replay::new(automaton, cfg);
     for (number, (guards, &event)) in run.guards.iter().zip(&run.events).enumerate() {
         replay.look(guards, logic)?;
         replay.record(event, logic);
@@ -75,7 +75,7 @@ fn conclude(
     event: Event,
     logic: &mut Logic,
 ) -> Limited<Timing> {
-    let flow = replay.flow;
+    let cfg = replay.cfg;
     let unequal = || commitments.iter().filter(|(_, [left, right])| left != right);
     let counts =
         [0, 1].map(|side| unequal().filter(|(_, weights)| !weights[side].is_zero()).count());
@@ -94,7 +94,7 @@ fn conclude(
         } else {
             classes.values().copied().min()
         };
-        let class_after = |point: Point| match flow.controls[point] {
+        let class_after = |point: Point| match cfg.controls[point] {
             Control::Show(shown, Some(next)) if shown == event => classes.get(&next).copied(),
             _ => None,
         };
@@ -102,29 +102,29 @@ fn conclude(
         if earlier.is_none_or(|earlier| earlier == side) {
             let is_other =
                 |point: Point| class_after(point).is_some_and(|other| Some(other) != own);
-            let coins = walk.coins_between(flow, |point| class_after(point) == own, is_other);
+            let coins = walk.coins_between(cfg, |point| class_after(point) == own, is_other);
             marks.extend(coins.into_iter().take(2).map(|(span, r)| (span, Role::Coin(r, true))));
         }
         if earlier != Some(side) {
             let after = walk
-                .shown(flow)
+                .shown(cfg)
                 .filter(|&(_, shown, _)| shown == event)
                 .filter_map(|(.., next)| next);
-            marks.extend(next_coin(flow, after).map(|coin| (flow.spans[coin], Role::LaterCoin)));
+            marks.extend(next_coin(cfg, after).map(|coin| (cfg.spans[coin], Role::LaterCoin)));
         }
-        marks.extend(walk.spans_of(flow, event).into_iter().map(|span| (span, Role::Shows(event))));
+        marks.extend(walk.spans_of(cfg, event).into_iter().map(|span| (span, Role::Shows(event))));
         marks
     });
     let steps = replay.finish(Invariant::States, logic)?;
     Ok(Timing { steps, probabilities: probabilities.clone(), earlier, marks })
 }
 
-/// The coin that is nearest in the flow.
-fn next_coin(flow: &Flow, from: impl Iterator<Item = Point>) -> Option<Point> {
+/// The coin that is nearest in the cfg.
+fn next_coin(cfg: &Cfg, from: impl Iterator<Item = Point>) -> Option<Point> {
     let mut queue: VecDeque<Point> = from.collect();
     let mut seen = FxHashSet::default();
     while let Some(point) = queue.pop_front() {
-        match &flow.controls[point] {
+        match &cfg.controls[point] {
             _ if !seen.insert(point) => {}
             Control::Flip(..) => return Some(point),
             other => queue.extend(other.successors()),

@@ -1,20 +1,23 @@
 //! The main job: two programs in, a verdict and its explanation out.
 
+mod verdict;
+
 use std::ops::ControlFlow;
 use std::time::Instant;
 
+pub use self::verdict::{Report, Verdict};
 use crate::automaton::Event;
 use crate::automaton::reach::reach;
 use crate::base::budget::{Budget, Limited, Limits};
 use crate::base::diagnostic::{Code, Diagnostic, Severity};
 use crate::base::source::Source;
+use crate::decide::Semantics;
 use crate::decide::bisimulation::{Bisimulation, Quotient};
 use crate::decide::trace::{self, Finding, Run};
-use crate::decide::{Semantics, timing, witness};
+use crate::explain::{timing, witness};
 use crate::logic::Logic;
-use crate::model::{Input, Log, Model, Stats, timed};
+use crate::pipeline::{Input, Log, Model, Stats, timed};
 use crate::report::difference::{Describer, Difference};
-use crate::report::{Report, Verdict};
 
 /// How to run a [`check()`]. Start from the default and set what you need.
 #[derive(Clone, Debug)]
@@ -97,7 +100,7 @@ enum Parting {
 
 impl Findings {
     fn investigate(&mut self, model: &mut Model, options: &Options, log: &mut Log) -> Limited<()> {
-        let Model { automaton, logic, flow, .. } = model;
+        let Model { automaton, logic, cfg, .. } = model;
         let (stats, pair) = (&mut log.stats, [automaton.starts[0], automaton.starts[1]]);
         logic.budget.begin("refining");
         let mut bisimulation = timed(&mut stats.refine, || Bisimulation::new(automaton, logic))?;
@@ -136,7 +139,7 @@ impl Findings {
                 self.verdict = Some(Verdict::Different);
                 if options.explain {
                     let witness = timed(explained, || {
-                        witness::witness(automaton, flow, &run, semantics, logic)
+                        witness::witness(automaton, cfg, &run, semantics, logic)
                     })?;
                     self.difference =
                         Some(timed(explained, || Describer { model }.witness(witness, semantics))?);
@@ -146,7 +149,7 @@ impl Findings {
                 let (run, quotient) =
                     way.expect("states that are equal in every trace and never mix are bisimilar");
                 let timing =
-                    timed(explained, || timing::timing(automaton, flow, &quotient, &run, logic))?;
+                    timed(explained, || timing::timing(automaton, cfg, &quotient, &run, logic))?;
                 self.difference = Some(Describer { model }.timing(timing)?);
             }
             Parting::Hidden(_) => return self.conclude_equivalent(model, options, log),

@@ -1,9 +1,8 @@
 //! Whether the way that a program ends depends on its tests.
 
-use super::explore::Explorer;
-use super::fates::Fate;
+use super::endings::Ending;
 use crate::automaton::cases::cases;
-use crate::automaton::flow::{Control, Flow, Point};
+use crate::automaton::cfg::{Cfg, Control, Point};
 use crate::automaton::unfold::{
     Combination, Distribution, Unfolder, Unfolding, mass, normalise, scale,
 };
@@ -12,6 +11,7 @@ use crate::base::arena::Arena;
 use crate::base::budget::Limited;
 use crate::base::graph::{Adjacency, Components};
 use crate::base::rational::Rational;
+use crate::decide::explore::Explorer;
 use crate::logic::{Logic, Valuation};
 use crate::term::guard::Guard;
 
@@ -25,7 +25,7 @@ const MOST_STEPS_COMPARED: usize = 32;
 pub struct Dependence<'a> {
     pub automaton: &'a Automaton,
     /// The fates from each state under the usual atom.
-    pub values: &'a Arena<State, Combination<Fate>>,
+    pub values: &'a Arena<State, Combination<Ending>>,
     pub usual: Valuation,
 }
 
@@ -33,7 +33,7 @@ impl Dependence<'_> {
     /// Literals, false under the usual atom, that change the fates from one of `states`.
     pub fn find(
         &mut self,
-        flow: &Flow,
+        cfg: &Cfg,
         states: &[State],
         logic: &mut Logic,
     ) -> Limited<Option<Vec<Guard>>> {
@@ -49,7 +49,7 @@ impl Dependence<'_> {
             }
         }
         match found.into_iter().min_by_key(Vec::len) {
-            None => self.kept_from_ending(flow, states, logic),
+            None => self.kept_from_ending(cfg, states, logic),
             fewest => Ok(fewest),
         }
     }
@@ -102,7 +102,7 @@ impl Dependence<'_> {
     /// Looks for states that can end, among which some atoms keep a run for ever.
     fn kept_from_ending(
         &mut self,
-        flow: &Flow,
+        cfg: &Cfg,
         states: &[State],
         logic: &mut Logic,
     ) -> Limited<Option<Vec<Guard>>> {
@@ -111,7 +111,7 @@ impl Dependence<'_> {
             .iter()
             .filter(|&&state| !can_end(state))
             .map(|&state| self.automaton.points[state]);
-        let (on_cycle, may_leave) = (on_cycles(flow, logic)?, may_always_leave(flow, endless));
+        let (on_cycle, may_leave) = (on_cycles(cfg, logic)?, may_always_leave(cfg, endless));
         let mut kept = Arena::filled(false, self.values.len());
         // For each state that may be one, the cases in which it certainly acts.
         let mut choices = Vec::new();
@@ -161,11 +161,11 @@ impl Dependence<'_> {
 }
 
 /// The points that control can come back to, by any way.
-fn on_cycles(flow: &Flow, logic: &Logic) -> Limited<Arena<Point, bool>> {
-    let edge = |point: Point, edge: usize| flow.controls[point].successors().get(edge).copied();
-    let mut on_cycle = Arena::filled(false, flow.controls.len());
-    let mut components = Components::new(flow.controls.len());
-    for &start in &flow.starts {
+fn on_cycles(cfg: &Cfg, logic: &Logic) -> Limited<Arena<Point, bool>> {
+    let edge = |point: Point, edge: usize| cfg.controls[point].successors().get(edge).copied();
+    let mut on_cycle = Arena::filled(false, cfg.controls.len());
+    let mut components = Components::new(cfg.controls.len());
+    for &start in &cfg.starts {
         components.search(start, edge, |members| {
             // An action never follows itself with no point between.
             members.iter().for_each(|&member| on_cycle[member] = members.len() > 1);
@@ -176,8 +176,8 @@ fn on_cycles(flow: &Flow, logic: &Logic) -> Limited<Arena<Point, bool>> {
 }
 
 /// The points from which, whatever the tests say, chance may lead to an ending or to one of `exits`.
-fn may_always_leave(flow: &Flow, exits: impl Iterator<Item = Point>) -> Arena<Point, bool> {
-    let controls = &flow.controls;
+fn may_always_leave(cfg: &Cfg, exits: impl Iterator<Item = Point>) -> Arena<Point, bool> {
+    let controls = &cfg.controls;
     let edges = controls
         .iter()
         .flat_map(|(from, control)| control.successors().iter().map(move |&to| (to, from)));

@@ -1,13 +1,14 @@
 //! Runs the stages from source text to terms.
 
-use super::horizon::{HORIZONS, is_crossed};
+use super::frontier::{HORIZONS, is_crossed};
 use super::{Input, Log, timed};
 use crate::base::budget::{Budget, Limited};
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::source::Source;
+use crate::frontend::flip::{self, Parsed};
+use crate::frontend::gkat;
 use crate::lower::{self, Lowered, Signature, assumption};
-use crate::syntax::ast::Ast;
-use crate::syntax::{self, Parsed};
+use crate::syntax::Ast;
 use crate::term::guard::Guard;
 use crate::term::value::Value;
 use crate::term::{System, Vocabulary};
@@ -60,7 +61,7 @@ impl Terms {
             Input::RustGkat(source) => {
                 let read = || match source.flaw() {
                     Some(flaw) => Err(Box::new(flaw.clone())),
-                    None => lower::gkat::read(source.text(), &mut terms.vocabulary, budget),
+                    None => gkat::read(source.text(), &mut terms.vocabulary, budget),
                 };
                 match timed(&mut log.stats.lower, read) {
                     Ok(systems) => {
@@ -174,7 +175,7 @@ fn assume(
             continue;
         }
         let source = Source::new("assumption", [assumption::PREFIX, condition].concat());
-        let (guard, mut diagnostics) = match syntax::parse(&source, budget)?.ast {
+        let (guard, mut diagnostics) = match flip::parse(&source, budget)?.ast {
             Ok(ast) => assumption::assumption(&ast, source.text(), bindings, vocabulary, budget),
             Err(errors) => (Guard::TRUE, errors),
         };
@@ -187,7 +188,7 @@ fn assume(
 }
 
 fn parse_all(sources: &[Source], budget: &Budget) -> Vec<Limited<Parsed>> {
-    let parse = |source: &Source| syntax::parse(source, budget);
+    let parse = |source: &Source| flip::parse(source, budget);
     match sources {
         [left, right] if left.text().len().min(right.text().len()) > WORTH_A_THREAD => {
             std::thread::scope(|scope| {

@@ -1,5 +1,5 @@
 //! Terms with their continuations made explicit. The derivative of `e ; f` after an action in `e`
-//! is a point of the flow, so no term is ever rebuilt, and every point keeps its source span.
+//! is a point of the cfg, so no term is ever rebuilt, and every point keeps its source span.
 
 use std::ops::Range;
 
@@ -51,7 +51,7 @@ impl Control {
 
 /// All the programs of a run. They share no point.
 #[derive(Default)]
-pub struct Flow {
+pub struct Cfg {
     pub controls: Arena<Point, Control>,
     pub spans: Arena<Point, Span>,
     pub starts: Vec<Point>,
@@ -62,7 +62,7 @@ pub struct Flow {
     pub draws: Vec<FxHashMap<Span, Draw>>,
 }
 
-impl Flow {
+impl Cfg {
     pub fn add(&mut self, system: &System, source: &Source, budget: &Budget) -> Limited<()> {
         let first_fault = self.faults.len();
         for fault in system.faults.values() {
@@ -73,16 +73,15 @@ impl Flow {
             system.equations.values().map(|_| self.point(Control::Fail, Span::default())).collect();
         let latest = Arena::filled(None, system.terms.len());
         let mut layout =
-            Layout { flow: self, system, budget, accept, unknowns, latest, first_fault };
+            Layout { cfg: self, system, budget, accept, unknowns, latest, first_fault };
         let start = layout.term(system.start, accept)?;
         for (unknown, &term) in system.equations.iter() {
             let entry = layout.term(term, accept)?;
             // A long body that is laid out for many values of a variable is stopped here.
             budget.admit_states(
-                (layout.flow.controls.len() - accept.index()).saturating_sub(system.terms.len())
-                    / 4,
+                (layout.cfg.controls.len() - accept.index()).saturating_sub(system.terms.len()) / 4,
             )?;
-            layout.flow.controls[layout.unknowns[unknown]] = Control::Jump(entry);
+            layout.cfg.controls[layout.unknowns[unknown]] = Control::Jump(entry);
         }
         self.starts.push(start);
         self.draws.push(system.draws.clone());
@@ -112,7 +111,7 @@ impl Flow {
 }
 
 struct Layout<'a> {
-    flow: &'a mut Flow,
+    cfg: &'a mut Cfg,
     system: &'a System,
     budget: &'a Budget,
     accept: Point,
@@ -133,22 +132,22 @@ impl Layout<'_> {
         let span = self.system.spans[term];
         let entry = match self.system.terms[term] {
             Term::Action(action) => {
-                self.flow.point(Control::Show(Event::Action(action), Some(next)), span)
+                self.cfg.point(Control::Show(Event::Action(action), Some(next)), span)
             }
-            Term::Return(value) => self.flow.point(Control::Show(Event::Return(value), None), span),
+            Term::Return(value) => self.cfg.point(Control::Show(Event::Return(value), None), span),
             Term::Unknown(unknown) => self.unknowns[unknown],
             // Going on after a fault lets one run report the later ones too.
             Term::Fault(fault) => {
                 let fault = FaultId::new(self.first_fault + fault.index());
-                self.flow.point(Control::Show(Event::Fault(fault), Some(next)), span)
+                self.cfg.point(Control::Show(Event::Fault(fault), Some(next)), span)
             }
             Term::Test(Guard::TRUE) if next == self.accept && term != System::SKIP => {
-                self.flow.point(Control::Show(Event::Accept, None), span)
+                self.cfg.point(Control::Show(Event::Accept, None), span)
             }
             Term::Test(Guard::TRUE) => next,
             Term::Test(guard) => {
-                let failure = self.flow.point(Control::Fail, span);
-                self.flow.point(test(guard, [next, failure]), span)
+                let failure = self.cfg.point(Control::Fail, span);
+                self.cfg.point(test(guard, [next, failure]), span)
             }
             compound => deep(|| self.compound(compound, span, next))?,
         };
@@ -162,9 +161,9 @@ impl Layout<'_> {
             Term::Flip(r, e, f) => Control::Flip(r, [self.term(e, next)?, self.term(f, next)?]),
             Term::Known(fact, e) => Control::Known(fact, self.term(e, next)?),
             Term::While(_, body) | Term::Repeat(_, body) => {
-                let head = self.flow.point(Control::Fail, span);
+                let head = self.cfg.point(Control::Fail, span);
                 let arms = [self.term(body, head)?, next];
-                self.flow.controls[head] = match term {
+                self.cfg.controls[head] = match term {
                     Term::Repeat(r, _) => Control::Flip(r, arms),
                     Term::While(guard, _) => test(guard, arms),
                     _ => unreachable!("matched above"),
@@ -183,7 +182,7 @@ impl Layout<'_> {
             }
             _ => unreachable!("the other terms have no subterm"),
         };
-        Ok(self.flow.point(control, span))
+        Ok(self.cfg.point(control, span))
     }
 }
 

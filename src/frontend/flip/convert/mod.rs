@@ -9,7 +9,6 @@ mod statement;
 use tree_sitter::{Tree, TreeCursor};
 use unicode_normalization::UnicodeNormalization;
 
-use super::ast::{Ast, Binding, Block, Expr, ExprId, ExprKind, Name, Stmt, StmtId, StmtKind, Word};
 use super::kinds::{self, Kind};
 use super::literal;
 use crate::base::budget::{Budget, Limited};
@@ -17,6 +16,9 @@ use crate::base::deep;
 use crate::base::diagnostic::{Diagnostic, MAX_ERRORS};
 use crate::base::rational::Rational;
 use crate::base::source::Span;
+use crate::syntax::{
+    Ast, Binding, Block, Expr, ExprId, ExprKind, Name, Stmt, StmtId, StmtKind, Word,
+};
 
 pub fn convert(tree: &Tree, text: &str, budget: &Budget) -> Limited<Result<Ast, Vec<Diagnostic>>> {
     let mut converter = Converter {

@@ -2,7 +2,7 @@
 
 use tree_sitter::Language;
 
-use super::ast::{Arithmetic, Comparison, Connective};
+use crate::syntax::{Arithmetic, Comparison, Connective};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {

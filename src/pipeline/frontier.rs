@@ -4,7 +4,7 @@
 
 use std::ops::ControlFlow;
 
-use crate::automaton::flow::{Control, Flow, Point};
+use crate::automaton::cfg::{Cfg, Control, Point};
 use crate::automaton::reach::reach;
 use crate::automaton::{Event, derive};
 use crate::base::arena::Arena;
@@ -31,13 +31,13 @@ pub fn is_crossed(
     let Some((horizon, logic)) = &mut system.horizon.map(Event::Fault).zip(logic) else {
         return Ok(false);
     };
-    let mut flow = Flow::default();
-    flow.add(system, source, budget)?;
+    let mut cfg = Cfg::default();
+    cfg.add(system, source, budget)?;
     // Usually it is crossed, and a quick search shows that with no silent cycle solved.
-    if samples_reach(&flow, *horizon, logic)? || Scout::reaches(&flow, *horizon, logic)? {
+    if samples_reach(&cfg, *horizon, logic)? || Scout::reaches(&cfg, *horizon, logic)? {
         return Ok(true);
     }
-    let automaton = derive(&flow, &probabilities, logic)?;
+    let automaton = derive(&cfg, &probabilities, logic)?;
     let mut is_crossed = false;
     reach(&automaton, &automaton.starts, logic, |event| {
         is_crossed |= event == *horizon;
@@ -47,14 +47,14 @@ pub fn is_crossed(
 }
 
 /// Whether a run whose atoms are all samples can show `sought`.
-fn samples_reach(flow: &Flow, sought: Event, logic: &mut Logic) -> Limited<bool> {
-    let mut reached = Arena::<Point, u64>::filled(0, flow.controls.len());
-    let mut open = vec![(flow.starts[0], u64::MAX)];
+fn samples_reach(cfg: &Cfg, sought: Event, logic: &mut Logic) -> Limited<bool> {
+    let mut reached = Arena::<Point, u64>::filled(0, cfg.controls.len());
+    let mut open = vec![(cfg.starts[0], u64::MAX)];
     while let Some((point, atoms)) = open.pop() {
         logic.budget.tick()?;
         let atoms = atoms & !reached[point];
         reached[point] |= atoms;
-        match flow.controls[point] {
+        match cfg.controls[point] {
             _ if atoms == 0 => {}
             Control::Show(event, _) if event == sought => return Ok(true),
             Control::Show(_, next) => open.extend(next.map(|next| (next, u64::MAX))),
@@ -70,7 +70,7 @@ fn samples_reach(flow: &Flow, sought: Event, logic: &mut Logic) -> Limited<bool>
 
 /// Follows each point once, under the guards of the first way to it. What it reaches, a run reaches.
 struct Scout<'s, 'a> {
-    flow: &'s Flow,
+    cfg: &'s Cfg,
     logic: &'s mut Logic<'a>,
     path: Path,
     seen: Arena<Point, bool>,
@@ -79,9 +79,9 @@ struct Scout<'s, 'a> {
 }
 
 impl<'s, 'a> Scout<'s, 'a> {
-    fn reaches(flow: &'s Flow, sought: Event, logic: &'s mut Logic<'a>) -> Limited<bool> {
-        let (path, seen) = (Path::new(logic), Arena::filled(false, flow.controls.len()));
-        let mut scout = Self { flow, logic, path, seen, states: flow.starts.clone() };
+    fn reaches(cfg: &'s Cfg, sought: Event, logic: &'s mut Logic<'a>) -> Limited<bool> {
+        let (path, seen) = (Path::new(logic), Arena::filled(false, cfg.controls.len()));
+        let mut scout = Self { cfg, logic, path, seen, states: cfg.starts.clone() };
         while let Some(state) = scout.states.pop() {
             let inquiry = scout.path.inquire();
             if scout.visit(state, sought)? {
@@ -97,7 +97,7 @@ impl<'s, 'a> Scout<'s, 'a> {
             return Ok(false);
         }
         self.logic.budget.tick()?;
-        let control = self.flow.controls[point];
+        let control = self.cfg.controls[point];
         if let Control::Show(event, next) = control {
             self.states.extend(next);
             return Ok(event == sought);

@@ -4,10 +4,10 @@ use super::{Converter, GRAMMAR, Part};
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::rational::Rational;
 use crate::base::source::Span;
-use crate::syntax::ast::{
+use crate::frontend::flip::kinds::{Kind, is_any, is_keyword};
+use crate::syntax::{
     Arms, Block, Definition, Expr, ExprId, ExprKind, ForIn, Loop, Stmt, StmtId, StmtKind,
 };
-use crate::syntax::kinds::{Kind, is_any, is_keyword};
 
 impl<'a> Converter<'a> {
     pub(super) fn declaration(&mut self, kind: Kind, span: Span, top_level: bool) -> Part {

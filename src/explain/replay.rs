@@ -4,7 +4,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::blame::Walk;
 use super::relevance::{self, Claim, Invariant};
-use crate::automaton::flow::Flow;
+use crate::automaton::cfg::Cfg;
 use crate::automaton::unfold::{
     Combination, Distribution, Unfolder, Unfolding, mass, scale, successors,
 };
@@ -26,7 +26,7 @@ pub struct Step {
 
 pub struct Replay<'a> {
     pub automaton: &'a Automaton,
-    pub flow: &'a Flow,
+    pub cfg: &'a Cfg,
     /// Where each program is, given the steps so far. Empty if it cannot make them.
     pub sides: [Combination<State>; 2],
     /// What each does next under the present atom, and by which points.
@@ -40,13 +40,13 @@ pub struct Replay<'a> {
 }
 
 impl<'a> Replay<'a> {
-    pub fn new(automaton: &'a Automaton, flow: &'a Flow) -> Self {
+    pub fn new(automaton: &'a Automaton, cfg: &'a Cfg) -> Self {
         Self {
             automaton,
-            flow,
+            cfg,
             sides: [0, 1].map(|side| smallvec![(automaton.starts[side], Rational::ONE)]),
             outcomes: Default::default(),
-            walks: [Walk::new(flow), Walk::new(flow)],
+            walks: [Walk::new(cfg), Walk::new(cfg)],
             from: Default::default(),
             atom: Valuation::new(Default::default()),
             unfolder: Unfolder::default(),
@@ -64,7 +64,7 @@ impl<'a> Replay<'a> {
             self.outcomes[side] =
                 self.unfolder.under(graph, logic, &self.from[side], &mut self.atom)?;
             self.walks[side].retrace(
-                self.flow,
+                self.cfg,
                 states.iter().map(|&(state, _)| points[state]),
                 &mut self.atom,
                 logic,
@@ -88,7 +88,7 @@ impl<'a> Replay<'a> {
     /// Notes that the present step shows `event`.
     pub fn record(&mut self, event: Event, logic: &Logic) {
         let consulted: Vec<Guard> =
-            self.walks.iter().flat_map(|walk| walk.guards(self.flow)).collect();
+            self.walks.iter().flat_map(|walk| walk.guards(self.cfg)).collect();
         let tests = self.atom.justify(logic, &consulted);
         if !tests.is_empty() {
             let deviations = [0, 1].map(|side| {
@@ -98,7 +98,7 @@ impl<'a> Replay<'a> {
             });
             self.claims.push(Claim { step: self.steps.len(), deviations });
         }
-        let spans = self.walks.each_ref().map(|walk| walk.spans_of(self.flow, event));
+        let spans = self.walks.each_ref().map(|walk| walk.spans_of(self.cfg, event));
         self.steps.push(Step { tests, event, spans });
     }
 

@@ -1,7 +1,7 @@
 //! Says what is wrong at each place where the parser stopped, from the tokens around it.
 
+use super::context::{Bracket, Context};
 use super::kinds::is_keyword;
-use super::place::{Bracket, Place};
 use super::tokens::{Token, tokens};
 use crate::base::diagnostic::{Code, Diagnostic, MAX_ERRORS, quote};
 use crate::base::source::Span;
@@ -11,26 +11,26 @@ use crate::base::source::Span;
 pub fn explain(text: &str, stops: &[usize]) -> Vec<Diagnostic> {
     let mut errors = Vec::new();
     let mut tokens = tokens(text).peekable();
-    let mut place = Place::new(text);
+    let mut context = Context::new(text);
     let mut reported_until = 0;
     for &stop in stops {
         while let Some(token) = tokens.next_if(|token| token.span.end as usize <= stop) {
-            place.look_at(token);
-            place.accept();
+            context.look_at(token);
+            context.accept();
         }
-        place.look_at(
+        context.look_at(
             tokens
                 .peek()
                 .copied()
                 .unwrap_or(Token { text: "", span: Span::new(text.len()..text.len()) }),
         );
-        let follows = stop < reported_until || !errors.is_empty() && place.found.is(&["", "}"]);
+        let follows = stop < reported_until || !errors.is_empty() && context.found.is(&["", "}"]);
         if follows || errors.len() == MAX_ERRORS {
             continue;
         }
-        reported_until = place.found.span.start as usize + place.rest_of_line().len() + 1;
-        let error = place.diagnose();
-        let is_separated = place.on_a_new_line && place.brackets.is_empty();
+        reported_until = context.found.span.start as usize + context.rest_of_line().len() + 1;
+        let error = context.diagnose();
+        let is_separated = context.on_a_new_line && context.brackets.is_empty();
         if errors.is_empty() || error.code != Code::MissingSeparator || !is_separated {
             errors.push(error);
         }
@@ -46,7 +46,7 @@ fn syntax(
     Some(Diagnostic::error(Code::Syntax, message, help).at(span))
 }
 
-impl Place<'_> {
+impl Context<'_> {
     fn diagnose(&self) -> Diagnostic {
         let recognisers = [
             Self::bad_number,

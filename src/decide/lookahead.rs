@@ -15,12 +15,12 @@ use crate::base::budget::Limited;
 use crate::base::rational::Rational;
 use crate::logic::Logic;
 
-/// The steps that an outlook sees. More would tell more nodes apart, but also more of those that
+/// The steps that an lookahead sees. More would tell more nodes apart, but also more of those that
 /// belong together and are only near a difference.
 const DEPTH: usize = 3;
 
 /// A hash of what each node does in its next few steps, on the sample atoms.
-pub struct Outlooks(Arena<NodeId, u32>);
+pub struct Lookahead(Arena<NodeId, u32>);
 
 /// Combinations that add up to one whole.
 struct Parts<K> {
@@ -29,26 +29,26 @@ struct Parts<K> {
     rest: Combination<K>,
 }
 
-impl Outlooks {
+impl Lookahead {
     /// `None` if there is no coin, and so no mixture.
     pub fn new(automaton: &Automaton, logic: &mut Logic) -> Limited<Option<Self>> {
         let Automaton { graph, derivatives, .. } = automaton;
         if !graph.nodes.values().any(|node| matches!(node, Node::Sum(..))) {
             return Ok(None);
         }
-        let mut outlooks = Arena::filled(0, graph.nodes.len());
+        let mut lookahead = Arena::filled(0, graph.nodes.len());
         let mut prints = Fingerprints::new(graph, logic.budget)?;
         for _ in 0..DEPTH {
             for (id, &(mut node)) in graph.nodes.iter() {
                 if let Node::Leaf(Outcome { next: Some(next), .. }) = &mut node {
-                    *next = State::new(outlooks[derivatives[*next]] as usize);
+                    *next = State::new(lookahead[derivatives[*next]] as usize);
                 }
                 logic.budget.tick()?;
                 prints.update(graph, id, node, logic);
             }
-            outlooks = graph.nodes.ids().map(|id| (prints.digest(id) >> 32) as u32).collect();
+            lookahead = graph.nodes.ids().map(|id| (prints.digest(id) >> 32) as u32).collect();
         }
-        Ok(Some(Self(outlooks)))
+        Ok(Some(Self(lookahead)))
     }
 
     /// Vectors that add up to `whole`.
@@ -95,7 +95,7 @@ impl Outlooks {
         Ok(is_several.then(|| balanced.into_iter().map(Unfolding::of).chain(rest).collect()))
     }
 
-    /// Groups first by outlook, and what that leaves by the size of the weights.
+    /// Groups first by lookahead, and what that leaves by the size of the weights.
     fn parts<K: Copy + Ord>(
         &self,
         whole: Combination<K>,

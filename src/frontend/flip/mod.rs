@@ -1,0 +1,53 @@
+//! Text to syntax tree. Nothing outside this module knows tree-sitter.
+
+mod context;
+mod convert;
+mod kinds;
+mod literal;
+mod mistakes;
+mod parser;
+mod scan;
+mod tokens;
+
+use std::time::{Duration, Instant};
+
+pub use kinds::{is_any, is_keyword};
+
+use crate::base::budget::{Budget, Limited};
+use crate::base::diagnostic::{Diagnostic, MAX_ERRORS};
+use crate::base::source::Source;
+
+/// A file, read.
+pub struct Parsed {
+    /// The tree, or every error found.
+    pub ast: Result<crate::syntax::Ast, Vec<Diagnostic>>,
+    /// The time spent inside tree-sitter.
+    pub parse_time: Duration,
+}
+
+pub fn parse(source: &Source, budget: &Budget) -> Limited<Parsed> {
+    let text = source.text();
+    let errors = source.flaw().map_or_else(|| scan::check(text), |flaw| vec![flaw.clone()]);
+    if !errors.is_empty() {
+        return Ok(Parsed { ast: Err(errors), parse_time: Duration::ZERO });
+    }
+    let started = Instant::now();
+    let tree = parser::parse(text, budget)?;
+    let parse_time = started.elapsed();
+    let ast = match tree {
+        Ok(tree) => convert::convert(&tree, text, budget)?,
+        Err(stops) => Err(mistakes::explain(text, &with_later_stops(stops, text, budget)?)),
+    };
+    Ok(Parsed { ast, parse_time })
+}
+
+/// tree-sitter's recovery sometimes swallows the rest of a file, so that rest is parsed afresh.
+fn with_later_stops(mut stops: Vec<usize>, text: &str, budget: &Budget) -> Limited<Vec<usize>> {
+    while let Some(&last) = stops.last().filter(|_| stops.len() < MAX_ERRORS)
+        && let Some(resume) = tokens::next_top_level_statement(text, last)
+        && let Err(later) = parser::parse(&text[resume..], budget)?
+    {
+        stops.extend(later.into_iter().map(|stop| resume + stop));
+    }
+    Ok(stops)
+}
