@@ -25,7 +25,7 @@ pub fn cases(
     loop {
         for (guard, from) in arrivals.drain(..) {
             let to = unfolder.advance(graph, logic, &from, |logic, tested| {
-                // A guard on tests not yet read needs no question about the way here.
+                // A guard on tests not yet read needs no query about the guards assumed so far.
                 let known = if read.overlaps(tested, logic) { guard } else { Guard::TRUE };
                 forces(logic, known, tested)
             })?;
@@ -43,11 +43,11 @@ pub fn cases(
             *known = logic.guards.or(*known, guard);
         }
         let Some(((_, unfolding), guard)) = waiting.pop_last() else { return Ok(cases) };
-        let obstacle = unfolding.obstacle(graph).expect("it waits at a guard");
-        read.add(obstacle, logic);
+        let blocking = unfolding.blocking_guard(graph).expect("it waits at a guard");
+        read.add(blocking, logic);
         arrivals.extend(
             [true, false]
-                .map(|value| (logic.guards.and(guard, obstacle.is(value)), unfolding.clone())),
+                .map(|value| (logic.guards.and(guard, blocking.is(value)), unfolding.clone())),
         );
     }
 }

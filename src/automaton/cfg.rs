@@ -1,5 +1,6 @@
-//! Terms with their continuations made explicit. The derivative of `e ; f` after an action in `e`
-//! is a point of the cfg, so no term is ever rebuilt, and every point keeps its source span.
+//! The control-flow graph: terms with their continuations made explicit. The derivative of `e ; f`
+//! after an action in `e` is a point of it, so no term is ever rebuilt, and every point keeps its
+//! source span.
 
 use std::ops::Range;
 
@@ -22,10 +23,10 @@ pub enum Control {
     Show(Event, Option<Point>),
     Fail,
     Test(Guard, [Point; 2]),
-    /// Neither side is certain.
+    /// The probability is strictly between 0 and 1.
     Flip(Probability, [Point; 2]),
     Jump(Point),
-    /// A jump past source that variables have settled.
+    /// A branch that the values of variables decided, kept so that a report can point at it.
     Known(Fact, Point),
 }
 
@@ -38,6 +39,7 @@ impl Control {
     pub fn successors(&self) -> &[Point] {
         if let Self::Show(_, next) = self { next.as_slice() } else { self.silent_successors() }
     }
+
     /// Where control can go with no event.
     #[inline]
     pub fn silent_successors(&self) -> &[Point] {
@@ -93,7 +95,7 @@ impl Cfg {
         self.extents[program].clone().map(Point::new)
     }
 
-    /// The span of the first thing written that control meets from `point`.
+    /// The span of `point`, or if it has none, the first that its jumps lead to.
     pub fn locate(&self, point: Point) -> Span {
         let jumps = std::iter::successors(Some(point), |&point| match self.controls[point] {
             Control::Jump(target) | Control::Known(_, target) => Some(target),

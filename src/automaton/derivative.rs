@@ -1,4 +1,4 @@
-//! The derivative of every reachable point of a cfg.
+//! The derivative of every reachable point of a control-flow graph.
 
 use super::cfg::{Cfg, Control, Point};
 use super::graph::{Graph, Node, NodeId, Weight};

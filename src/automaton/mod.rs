@@ -1,7 +1,7 @@
 //! The derivative automaton. A state maps each atom to a distribution over outcomes.
 //!
-//! Terms are first laid out as a [`cfg`], in which a derivative is a program position. Each
-//! state's transitions are then one node of a shared, acyclic [`Graph`], about as large as the
+//! Terms are first laid out as a control-flow graph, in which a derivative is a program position.
+//! Each state's transitions are then one node of a shared, acyclic [`Graph`], about as large as the
 //! program, where a table would list every atom and every pair of states.
 
 pub mod cases;
@@ -26,7 +26,7 @@ pub struct Automaton {
     pub graph: Graph,
     /// The transitions of each state.
     pub derivatives: Arena<State, NodeId>,
-    /// Where in the cfg each state is. For a class of states, where its first one is.
+    /// The program point of each state. For a class of states, that of its first.
     pub points: Arena<State, Point>,
     /// One for each program.
     pub starts: Vec<State>,

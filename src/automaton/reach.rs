@@ -9,7 +9,7 @@ use super::{Automaton, Event, State};
 use crate::base::arena::Arena;
 use crate::base::budget::Limited;
 use crate::base::deep;
-use crate::logic::{Logic, Path, Premises};
+use crate::logic::{Dependencies, Logic, Path};
 
 /// Passes to `found` the events that some run from `starts` shows with positive probability, until
 /// it breaks. Returns the states reached, nearest first.
@@ -33,9 +33,9 @@ pub fn reach(
     starts.iter().for_each(|&start| search.arrive(start));
     let mut next = 0;
     while let Some(&state) = search.states.get(next).filter(|_| !search.stopped) {
-        let inquiry = search.path.inquire();
+        let checkpoint = search.path.checkpoint();
         search.visit(automaton.derivatives[state])?;
-        search.path.abandon(search.logic, inquiry);
+        search.path.roll_back(search.logic, checkpoint);
         next += 1;
     }
     Ok(search.states)
@@ -49,9 +49,10 @@ struct Search<'s, 'a, F> {
     stopped: bool,
     states: Vec<State>,
     reached: Arena<State, bool>,
-    /// Nodes with nothing new below them, on any path or on those that grant some premises.
+    /// Nodes that have been searched in full, whatever the path.
     finished: Arena<NodeId, bool>,
-    finished_given: FxHashMap<NodeId, Vec<Premises>>,
+    /// Those searched in full for the paths that have certain guards.
+    finished_given: FxHashMap<NodeId, Vec<Dependencies>>,
 }
 
 impl<F: FnMut(Event) -> ControlFlow<()>> Search<'_, '_, F> {
@@ -65,12 +66,12 @@ impl<F: FnMut(Event) -> ControlFlow<()>> Search<'_, '_, F> {
         let earlier = self.finished_given.get(&node).map_or(&[][..], Vec::as_slice);
         if self.stopped
             || self.finished[node]
-            || self.path.recall(earlier, |premises| premises).is_some()
+            || self.path.reuse(earlier, |dependencies| dependencies).is_some()
         {
             return Ok(());
         }
         self.logic.budget.spend(2)?;
-        let inquiry = self.path.inquire();
+        let checkpoint = self.path.checkpoint();
         match self.automaton.graph.nodes[node] {
             Node::Zero => {}
             Node::Leaf(outcome) => {
@@ -86,14 +87,14 @@ impl<F: FnMut(Event) -> ControlFlow<()>> Search<'_, '_, F> {
                     for (arm, value) in arms.into_iter().zip([true, false]) {
                         self.path.assume(self.logic, guard.is(value));
                         deep(|| self.visit(arm))?;
-                        self.path.retract(self.logic, inquiry.level);
+                        self.path.retract(self.logic, checkpoint.level);
                     }
                 }
             },
         }
-        match self.path.conclude(inquiry) {
-            premises if premises.is_empty() => self.finished[node] = true,
-            premises => self.finished_given.entry(node).or_default().push(premises),
+        match self.path.dependencies_since(checkpoint) {
+            dependencies if dependencies.is_empty() => self.finished[node] = true,
+            dependencies => self.finished_given.entry(node).or_default().push(dependencies),
         }
         Ok(())
     }

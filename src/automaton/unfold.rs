@@ -42,7 +42,7 @@ impl Unfolding {
     }
 
     /// The guard to split on next, unless only outcomes are left.
-    pub fn obstacle(&self, graph: &Graph) -> Option<Guard> {
+    pub fn blocking_guard(&self, graph: &Graph) -> Option<Guard> {
         self.open.first().map(|&(node, _)| match graph.nodes[node] {
             Node::Guard(guard, _) => guard,
             _ => unreachable!("unfolding stops only at a guard"),

@@ -4,7 +4,7 @@
 //! and gets nearly to the end. With exact signatures it then confirms each class or splits it.
 //!
 //! Any bisimulation that relates two states will do to prove them bisimilar. So the exact pass at
-//! first has little patience for telling states apart, and runs again if that parts the two.
+//! first has little fuel for telling states apart, and runs again if that parts the two.
 
 use super::fingerprint::{Fingerprints, Sampler};
 use super::partition::Partition;
@@ -15,10 +15,10 @@ use crate::base::arena::Arena;
 use crate::base::budget::Limited;
 use crate::logic::Logic;
 
-/// For each node of the graph.
-const PATIENCE: usize = 4;
+/// The first exact pass's fuel, for each node of the graph.
+const FUEL: usize = 4;
 
-/// Refinement that has gone as far as the questions so far needed.
+/// Refinement that has gone as far as the queries so far needed.
 pub struct Bisimulation<'a> {
     automaton: &'a Automaton,
     refiner: Refiner<'a>,
@@ -41,11 +41,11 @@ impl<'a> Bisimulation<'a> {
     pub fn new(automaton: &'a Automaton, logic: &Logic) -> Limited<Self> {
         let mut refiner = Refiner::new(automaton);
         refiner.restart();
-        let prints = Fingerprints::new(&automaton.graph, logic.budget)?;
+        let fingerprints = Fingerprints::new(&automaton.graph, logic.budget)?;
         Ok(Self {
             automaton,
             refiner,
-            stage: Stage::Sampling(Sampler { graph: &automaton.graph, prints }),
+            stage: Stage::Sampling(Sampler { graph: &automaton.graph, fingerprints }),
         })
     }
 
@@ -85,7 +85,7 @@ impl<'a> Bisimulation<'a> {
             if watched.is_none_or(|pair| self.refiner.together(pair)) {
                 let mut sweeper = Box::new(Sweeper::new(&self.automaton.graph, logic)?);
                 if watched.is_some() {
-                    sweeper.patience = PATIENCE * self.automaton.graph.nodes.len();
+                    sweeper.fuel = FUEL * self.automaton.graph.nodes.len();
                 }
                 self.stage = Stage::Sweeping(sweeper, self.refiner.partition.clone());
                 self.refiner.restart();
@@ -93,8 +93,8 @@ impl<'a> Bisimulation<'a> {
         }
         let Stage::Sweeping(sweeper, sampled) = &mut self.stage else { return Ok(()) };
         self.refiner.run(&mut **sweeper, Schedule::CheapestFirst, watched, logic)?;
-        if sweeper.patience == 0 && !watched.is_some_and(|pair| self.refiner.together(pair)) {
-            sweeper.patience = usize::MAX;
+        if sweeper.fuel == 0 && !watched.is_some_and(|pair| self.refiner.together(pair)) {
+            sweeper.fuel = usize::MAX;
             self.refiner.partition.clone_from(sampled);
             self.refiner.restart();
             self.refiner.run(&mut **sweeper, Schedule::CheapestFirst, watched, logic)?;

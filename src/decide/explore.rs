@@ -12,14 +12,14 @@ use crate::automaton::graph::{Graph, NodeId};
 use crate::automaton::unfold::{Combination, Distribution, Unfolder, Unfolding, scale};
 use crate::base::budget::{Exhausted, Limited};
 use crate::base::deep;
-use crate::logic::{Logic, Path, Premises, Trail};
+use crate::logic::{Dependencies, Logic, Path, Snapshot};
 
 /// Why an exploration ended early.
 pub enum Halt {
-    /// The visitor refused the distribution under the atoms of this trail.
-    Refused(Trail),
-    /// The explorer's own allowance ran out.
-    Tired,
+    /// The visitor rejected the distribution under the atoms of this snapshot.
+    Rejected(Snapshot),
+    /// The explorer's own fuel ran out.
+    OutOfFuel,
     Exhausted(Exhausted),
 }
 
@@ -36,13 +36,13 @@ pub struct Explorer<'a> {
     lookahead: Option<&'a Lookahead>,
     unfolder: Unfolder,
     /// The total of work at which to give up.
-    allowance: usize,
+    fuel: usize,
     /// Open parts that have been explored in full, scaled so that the first weight is 1.
     explored: FxHashMap<Combination<NodeId>, SmallVec<[Explored; 1]>>,
 }
 
 struct Explored {
-    premises: Premises,
+    dependencies: Dependencies,
     /// What was already settled that time, scaled alike.
     settled: Distribution,
 }
@@ -50,17 +50,17 @@ struct Explored {
 impl<'a> Explorer<'a> {
     pub fn new(logic: &mut Logic) -> Self {
         let (unfolder, explored) = Default::default();
-        Self { path: Path::new(logic), lookahead: None, unfolder, allowance: usize::MAX, explored }
+        Self { path: Path::new(logic), lookahead: None, unfolder, fuel: usize::MAX, explored }
     }
 
     /// Takes mixtures apart from now on. Parts pair up best when both programs stand at guards.
-    pub fn take_apart(&mut self, lookahead: &'a Lookahead) {
+    pub fn decompose_by(&mut self, lookahead: &'a Lookahead) {
         (self.lookahead, self.unfolder.is_eager) = (Some(lookahead), true);
     }
 
     /// Allows this much work from now on.
-    pub fn allow(&mut self, work: usize) {
-        self.allowance = self.unfolder.work.saturating_add(work);
+    pub fn refuel(&mut self, work: usize) {
+        self.fuel = self.unfolder.work.saturating_add(work);
     }
 
     pub fn work(&self) -> usize {
@@ -68,12 +68,12 @@ impl<'a> Explorer<'a> {
     }
 
     /// Needed before a visitor that accepts less than the last one did.
-    pub fn forget(&mut self) {
+    pub fn clear_cache(&mut self) {
         self.explored = FxHashMap::default();
     }
 
     /// Shows `accept` enough of the nonzero distributions of `from` to span them all, together with
-    /// those accepted since the last [`Self::forget`].
+    /// those accepted since the last [`Self::clear_cache`].
     pub fn explore(
         &mut self,
         graph: &Graph,
@@ -81,26 +81,26 @@ impl<'a> Explorer<'a> {
         from: &Unfolding,
         accept: &mut impl FnMut(&Distribution, &mut Path, &Logic) -> Limited<bool>,
     ) -> Result<(), Halt> {
-        let inquiry = self.path.inquire();
+        let checkpoint = self.path.checkpoint();
         let result = self.descend(graph, logic, from, Breadth::AllCases, accept);
-        self.path.abandon(logic, inquiry);
+        self.path.roll_back(logic, checkpoint);
         result
     }
 
-    /// [`Self::explore`] with no allowance: where `accept` refused, if it did.
-    pub fn refusal(
+    /// [`Self::explore`] with unlimited fuel: the path on which `accept` said no, if it did.
+    pub fn counterexample(
         &mut self,
         graph: &Graph,
         logic: &mut Logic,
         from: &Unfolding,
         accept: &mut impl FnMut(&Distribution, &mut Path, &Logic) -> Limited<bool>,
-    ) -> Limited<Option<Trail>> {
-        self.allow(usize::MAX);
+    ) -> Limited<Option<Snapshot>> {
+        self.refuel(usize::MAX);
         match self.explore(graph, logic, from, accept) {
             Ok(()) => Ok(None),
-            Err(Halt::Refused(trail)) => Ok(Some(trail)),
+            Err(Halt::Rejected(snapshot)) => Ok(Some(snapshot)),
             Err(Halt::Exhausted(exhausted)) => Err(exhausted),
-            Err(Halt::Tired) => unreachable!("the allowance has no end"),
+            Err(Halt::OutOfFuel) => unreachable!("the fuel has no end"),
         }
     }
 
@@ -112,18 +112,18 @@ impl<'a> Explorer<'a> {
         mut breadth: Breadth,
         accept: &mut impl FnMut(&Distribution, &mut Path, &Logic) -> Limited<bool>,
     ) -> Result<(), Halt> {
-        // Once the allowance is spent no guard is decided, and the check below ends the exploration.
-        let mut left = self.allowance.saturating_sub(self.unfolder.work).saturating_add(1);
+        // Once the fuel is spent no guard is decided, and the check below ends the exploration.
+        let mut left = self.fuel.saturating_sub(self.unfolder.work).saturating_add(1);
         let mut here = self.unfolder.advance(graph, logic, from, |logic, guard| {
             left = left.saturating_sub(1);
             if left == 0 { Ok(None) } else { self.path.forces(logic, guard) }
         })?;
-        let Some(guard) = here.obstacle(graph) else {
+        let Some(guard) = here.blocking_guard(graph) else {
             let accepted = here.settled.is_empty() || accept(&here.settled, &mut self.path, logic)?;
-            return if accepted { Ok(()) } else { Err(Halt::Refused(self.path.trail())) };
+            return if accepted { Ok(()) } else { Err(Halt::Rejected(self.path.snapshot())) };
         };
-        if left == 0 || self.unfolder.work > self.allowance {
-            return Err(Halt::Tired);
+        if left == 0 || self.unfolder.work > self.fuel {
+            return Err(Halt::OutOfFuel);
         }
         logic.budget.spend(4)?;
         if let Some(parts) =
@@ -138,7 +138,7 @@ impl<'a> Explorer<'a> {
             scale(&mut here.open, &unit, logic)?;
             scale(&mut here.settled, &unit, logic)?;
             let earlier = self.explored.get(&here.open).map_or(&[][..], |earlier| earlier);
-            match self.path.recall(earlier, |earlier| &earlier.premises) {
+            match self.path.reuse(earlier, |earlier| &earlier.dependencies) {
                 Some(earlier) if earlier.settled == here.settled => return Ok(()),
                 // With s settled then, t now, and any two cases a and b of the open part,
                 // t + b = (t + a) + (s + b) − (s + a). So one case is all that is new.
@@ -146,20 +146,20 @@ impl<'a> Explorer<'a> {
                 None => {}
             }
         }
-        let inquiry = self.path.inquire();
+        let checkpoint = self.path.checkpoint();
         for value in [true, false] {
             self.path.assume(logic, guard.is(value));
             deep(|| self.descend(graph, logic, &here, breadth, accept))?;
-            self.path.retract(logic, inquiry.level);
+            self.path.retract(logic, checkpoint.level);
             if breadth == Breadth::OneCase {
                 return Ok(());
             }
         }
-        let premises = self.path.conclude(inquiry);
+        let dependencies = self.path.dependencies_since(checkpoint);
         self.explored
             .entry(here.open)
             .or_default()
-            .push(Explored { premises, settled: here.settled });
+            .push(Explored { dependencies, settled: here.settled });
         Ok(())
     }
 }

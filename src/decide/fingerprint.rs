@@ -26,13 +26,13 @@ pub struct Fingerprints {
     reducer: u32,
     /// Each weight times 2³², modulo the prime.
     weights: Arena<Weight, u32>,
-    prints: Arena<NodeId, Print>,
+    fingerprints: Arena<NodeId, Fingerprint>,
     lanes: Vec<Lanes>,
 }
 
 /// Most nodes are leaves, whose lanes are cheaper to make again than to keep.
 #[derive(Clone, Copy)]
-enum Print {
+enum Fingerprint {
     Zero,
     Leaf([u32; 2]),
     Stored(u32),
@@ -56,19 +56,25 @@ impl Fingerprints {
         // Newton's iteration doubles the correct bits of the inverse, from three.
         let inverse =
             (0..4).fold(prime, |x, _| x.wrapping_mul(2_u32.wrapping_sub(prime.wrapping_mul(x))));
-        let (weights, prints) = (Arena::default(), Arena::default());
-        Ok(Self { prime, reducer: inverse.wrapping_neg(), weights, prints, lanes: Vec::new() })
+        let (weights, fingerprints) = (Arena::default(), Arena::default());
+        Ok(Self {
+            prime,
+            reducer: inverse.wrapping_neg(),
+            weights,
+            fingerprints,
+            lanes: Vec::new(),
+        })
     }
 
     /// Sets the fingerprint of `id` to that of `node`.
     #[inline]
     pub fn update(&mut self, graph: &Graph, id: NodeId, node: Node, logic: &mut Logic) {
-        self.prints.grow(graph.nodes.len(), Print::Zero);
+        self.fingerprints.grow(graph.nodes.len(), Fingerprint::Zero);
         let lanes: Lanes = match node {
             Node::Zero => return,
             Node::Leaf(outcome) => {
                 let seed = mix(hash(&outcome));
-                self.prints[id] = Print::Leaf([seed as u32, (seed >> 32) as u32]);
+                self.fingerprints[id] = Fingerprint::Leaf([seed as u32, (seed >> 32) as u32]);
                 return;
             }
             Node::Guard(guard, arms) => {
@@ -87,10 +93,10 @@ impl Fingerprints {
                 })
             }
         };
-        if let Print::Stored(slot) = self.prints[id] {
+        if let Fingerprint::Stored(slot) = self.fingerprints[id] {
             self.lanes[slot as usize] = lanes;
         } else {
-            self.prints[id] = Print::Stored(self.lanes.len() as u32);
+            self.fingerprints[id] = Fingerprint::Stored(self.lanes.len() as u32);
             self.lanes.push(lanes);
         }
     }
@@ -106,11 +112,13 @@ impl Fingerprints {
 
     #[inline(always)]
     fn lanes(&self, node: NodeId) -> Lanes {
-        match self.prints[node] {
-            Print::Zero => [0; LANES],
+        match self.fingerprints[node] {
+            Fingerprint::Zero => [0; LANES],
             // Any residues will do, as long as they are below the prime.
-            Print::Leaf([base, step]) => MASKS.map(|mask| base.wrapping_add(step & mask) >> 2),
-            Print::Stored(slot) => self.lanes[slot as usize],
+            Fingerprint::Leaf([base, step]) => {
+                MASKS.map(|mask| base.wrapping_add(step & mask) >> 2)
+            }
+            Fingerprint::Stored(slot) => self.lanes[slot as usize],
         }
     }
 
@@ -159,13 +167,13 @@ fn mix(x: u64) -> u64 {
 /// Signs by fingerprint: fast, and it may leave together states that are not bisimilar.
 pub struct Sampler<'a> {
     pub graph: &'a Graph,
-    pub prints: Fingerprints,
+    pub fingerprints: Fingerprints,
 }
 
 impl Signer for Sampler<'_> {
     #[inline]
     fn update(&mut self, id: NodeId, node: Node, logic: &mut Logic) -> Limited<()> {
-        self.prints.update(self.graph, id, node, logic);
+        self.fingerprints.update(self.graph, id, node, logic);
         Ok(())
     }
 
@@ -176,7 +184,9 @@ impl Signer for Sampler<'_> {
         signed: &mut [(u64, State)],
         _: &mut Logic,
     ) -> Limited<()> {
-        nodes.zip(signed).for_each(|(node, (signature, _))| *signature = self.prints.digest(node));
+        nodes
+            .zip(signed)
+            .for_each(|(node, (signature, _))| *signature = self.fingerprints.digest(node));
         Ok(())
     }
 }

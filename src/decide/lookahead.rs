@@ -15,7 +15,7 @@ use crate::base::budget::Limited;
 use crate::base::rational::Rational;
 use crate::logic::Logic;
 
-/// The steps that an lookahead sees. More would tell more nodes apart, but also more of those that
+/// The steps that a lookahead sees. More would tell more nodes apart, but also more of those that
 /// belong together and are only near a difference.
 const DEPTH: usize = 3;
 
@@ -37,16 +37,17 @@ impl Lookahead {
             return Ok(None);
         }
         let mut lookahead = Arena::filled(0, graph.nodes.len());
-        let mut prints = Fingerprints::new(graph, logic.budget)?;
+        let mut fingerprints = Fingerprints::new(graph, logic.budget)?;
         for _ in 0..DEPTH {
             for (id, &(mut node)) in graph.nodes.iter() {
                 if let Node::Leaf(Outcome { next: Some(next), .. }) = &mut node {
                     *next = State::new(lookahead[derivatives[*next]] as usize);
                 }
                 logic.budget.tick()?;
-                prints.update(graph, id, node, logic);
+                fingerprints.update(graph, id, node, logic);
             }
-            lookahead = graph.nodes.ids().map(|id| (prints.digest(id) >> 32) as u32).collect();
+            lookahead =
+                graph.nodes.ids().map(|id| (fingerprints.digest(id) >> 32) as u32).collect();
         }
         Ok(Some(Self(lookahead)))
     }
@@ -60,7 +61,7 @@ impl Lookahead {
     ) -> Limited<SmallVec<[Combination<State>; 1]>> {
         let Parts { mut balanced, rest } =
             self.parts(whole, |state| automaton.derivatives[state], logic)?;
-        // Once one side is ahead, any way to an ending is likely to show it.
+        // If the masses differ, nearly any run to an ending shows it, so each state goes alone.
         match mass(&rest, logic)?.is_zero() {
             true => balanced.push(rest),
             false => balanced.extend(rest.into_iter().map(|entry| smallvec![entry])),

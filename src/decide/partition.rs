@@ -18,7 +18,7 @@ impl Class {
 pub struct Partition {
     /// Class by class.
     states: Vec<State>,
-    places: Arena<State, u32>,
+    positions: Arena<State, u32>,
     classes: Arena<State, Class>,
     blocks: Arena<Class, Block>,
 }
@@ -37,7 +37,7 @@ impl Partition {
     pub fn new(size: usize) -> Self {
         Self {
             states: (0..size).map(State::new).collect(),
-            places: (0..size as u32).collect(),
+            positions: (0..size as u32).collect(),
             classes: Arena::filled(Class(0), size),
             blocks: vec![Block { start: 0, clean: 0, end: size as u32 }].into(),
         }
@@ -78,14 +78,14 @@ impl Partition {
     /// Makes a state dirty. Returns its class if that was clean and can split.
     #[inline]
     pub fn mark(&mut self, state: State) -> Option<Class> {
-        let (class, place) = (self.classes[state], self.places[state]);
+        let (class, position) = (self.classes[state], self.positions[state]);
         let Block { start, clean, end } = self.blocks[class];
-        if place < clean || end - start == 1 {
+        if position < clean || end - start == 1 {
             return None;
         }
         let displaced = self.states[clean as usize];
-        self.states.swap(place as usize, clean as usize);
-        (self.places[state], self.places[displaced]) = (clean, place);
+        self.states.swap(position as usize, clean as usize);
+        (self.positions[state], self.positions[displaced]) = (clean, position);
         self.blocks[class].clean += 1;
         (clean == start).then_some(class)
     }
@@ -106,14 +106,14 @@ impl Partition {
             (signature.wrapping_sub(last).wrapping_sub(1), state)
         });
         let mut parts = smallvec::SmallVec::<[Range<u32>; 4]>::new();
-        let mut place = start;
+        let mut position = start;
         for same in dirty.chunk_by(|a, b| a.0 == b.0) {
             if same[0].0 != last {
-                parts.push(place..place + same.len() as u32);
+                parts.push(position..position + same.len() as u32);
             }
             for &(_, state) in same {
-                (self.states[place as usize], self.places[state]) = (state, place);
-                place += 1;
+                (self.states[position as usize], self.positions[state]) = (state, position);
+                position += 1;
             }
         }
         parts.push(parts.last().map_or(start, |part| part.end)..end);

@@ -20,7 +20,7 @@ use crate::base::rational::Rational;
 use crate::logic::Logic;
 
 /// The work allowed for proving two inner nodes equal. A miss costs time later, never exactness.
-const INNER_ALLOWANCE: usize = 200;
+const INNER_FUEL: usize = 200;
 /// After this many proofs in a row have run out of it, most get only an eighth.
 const MISSES: usize = 16;
 
@@ -30,26 +30,26 @@ pub struct Sweeper {
     /// The image there of each node of the automaton.
     images: Arena<NodeId, NodeId>,
     by_structure: FxHashMap<Node, NodeId>,
-    prints: Fingerprints,
+    fingerprints: Fingerprints,
     /// The newest leaf below each node. It tells apart nodes that differ only under rare atoms.
     newest_leaf: Arena<NodeId, NodeId>,
     /// The last node with each fingerprint and newest leaf: the one to try a new node against.
-    by_likeness: FxHashMap<(u64, NodeId), NodeId>,
+    candidates: FxHashMap<(u64, NodeId), NodeId>,
     /// For a node found equal to an older one only after it was in use, that one.
     merged: Arena<NodeId, NodeId>,
     explorer: Explorer<'static>,
-    /// The inner proofs that ran out of their allowance since the last that succeeded.
+    /// The inner proofs that ran out of their fuel since the last that succeeded.
     misses: usize,
     /// The work left for telling apart nodes that look alike. At 0 they count as unequal untried,
     /// which may split a class that should stay, and never keeps one that should split.
-    pub patience: usize,
+    pub fuel: usize,
 }
 
 impl Sweeper {
     pub fn new(original: &Graph, logic: &mut Logic) -> Limited<Self> {
         let graph = Graph::with_weights(original.weights.clone());
-        let mut prints = Fingerprints::new(original, logic.budget)?;
-        prints.update(&graph, Graph::ZERO, Node::Zero, logic);
+        let mut fingerprints = Fingerprints::new(original, logic.budget)?;
+        fingerprints.update(&graph, Graph::ZERO, Node::Zero, logic);
         Ok(Self {
             graph,
             images: Arena::filled(Graph::ZERO, original.nodes.len()),
@@ -57,13 +57,13 @@ impl Sweeper {
                 original.nodes.len() / 2,
                 FxBuildHasher,
             ),
-            prints,
+            fingerprints,
             newest_leaf: vec![Graph::ZERO].into(),
-            by_likeness: FxHashMap::default(),
+            candidates: FxHashMap::default(),
             merged: vec![Graph::ZERO].into(),
             explorer: Explorer::new(logic),
             misses: 0,
-            patience: usize::MAX,
+            fuel: usize::MAX,
         })
     }
 
@@ -84,16 +84,16 @@ impl Sweeper {
     fn admit(&mut self, node: Node, logic: &mut Logic) -> Limited<NodeId> {
         let new = self.graph.push(node);
         self.merged.push(new);
-        self.prints.update(&self.graph, new, node, logic);
+        self.fingerprints.update(&self.graph, new, node, logic);
         let newest_leaf = node.children().iter().map(|&child| self.newest_leaf[child]).max();
         self.newest_leaf.push(newest_leaf.unwrap_or(new));
         let Some(newest_leaf) = newest_leaf else { return Ok(new) };
 
-        let likeness = (self.prints.digest(new), newest_leaf);
-        let like_its_leaf = (likeness.0 == self.prints.digest(newest_leaf)).then_some(newest_leaf);
-        if let Some(candidate) = self.by_likeness.get(&likeness).copied().or(like_its_leaf) {
-            let is_hopeful = self.misses < MISSES || self.misses.is_power_of_two();
-            self.explorer.allow(if is_hopeful { INNER_ALLOWANCE } else { INNER_ALLOWANCE / 8 });
+        let key = (self.fingerprints.digest(new), newest_leaf);
+        let like_its_leaf = (key.0 == self.fingerprints.digest(newest_leaf)).then_some(newest_leaf);
+        if let Some(candidate) = self.candidates.get(&key).copied().or(like_its_leaf) {
+            let is_promising = self.misses < MISSES || self.misses.is_power_of_two();
+            self.explorer.refuel(if is_promising { INNER_FUEL } else { INNER_FUEL / 8 });
             match self.explorer.explore(
                 &self.graph,
                 logic,
@@ -105,11 +105,11 @@ impl Sweeper {
                     return Ok(candidate);
                 }
                 Err(Halt::Exhausted(exhausted)) => return Err(exhausted),
-                Err(Halt::Tired) => self.misses += 1,
-                Err(Halt::Refused(_)) => {}
+                Err(Halt::OutOfFuel) => self.misses += 1,
+                Err(Halt::Rejected(_)) => {}
             }
         }
-        self.by_likeness.insert(likeness, new);
+        self.candidates.insert(key, new);
         Ok(new)
     }
 
@@ -118,27 +118,28 @@ impl Sweeper {
     fn merge_equal(&mut self, alike: Vec<NodeId>, logic: &mut Logic) -> Limited<()> {
         let mut groups = vec![alike];
         while let Some(mut group) = groups.pop() {
-            while self.patience > 0
+            while self.fuel > 0
                 && let [first, .., last] = group[..]
             {
                 let before = self.explorer.work();
                 let (graph, difference) = (&self.graph, difference(first, last));
-                let Some(trail) =
-                    self.explorer.refusal(graph, logic, &difference, &mut |_, _, _| Ok(false))?
+                let Some(snapshot) =
+                    self.explorer
+                        .counterexample(graph, logic, &difference, &mut |_, _, _| Ok(false))?
                 else {
                     self.merged[last] = first;
                     group.pop();
                     continue;
                 };
-                self.patience = self.patience.saturating_sub(self.explorer.work() - before);
+                self.fuel = self.fuel.saturating_sub(self.explorer.work() - before);
                 if group.len() == 2 {
                     break;
                 }
-                let mut atom = logic.valuation(&self.explorer.path.guards_of(trail))?;
+                let mut atom = logic.valuation(&self.explorer.path.guards_of(snapshot))?;
                 let mut unfolder = Unfolder::default();
                 let mut parts = BTreeMap::<_, Vec<NodeId>>::new();
                 for node in group.drain(..) {
-                    if unfolder.work > self.patience {
+                    if unfolder.work > self.fuel {
                         break;
                     }
                     let from = Unfolding::of([(node, Rational::ONE)]);
@@ -147,7 +148,7 @@ impl Sweeper {
                         .or_default()
                         .push(node);
                 }
-                self.patience = self.patience.saturating_sub(unfolder.work);
+                self.fuel = self.fuel.saturating_sub(unfolder.work);
                 groups.extend(parts.into_values());
             }
         }
@@ -183,7 +184,7 @@ impl Signer for Sweeper {
         Ok(())
     }
 
-    /// Here two nodes get the same number exactly when they are equal, while patience lasts.
+    /// Here two nodes get the same number exactly when they are equal, while fuel lasts.
     fn sign(
         &mut self,
         nodes: impl Iterator<Item = NodeId>,
@@ -198,7 +199,7 @@ impl Signer for Sweeper {
         }
         let images = signed.iter().map(|&(signature, _)| NodeId::new(signature as usize));
         let mut images: Vec<(u64, NodeId)> =
-            images.map(|image| (self.prints.digest(image), image)).collect();
+            images.map(|image| (self.fingerprints.digest(image), image)).collect();
         images.sort_unstable();
         images.dedup();
         for alike in images.chunk_by(|a, b| a.0 == b.0).filter(|alike| alike.len() > 1) {

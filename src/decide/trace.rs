@@ -20,7 +20,7 @@ use crate::automaton::{Automaton, Event, State};
 use crate::base::arena::{Arena, id};
 use crate::base::budget::Limited;
 use crate::base::rational::Rational;
-use crate::logic::{Logic, Path, Trail};
+use crate::logic::{Logic, Path, Snapshot};
 use crate::term::guard::Guard;
 
 /// The guards that the atom of each step satisfies, and the event of each but perhaps the last.
@@ -42,14 +42,14 @@ id!(Prefix);
 /// The last step of a run that left a new vector.
 struct Link {
     before: Option<Prefix>,
-    trail: Trail,
+    snapshot: Snapshot,
     event: Event,
 }
 
 struct Search<'a> {
     automaton: &'a Automaton,
     semantics: Semantics,
-    /// If given, mixtures are taken apart by them.
+    /// If given, mixtures are taken apart by it.
     lookahead: Option<&'a Lookahead>,
     basis: Basis,
     links: Arena<Prefix, Link>,
@@ -61,7 +61,7 @@ struct Search<'a> {
 pub fn search(automaton: &Automaton, semantics: Semantics, logic: &mut Logic) -> Limited<Finding> {
     Ok(Search::new(automaton, semantics, None)
         .run(usize::MAX, logic)?
-        .expect("the allowance has no end"))
+        .expect("the fuel has no end"))
 }
 
 /// A quicker search, which may give up.
@@ -97,19 +97,19 @@ impl<'a> Search<'a> {
         Self { automaton, semantics, lookahead, basis, links, queue, first_mixed: None }
     }
 
-    /// `None` if the allowance of work runs out.
-    fn run(&mut self, allowance: usize, logic: &mut Logic) -> Limited<Option<Finding>> {
+    /// `None` if `fuel` runs out.
+    fn run(&mut self, fuel: usize, logic: &mut Logic) -> Limited<Option<Finding>> {
         let (graph, mut explorer) = (&self.automaton.graph, Explorer::new(logic));
         if let Some(lookahead) = self.lookahead {
-            explorer.take_apart(lookahead);
+            explorer.decompose_by(lookahead);
         }
-        explorer.allow(allowance);
+        explorer.refuel(fuel);
         let start = self.start(logic)?;
         if self.basis.extend(start.clone(), logic)? {
             self.queue.push_back((None, start));
         }
         while let Some((prefix, vector)) = self.queue.pop_front() {
-            if explorer.work() + self.basis.work > allowance {
+            if explorer.work() + self.basis.work > fuel {
                 return Ok(None);
             }
             let from = self.automaton.unfolding(vector);
@@ -118,11 +118,11 @@ impl<'a> Search<'a> {
             };
             match explorer.explore(graph, logic, &from, step) {
                 Ok(()) => {}
-                Err(Halt::Tired) => return Ok(None),
+                Err(Halt::OutOfFuel) => return Ok(None),
                 Err(Halt::Exhausted(exhausted)) => return Err(exhausted),
-                Err(Halt::Refused(trail)) => {
+                Err(Halt::Rejected(snapshot)) => {
                     let mut run = self.run_to(prefix, &explorer.path);
-                    run.guards.push(explorer.path.guards_of(trail));
+                    run.guards.push(explorer.path.guards_of(snapshot));
                     return Ok(Some(Finding::Different(run)));
                 }
             }
@@ -153,7 +153,7 @@ impl<'a> Search<'a> {
                 if self.basis.extend(vector.clone(), logic)? {
                     let prefix = self.links.push(Link {
                         before,
-                        trail: path.trail(),
+                        snapshot: path.snapshot(),
                         event: same[0].0.event,
                     });
                     self.first_mixed = self.first_mixed.or((vector.len() > 2).then_some(prefix));
@@ -209,7 +209,8 @@ impl<'a> Search<'a> {
             std::iter::successors(last, |&prefix| self.links[prefix].before).collect();
         prefixes.reverse();
         let links = prefixes.iter().map(|&prefix| &self.links[prefix]);
-        let (guards, events) = links.map(|link| (path.guards_of(link.trail), link.event)).unzip();
+        let (guards, events) =
+            links.map(|link| (path.guards_of(link.snapshot), link.event)).unzip();
         Run { guards, events }
     }
 }

@@ -1,4 +1,4 @@
-//! The places in a cfg that account for what one step does under one atom.
+//! The program points that account for what one step does under one atom.
 
 use smallvec::SmallVec;
 
@@ -119,7 +119,7 @@ impl Walk {
         }
         let mut ranks = Arena::filled(usize::MAX, self.visits.len());
         leading.iter().enumerate().for_each(|(rank, &visit)| ranks[visit] = rank);
-        // A condition on variables says less than the draw behind it.
+        // Conditions on variables go last: the draws that decided them explain more.
         leading
             .sort_by_key(|&visit| matches!(cfg.controls[self.visits[visit].0], Control::Known(..)));
         marks.extend(leading.into_iter().filter_map(|visit| {
@@ -141,7 +141,7 @@ impl Walk {
     }
 
     /// Whether a silent cycle lies on a way to `event`.
-    pub fn goes_round_to(&self, cfg: &Cfg, event: Event) -> bool {
+    pub fn has_cycle_to(&self, cfg: &Cfg, event: Event) -> bool {
         let shows = |point: Point| cfg.controls[point].shows(event);
         let leading = self.leading_to(cfg, shows);
         let mut leads = Arena::filled(false, self.visits.len());

@@ -14,8 +14,8 @@ use crate::term::guard::{Guard, Test};
 /// Among more tests than this, only those that the others imply are left out.
 const MOST_TRIED: usize = 32;
 /// The work allowed for showing that one test does not matter, and for all of them in one run.
-const ALLOWANCE: usize = 2_000;
-const TOTAL_ALLOWANCE: usize = 500_000;
+const FUEL: usize = 2_000;
+const TOTAL_FUEL: usize = 500_000;
 
 /// What must not change when a test is left out.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -31,19 +31,19 @@ pub enum Invariant {
 /// A step whose tests are enough to fix its outcomes, and may be more than that.
 pub struct Claim {
     pub step: usize,
-    /// On each side, where the step starts from less the outcomes replayed that show its event.
+    /// On each side, the step's transitions minus the replayed outcomes that show its event.
     pub deviations: [Unfolding; 2],
 }
 
-/// Thins out the tests of `steps`. The claims are in the order of their steps.
-pub fn thin(
+/// Drops the tests of `steps` that `invariant` does not need. The claims are in the order of their steps.
+pub fn minimise(
     automaton: &Automaton,
     steps: &mut [Step],
     claims: Vec<Claim>,
     invariant: Invariant,
     logic: &mut Logic,
 ) -> Limited<()> {
-    let mut thinner = Thinner { automaton, invariant, explorer: Explorer::new(logic) };
+    let mut minimiser = Minimiser { automaton, invariant, explorer: Explorer::new(logic) };
     // From the end, since a deviation must not show under any atom that a later step lets in.
     for Claim { step, deviations } in claims.into_iter().rev() {
         let rest = &mut steps[step..];
@@ -51,12 +51,12 @@ pub fn thin(
         rest[0].tests.sort_by_key(|&literal| {
             !matches!(logic.guards.literal(literal), Some((Test::Equal(..), true)))
         });
-        rest[0].tests = thinner.given(&rest[0].tests, logic, |_, _, assumed| Ok(assumed))?;
+        rest[0].tests = minimiser.given(&rest[0].tests, logic, |_, _, assumed| Ok(assumed))?;
         let count = rest[0].tests.len();
         for position in (0..count).rev().filter(|_| count <= MOST_TRIED) {
-            if thinner.explorer.work() < TOTAL_ALLOWANCE {
+            if minimiser.explorer.work() < TOTAL_FUEL {
                 let test = rest[0].tests.remove(position);
-                if !thinner.never_shows(deviations.to_vec(), rest, logic)? {
+                if !minimiser.never_shows(deviations.to_vec(), rest, logic)? {
                     rest[0].tests.insert(position, test);
                 }
             }
@@ -66,13 +66,13 @@ pub fn thin(
     Ok(())
 }
 
-struct Thinner<'a> {
+struct Minimiser<'a> {
     automaton: &'a Automaton,
     invariant: Invariant,
     explorer: Explorer<'static>,
 }
 
-impl Thinner<'_> {
+impl Minimiser<'_> {
     /// Whether `deviations` are proved to keep the invariant, under every atom of each of `steps`.
     fn never_shows(
         &mut self,
@@ -80,12 +80,12 @@ impl Thinner<'_> {
         steps: &[Step],
         logic: &mut Logic,
     ) -> Limited<bool> {
-        let enough = self.explorer.work() + ALLOWANCE;
-        self.explorer.allow(ALLOWANCE);
+        let enough = self.explorer.work() + FUEL;
+        self.explorer.refuel(FUEL);
         for (number, Step { tests, event, .. }) in steps.iter().enumerate() {
             let is_last = number + 1 == steps.len();
-            let follow = |thinner: &mut Self, logic: &mut Logic, _| {
-                thinner.follow(&deviations, *event, is_last, logic)
+            let follow = |minimiser: &mut Self, logic: &mut Logic, _| {
+                minimiser.follow(&deviations, *event, is_last, logic)
             };
             match self.given(tests, logic, follow)? {
                 Some(later) if later.is_empty() => break,
@@ -97,7 +97,7 @@ impl Thinner<'_> {
     }
 
     /// What spans the deviations after `event`, under the atoms of the explorer's path. `None` if
-    /// one shows, or if the allowance runs out.
+    /// one shows, or if the fuel runs out.
     fn follow(
         &mut self,
         deviations: &[Unfolding],
@@ -117,11 +117,11 @@ impl Thinner<'_> {
                 Invariant::Run | Invariant::Steps => mass(&shown, logic)?.is_zero(),
             })
         };
-        explorer.forget();
+        explorer.clear_cache();
         for deviation in deviations {
             match explorer.explore(&automaton.graph, logic, deviation, accept) {
                 Ok(()) => {}
-                Err(Halt::Refused(_) | Halt::Tired) => return Ok(None),
+                Err(Halt::Rejected(_) | Halt::OutOfFuel) => return Ok(None),
                 Err(Halt::Exhausted(exhausted)) => return Err(exhausted),
             }
         }
@@ -131,14 +131,14 @@ impl Thinner<'_> {
         Ok(Some(later))
     }
 
-    /// Runs `question` with `literals` assumed. It is given those that earlier ones did not imply.
+    /// Runs `query` with `literals` assumed. It is given those that earlier ones did not imply.
     fn given<T>(
         &mut self,
         literals: &[Guard],
         logic: &mut Logic,
-        question: impl FnOnce(&mut Self, &mut Logic, Vec<Guard>) -> Limited<T>,
+        query: impl FnOnce(&mut Self, &mut Logic, Vec<Guard>) -> Limited<T>,
     ) -> Limited<T> {
-        let inquiry = self.explorer.path.inquire();
+        let checkpoint = self.explorer.path.checkpoint();
         let mut assumed = Vec::new();
         for &literal in literals {
             if self.explorer.path.forces(logic, literal)?.is_none() {
@@ -146,8 +146,8 @@ impl Thinner<'_> {
                 assumed.push(literal);
             }
         }
-        let answer = question(self, logic, assumed);
-        self.explorer.path.abandon(logic, inquiry);
+        let answer = query(self, logic, assumed);
+        self.explorer.path.roll_back(logic, checkpoint);
         answer
     }
 }

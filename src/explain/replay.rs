@@ -56,7 +56,7 @@ impl<'a> Replay<'a> {
     }
 
     /// Starts a step, under some atom that satisfies `guards`.
-    pub fn look(&mut self, guards: &[Guard], logic: &mut Logic) -> Limited<()> {
+    pub fn start_step(&mut self, guards: &[Guard], logic: &mut Logic) -> Limited<()> {
         let Automaton { graph, points, .. } = self.automaton;
         self.atom = logic.valuation(guards)?;
         for (side, states) in self.sides.iter().enumerate() {
@@ -104,12 +104,17 @@ impl<'a> Replay<'a> {
 
     /// The steps noted, each with the tests that `invariant` needs.
     pub fn finish(mut self, invariant: Invariant, logic: &mut Logic) -> Limited<Vec<Step>> {
-        relevance::thin(self.automaton, &mut self.steps, self.claims, invariant, logic)?;
+        relevance::minimise(self.automaton, &mut self.steps, self.claims, invariant, logic)?;
         Ok(self.steps)
     }
 
     /// Ends the step with `event`, whose probabilities are `chances`.
-    pub fn take(&mut self, event: Event, chances: &[Rational; 2], logic: &Logic) -> Limited<()> {
+    pub fn end_step(
+        &mut self,
+        event: Event,
+        chances: &[Rational; 2],
+        logic: &Logic,
+    ) -> Limited<()> {
         for (side, chance) in chances.iter().enumerate() {
             self.sides[side] = successors(self.showing(side, event));
             if !chance.is_zero() {

@@ -19,11 +19,11 @@ use crate::decide::trace::Run;
 use crate::logic::Logic;
 
 pub struct Timing {
-    /// The way there. The last step is the action.
+    /// The run that leads there. Its last step is the action.
     pub steps: Vec<Step>,
-    /// On each side, the probability of doing the action while committed to one behaviour.
+    /// On each side, the probability of doing the action and landing in one particular class.
     pub probabilities: [Rational; 2],
-    /// The side that has more behaviours to be in after the action, unless they have as many.
+    /// The side that flips first, which the action can leave in more classes. `None` on a tie.
     pub earlier: Option<usize>,
     pub marks: [Marks; 2],
 }
@@ -41,7 +41,7 @@ pub fn timing(
 ) -> Limited<Timing> {
     let mut replay = Replay::new(automaton, cfg);
     for (number, (guards, &event)) in run.guards.iter().zip(&run.events).enumerate() {
-        replay.look(guards, logic)?;
+        replay.start_step(guards, logic)?;
         replay.record(event, logic);
         let mut commitments = Commitments::new();
         let after = [0, 1].map(|side| successors(replay.showing(side, event)));
@@ -55,7 +55,7 @@ pub fn timing(
         if number + 1 == run.events.len() {
             return conclude(replay, quotient, &commitments, event, logic);
         }
-        // Each side has one class in excess. Follow a state of it.
+        // The difference is still one class against another. Follow a state of each.
         replay.sides = [0, 1].map(|side| {
             let in_excess = |next: &State| {
                 let weights = &commitments[&quotient.classes[*next]];
@@ -119,7 +119,7 @@ fn conclude(
     Ok(Timing { steps, probabilities: probabilities.clone(), earlier, marks })
 }
 
-/// The coin that is nearest in the cfg.
+/// The coin that is the fewest control-flow edges away.
 fn next_coin(cfg: &Cfg, from: impl Iterator<Item = Point>) -> Option<Point> {
     let mut queue: VecDeque<Point> = from.collect();
     let mut seen = FxHashSet::default();

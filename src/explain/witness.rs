@@ -1,7 +1,7 @@
 //! A run that tells two programs apart, with its two probabilities and the places responsible.
 //!
-//! The figures are computed afresh on the automaton as it was built, so a report never repeats
-//! what the search merely believed.
+//! The probabilities are computed afresh on the automaton as it was built, so a report takes
+//! nothing from the search but the run.
 
 use super::blame::{Marks, Role};
 use super::relevance::Invariant;
@@ -18,9 +18,9 @@ pub struct Witness {
     pub steps: Vec<Step>,
     /// Under `Language` those of the whole run, and else those of its last step given the others.
     pub probabilities: [Rational; 2],
-    /// The most telling first.
+    /// The most relevant first.
     pub marks: [Marks; 2],
-    /// Whether a side's figure is a sum over the rounds of a silent loop.
+    /// Whether a side's probability is a sum over the rounds of a silent loop.
     pub has_rounds: [bool; 2],
 }
 
@@ -39,31 +39,31 @@ pub fn witness(
     let mut replay = Replay::new(automaton, cfg);
     // The probabilities of the steps, leaving out those that are certain.
     let mut factors = [Vec::new(), Vec::new()];
-    // The steps with unequal probabilities make the two figures differ.
+    // The steps with unequal probabilities make the two totals differ.
     let mut accounts = Vec::new();
     let mut has_rounds = [false; 2];
     let mut earlier_coins = [Marks::new(), Marks::new()];
     for (number, guards) in run.guards.iter().enumerate() {
-        replay.look(guards, logic)?;
+        replay.start_step(guards, logic)?;
         let event = match run.events.get(number) {
             Some(&event) => event,
             None => {
                 factors = factors.map(|factors| vec![Rational::product(&factors)]);
-                telling_event(&replay, [&factors[0][0], &factors[1][0]], semantics, logic)?
+                distinguishing_event(&replay, [&factors[0][0], &factors[1][0]], semantics, logic)?
             }
         };
         replay.record(event, logic);
         let chances = replay.chances(event, logic)?;
         if chances[0] != chances[1] && accounts.len() < UNEQUAL_STEPS {
             let account = |side: usize| {
-                has_rounds[side] |= replay.walks[side].goes_round_to(cfg, event);
+                has_rounds[side] |= replay.walks[side].has_cycle_to(cfg, event);
                 let mut marks = replay.walks[side].account_for(cfg, event);
                 marks.append(&mut earlier_coins[side]);
                 marks
             };
             accounts.push((number, [0, 1].map(account)));
         }
-        replay.take(event, &chances, logic)?;
+        replay.end_step(event, &chances, logic)?;
         let counts = semantics == Semantics::Language || number == run.events.len();
         for (side, chance) in chances.into_iter().enumerate() {
             remember_coins(&replay, side, event, &mut earlier_coins[side]);
@@ -78,7 +78,7 @@ pub fn witness(
     Ok(Witness { steps, probabilities, marks, has_rounds })
 }
 
-/// The last event on one side, then what accounts for the figure, less the tests that do not matter.
+/// The last event on one side, then what accounts for the probability, less the tests that do not matter.
 fn marks(side: usize, steps: &[Step], accounts: &[(usize, [Marks; 2])], logic: &Logic) -> Marks {
     let Step { event, spans, .. } = &steps[steps.len() - 1];
     let mut marks = Marks::from_iter(spans[side].first().map(|&span| (span, Role::Shows(*event))));
@@ -96,7 +96,7 @@ fn marks(side: usize, steps: &[Step], accounts: &[(usize, [Marks; 2])], logic: &
 
 /// Of the events whose probabilities differ, one that both sides can show if there is any, and
 /// else one with a name.
-fn telling_event(
+fn distinguishing_event(
     replay: &Replay,
     so_far: [&Rational; 2],
     semantics: Semantics,
@@ -119,7 +119,7 @@ fn telling_event(
     unreachable!("the search found a difference at this step")
 }
 
-/// While a side is in one of several states, the coins that put it there bear on later figures.
+/// While a side is in one of several states, the coins that put it there bear on later steps.
 fn remember_coins(replay: &Replay, side: usize, event: Event, coins: &mut Marks) {
     let [(first, _), _, ..] = replay.sides[side][..] else { return coins.clear() };
     let leads_to_first = |point: Point| match replay.cfg.controls[point] {

@@ -3,23 +3,23 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Logic;
-use super::theory::Subject;
+use super::theory::Scrutinee;
 use crate::base::deep;
 use crate::term::guard::{Gate, GateId, Guard};
 
-/// A truth value for every test, as a position for every subject. One not listed is at 0.
+/// A truth value for every test, as a position for every scrutinee. One not listed is at 0.
 #[derive(Clone, Debug, Default)]
-pub struct Atom(pub(super) Vec<(Subject, u32)>);
+pub struct Atom(pub(super) Vec<(Scrutinee, u32)>);
 
 impl Atom {
-    pub(super) fn new(mut positions: Vec<(Subject, u32)>) -> Self {
+    pub(super) fn new(mut positions: Vec<(Scrutinee, u32)>) -> Self {
         positions.sort_unstable();
         positions.dedup();
         Self(positions)
     }
 
-    pub(super) fn position(&self, subject: Subject) -> u32 {
-        self.0.binary_search_by_key(&subject, |entry| entry.0).map_or(0, |found| self.0[found].1)
+    pub(super) fn position(&self, scrutinee: Scrutinee) -> u32 {
+        self.0.binary_search_by_key(&scrutinee, |entry| entry.0).map_or(0, |found| self.0[found].1)
     }
 }
 
@@ -38,8 +38,8 @@ impl Valuation {
         let gate = guard.gate();
         let value = match logic.guards.gate(gate) {
             Gate::Test(test) => {
-                let reading = logic.theory.readings[test];
-                reading.range().contains(&self.atom.position(reading.subject))
+                let interval = logic.theory.intervals[test];
+                interval.range().contains(&self.atom.position(interval.scrutinee))
             }
             Gate::And(operands) => self.known.get(&gate).copied().unwrap_or_else(|| {
                 let value = deep(|| operands.iter().all(|&operand| self.holds(logic, operand)));

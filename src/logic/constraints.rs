@@ -1,63 +1,63 @@
-//! The guards of a path by the subjects that they read, so that a question meets only those that
-//! can stand in its way.
+//! The guards of a path by the scrutinees that they read, so that a query includes only those
+//! that could contradict it.
 
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::path::Level;
 use super::supports::Supports;
-use super::theory::Subject;
+use super::theory::Scrutinee;
 use super::{Logic, Valuation};
 use crate::base::arena::{Arena, Id};
 use crate::base::budget::Limited;
 use crate::term::guard::Guard;
 
-/// With more guards in the way than this, each enters a question only when an answer violates it.
-const FEW: usize = 48;
-/// The answers tried in that way before they all enter.
-const ATTEMPTS: usize = 8;
+/// With more relevant guards than this, each enters a query only when an answer violates it.
+const MOST_EAGER: usize = 48;
+/// The answers tried before all the relevant guards enter.
+const LAZY_ROUNDS: usize = 8;
 
 pub type Levels = SmallVec<[Level; 8]>;
 
 pub struct Constraints {
-    /// Each with the last question that gathered it.
+    /// Each with the last query that gathered it.
     guards: Vec<(Guard, u64)>,
-    on: Arena<Subject, OnSubject>,
+    on: Arena<Scrutinee, OnScrutinee>,
     /// Guards that only exclude one position. A long ladder of equalities piles them up, so they
-    /// enter a question only when its answer falls into one.
-    holes: FxHashMap<(Subject, u32), Level>,
+    /// enter a query only when its answer violates one.
+    disequalities: FxHashMap<(Scrutinee, u32), Level>,
     supports: Supports,
-    question: u64,
+    query: u64,
 }
 
 #[derive(Clone, Default)]
-struct OnSubject {
+struct OnScrutinee {
     /// The comparisons that bound it from below, and from above. Each implies those before it.
     bounds: [Vec<Level>; 2],
-    /// The other guards that read it, apart from the holes.
+    /// The other guards that read it, apart from the disequalities.
     readers: Vec<Level>,
     gathered: u64,
 }
 
-impl OnSubject {
+impl OnScrutinee {
     fn tightest_bounds(&self) -> impl Iterator<Item = Level> {
         self.bounds.iter().filter_map(|list| list.last().copied())
     }
 }
 
-/// What a guard says about its subjects.
+/// What a guard says about its scrutinees.
 enum Shape {
-    Hole(Subject, u32),
+    Disequality(Scrutinee, u32),
     /// Whether it is a bound from below, and one from above.
-    Bound(Subject, [bool; 2]),
+    Bound(Scrutinee, [bool; 2]),
     Other,
 }
 
 impl Constraints {
     pub fn new(logic: &Logic) -> Self {
-        let on = Arena::filled(OnSubject::default(), logic.theory.positions.len());
-        let (guards, holes, supports) = Default::default();
-        Self { guards, on, holes, supports, question: 0 }
+        let on = Arena::filled(OnScrutinee::default(), logic.theory.positions.len());
+        let (guards, disequalities, supports) = Default::default();
+        Self { guards, on, disequalities, supports, query: 0 }
     }
 
     /// Adds a guard that the others do not force either way.
@@ -65,7 +65,9 @@ impl Constraints {
         let level = Level::new(self.guards.len());
         self.guards.push((guard, 0));
         match shape(logic, guard) {
-            Shape::Hole(subject, position) => _ = self.holes.insert((subject, position), level),
+            Shape::Disequality(scrutinee, position) => {
+                _ = self.disequalities.insert((scrutinee, position), level)
+            }
             other => self.each_list(logic, guard, other, |list| list.push(level)),
         }
     }
@@ -73,7 +75,9 @@ impl Constraints {
     pub fn pop(&mut self, logic: &Logic) {
         let Some((guard, _)) = self.guards.pop() else { return };
         match shape(logic, guard) {
-            Shape::Hole(subject, position) => _ = self.holes.remove(&(subject, position)),
+            Shape::Disequality(scrutinee, position) => {
+                _ = self.disequalities.remove(&(scrutinee, position))
+            }
             other => self.each_list(logic, guard, other, |list| _ = list.pop()),
         }
     }
@@ -85,8 +89,8 @@ impl Constraints {
         shape: Shape,
         change: impl Fn(&mut Vec<Level>),
     ) {
-        if let Shape::Bound(subject, ends) = shape {
-            let lists = self.on[subject].bounds.iter_mut().zip(ends);
+        if let Shape::Bound(scrutinee, ends) = shape {
+            let lists = self.on[scrutinee].bounds.iter_mut().zip(ends);
             lists.filter(|&(_, is_bound)| is_bound).for_each(|(list, _)| change(list));
         } else {
             self.supports.of(logic, guard).iter().for_each(|&s| change(&mut self.on[s].readers));
@@ -100,12 +104,13 @@ impl Constraints {
         }
         let (mut entered, mut waiting) = self.gather(logic, guard);
         logic.budget.spend(waiting.len() / 2)?;
-        let is_independent = entered.is_empty() && waiting.is_empty() && self.holes.is_empty();
+        let is_independent =
+            entered.is_empty() && waiting.is_empty() && self.disequalities.is_empty();
         if is_independent && logic.samples(guard) != 0 {
             return Ok(None);
         }
         for attempt in 0.. {
-            if waiting.len() <= FEW || attempt == ATTEMPTS {
+            if waiting.len() <= MOST_EAGER || attempt == LAZY_ROUNDS {
                 entered.append(&mut waiting);
             }
             let goals = [guard].into_iter().chain(entered.iter().map(|&level| self.guard(level)));
@@ -113,7 +118,9 @@ impl Constraints {
                 return Ok(Some(entered));
             };
             let known = entered.len();
-            entered.extend(atom.0.iter().filter_map(|position| self.holes.get(position).copied()));
+            entered.extend(
+                atom.0.iter().filter_map(|position| self.disequalities.get(position).copied()),
+            );
             let mut atom = Valuation::new(atom);
             let violated = waiting.iter().rposition(|&level| !atom.holds(logic, self.guard(level)));
             entered.extend(violated.map(|position| waiting.remove(position)));
@@ -126,28 +133,28 @@ impl Constraints {
 
     /// A bound that leaves no position at which the comparison `guard` holds.
     fn opposite_bound(&self, logic: &Logic, guard: Guard) -> Option<Level> {
-        let allowed = |guard: Guard| logic.reading(guard)?.allowed(guard.polarity());
-        let (subject, ours) = (logic.reading(guard)?.subject, allowed(guard)?);
-        self.on[subject].tightest_bounds().find(|&bound| {
+        let allowed = |guard: Guard| logic.interval(guard)?.allowed(guard.polarity());
+        let (scrutinee, ours) = (logic.interval(guard)?.scrutinee, allowed(guard)?);
+        self.on[scrutinee].tightest_bounds().find(|&bound| {
             allowed(self.guard(bound))
                 .is_some_and(|theirs| theirs.end <= ours.start || ours.end <= theirs.start)
         })
     }
 
-    /// The tightest bounds, and the other guards, that shared subjects connect with `guard`. Since
-    /// the path is satisfiable, nothing else but a hole can stand in its way.
+    /// The tightest bounds, and the other guards, that shared scrutinees connect with `guard`. Since
+    /// the path is satisfiable, only these and the disequalities can contradict it.
     fn gather(&mut self, logic: &Logic, guard: Guard) -> (Levels, Levels) {
-        self.question += 1;
-        let Self { guards, on, supports, question, .. } = self;
-        let is_new = |stamp: &mut u64| std::mem::replace(stamp, *question) != *question;
+        self.query += 1;
+        let Self { guards, on, supports, query, .. } = self;
+        let is_new = |stamp: &mut u64| std::mem::replace(stamp, *query) != *query;
         let (mut bounds, mut readers) = (Levels::new(), Levels::new());
         let (mut goal, mut next) = (guard, 0);
         loop {
-            for &subject in supports.of(logic, goal) {
-                if is_new(&mut on[subject].gathered) {
+            for &scrutinee in supports.of(logic, goal) {
+                if is_new(&mut on[scrutinee].gathered) {
                     let mut is_new = |level: &Level| is_new(&mut guards[level.index()].1);
-                    bounds.extend(on[subject].tightest_bounds().filter(&mut is_new));
-                    readers.extend(on[subject].readers.iter().copied().filter(&mut is_new));
+                    bounds.extend(on[scrutinee].tightest_bounds().filter(&mut is_new));
+                    readers.extend(on[scrutinee].readers.iter().copied().filter(&mut is_new));
                 }
             }
             let Some(level) = readers.get(next) else { return (bounds, readers) };
@@ -161,14 +168,15 @@ impl Constraints {
 }
 
 fn shape(logic: &Logic, guard: Guard) -> Shape {
-    let Some(reading) = logic.reading(guard).filter(|reading| !reading.alone) else {
+    let Some(interval) = logic.interval(guard).filter(|interval| !interval.alone) else {
         return Shape::Other;
     };
-    match reading.allowed(guard.polarity()) {
-        None => Shape::Hole(reading.subject, reading.low),
+    match interval.allowed(guard.polarity()) {
+        None => Shape::Disequality(interval.scrutinee, interval.low),
         Some(allowed) => {
-            let ends = [allowed.start > 0, allowed.end < logic.theory.positions[reading.subject]];
-            Shape::Bound(reading.subject, ends)
+            let ends =
+                [allowed.start > 0, allowed.end < logic.theory.positions[interval.scrutinee]];
+            Shape::Bound(interval.scrutinee, ends)
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Which guards an atom can satisfy. Nothing here lists the atoms.
 //!
-//! A question goes first to 64 sample atoms, which can only answer "yes", then to a short
+//! A query goes first to 64 sample atoms, which can only answer "yes", then to a short
 //! search, and last to a SAT solver.
 
 mod atom;
@@ -15,12 +15,12 @@ mod tableau;
 mod theory;
 
 pub use self::atom::{Atom, Valuation};
-pub use self::path::{Path, Premises, Trail};
+pub use self::path::{Dependencies, Path, Snapshot};
 pub use self::reads::Reads;
 use self::samples::Samples;
 pub use self::simplify::{Simplifier, shorten_longest};
 use self::tableau::Tableau;
-use self::theory::{Reading, Theory};
+use self::theory::{Interval, Theory};
 use crate::base::budget::{Budget, Limited};
 use crate::term::guard::{Gate, Guard, Guards};
 use crate::term::value::Values;
@@ -29,7 +29,7 @@ use crate::term::value::Values;
 pub struct Logic<'a> {
     pub guards: Guards,
     pub budget: &'a Budget,
-    /// Questions that the samples did not answer.
+    /// Queries that the samples did not answer.
     pub solver_calls: u64,
     /// True of exactly the atoms that count, among those that the theory allows.
     assumption: Guard,
@@ -78,9 +78,9 @@ impl<'a> Logic<'a> {
     }
 
     /// What the test of `guard` reads, if it is one test or its negation.
-    fn reading(&self, guard: Guard) -> Option<Reading> {
+    fn interval(&self, guard: Guard) -> Option<Interval> {
         let Gate::Test(test) = self.guards.gate(guard.gate()) else { return None };
-        Some(self.theory.readings[test])
+        Some(self.theory.intervals[test])
     }
 
     /// As [`Self::atom`], but with no regard to the assumption.

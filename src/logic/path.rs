@@ -9,34 +9,34 @@ use crate::base::budget::Limited;
 use crate::term::guard::{GateId, Guard};
 
 id!(
-    /// The place of a guard in a [`Path`].
+    /// The index of a guard in a [`Path`].
     pub Level
 );
 id!(
     /// A path as it once stood. It stays valid after the path has moved on.
-    pub Trail
+    pub Snapshot
 );
 
 pub struct Path {
     decisions: Vec<Decision>,
     levels: Arena<GateId, Option<Level>>,
     constraints: Constraints,
-    trails: Arena<Trail, (Option<Trail>, Guard)>,
-    /// The decisions that answers have relied on, in the order of the inquiries.
+    snapshots: Arena<Snapshot, (Option<Snapshot>, Guard)>,
+    /// The decisions that the answers of [`Self::forces`] have relied on, oldest first.
     reasons: Vec<Level>,
 }
 
 #[derive(Clone, Copy)]
-pub struct Inquiry {
+pub struct Checkpoint {
     pub level: Level,
     reasons: usize,
 }
 
 /// The guards of a path that a result depends on.
 #[derive(Clone)]
-pub struct Premises(SmallVec<[Guard; 4]>);
+pub struct Dependencies(SmallVec<[Guard; 4]>);
 
-impl Premises {
+impl Dependencies {
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
@@ -46,7 +46,7 @@ struct Decision {
     guard: Guard,
     /// The sample atoms that satisfy the path up to here.
     samples: u64,
-    trail: Option<Trail>,
+    snapshot: Option<Snapshot>,
 }
 
 impl Path {
@@ -56,7 +56,7 @@ impl Path {
             decisions: Vec::new(),
             levels: Arena::default(),
             constraints: Constraints::new(logic),
-            trails: Arena::default(),
+            snapshots: Arena::default(),
             reasons: Vec::new(),
         };
         path.assume(logic, logic.assumption);
@@ -83,7 +83,7 @@ impl Path {
     pub fn assume(&mut self, logic: &mut Logic, guard: Guard) {
         let level = self.next_level();
         let samples = self.samples() & logic.samples(guard);
-        self.decisions.push(Decision { guard, samples, trail: None });
+        self.decisions.push(Decision { guard, samples, snapshot: None });
         self.levels.grow(logic.guards.gate_count(), None);
         self.levels[guard.gate()] = Some(level);
         self.constraints.push(logic, guard);
@@ -119,37 +119,37 @@ impl Path {
         Ok(None)
     }
 
-    /// Starts to note which of the present decisions the coming answers rely on.
-    pub fn inquire(&self) -> Inquiry {
-        Inquiry { level: self.next_level(), reasons: self.reasons.len() }
+    /// The present state, for [`Self::dependencies_since`] and [`Self::roll_back`].
+    pub fn checkpoint(&self) -> Checkpoint {
+        Checkpoint { level: self.next_level(), reasons: self.reasons.len() }
     }
 
-    /// The guards that the answers since `inquiry` needed. On any path that has them, the same
+    /// The guards that the answers since `checkpoint` needed. On any path that has them, the same
     /// answers hold.
-    pub fn conclude(&mut self, inquiry: Inquiry) -> Premises {
-        let mut used: Levels = self.reasons.drain(inquiry.reasons..).collect();
-        used.retain(|level| *level < inquiry.level);
+    pub fn dependencies_since(&mut self, checkpoint: Checkpoint) -> Dependencies {
+        let mut used: Levels = self.reasons.drain(checkpoint.reasons..).collect();
+        used.retain(|level| *level < checkpoint.level);
         used.sort_unstable();
         used.dedup();
         self.reasons.extend(&used);
-        Premises(used.into_iter().map(|level| self.guard(level)).collect())
+        Dependencies(used.into_iter().map(|level| self.guard(level)).collect())
     }
 
-    /// One of the latest of some `earlier` results whose premises the path has. It relies on them
-    /// from here on.
-    pub fn recall<'e, T>(
+    /// A recent one of the `earlier` results that holds here, since all its dependencies are on the
+    /// path. They then count as relied on.
+    pub fn reuse<'e, T>(
         &mut self,
         earlier: &'e [T],
-        premises: impl Fn(&T) -> &Premises,
+        dependencies: impl Fn(&T) -> &Dependencies,
     ) -> Option<&'e T> {
         const LATEST: usize = 8;
-        earlier.iter().rev().take(LATEST).find(|result| self.grants(premises(result)))
+        earlier.iter().rev().take(LATEST).find(|result| self.depend_on(dependencies(result)))
     }
 
-    fn grants(&mut self, premises: &Premises) -> bool {
+    fn depend_on(&mut self, dependencies: &Dependencies) -> bool {
         let before = self.reasons.len();
-        for &premise in &premises.0 {
-            let Some(level) = self.level_of(premise) else {
+        for &guard in &dependencies.0 {
+            let Some(level) = self.level_of(guard) else {
                 self.reasons.truncate(before);
                 return false;
             };
@@ -158,26 +158,26 @@ impl Path {
         true
     }
 
-    /// Goes back to how things stood at `inquiry`, whatever was left unfinished since.
-    pub fn abandon(&mut self, logic: &Logic, inquiry: Inquiry) {
-        self.retract(logic, inquiry.level);
-        self.reasons.truncate(inquiry.reasons);
+    /// Goes back to how things stood at `checkpoint`, whatever was left unfinished since.
+    pub fn roll_back(&mut self, logic: &Logic, checkpoint: Checkpoint) {
+        self.retract(logic, checkpoint.level);
+        self.reasons.truncate(checkpoint.reasons);
     }
 
-    pub fn trail(&mut self) -> Trail {
-        let saved = self.decisions.iter().rposition(|decision| decision.trail.is_some());
-        let mut trail = saved.and_then(|saved| self.decisions[saved].trail);
+    pub fn snapshot(&mut self) -> Snapshot {
+        let saved = self.decisions.iter().rposition(|decision| decision.snapshot.is_some());
+        let mut snapshot = saved.and_then(|saved| self.decisions[saved].snapshot);
         for decision in &mut self.decisions[saved.map_or(0, |saved| saved + 1)..] {
-            trail = Some(self.trails.push((trail, decision.guard)));
-            decision.trail = trail;
+            snapshot = Some(self.snapshots.push((snapshot, decision.guard)));
+            decision.snapshot = snapshot;
         }
-        trail.expect("a path always holds the assumption")
+        snapshot.expect("a path always holds the assumption")
     }
 
     /// The guards that were assumed, in order, apart from the run's own assumption.
-    pub fn guards_of(&self, trail: Trail) -> Vec<Guard> {
-        let links = std::iter::successors(Some(trail), |&link| self.trails[link].0);
-        let mut guards: Vec<Guard> = links.map(|link| self.trails[link].1).collect();
+    pub fn guards_of(&self, snapshot: Snapshot) -> Vec<Guard> {
+        let links = std::iter::successors(Some(snapshot), |&link| self.snapshots[link].0);
+        let mut guards: Vec<Guard> = links.map(|link| self.snapshots[link].1).collect();
         guards.pop();
         guards.reverse();
         guards

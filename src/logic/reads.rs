@@ -3,15 +3,15 @@
 use rustc_hash::FxHashSet;
 
 use super::Logic;
-use super::theory::Subject;
+use super::theory::Scrutinee;
 use crate::term::guard::{Gate, Guard};
 
-/// The subjects that some guards read. A guard that reads none of them is independent of them all.
-pub struct Reads(FxHashSet<Subject>);
+/// The scrutinees that some guards read. A guard that reads none of them is independent of them all.
+pub struct Reads(FxHashSet<Scrutinee>);
 
 impl Reads {
     pub fn of(guards: &[Guard], logic: &Logic) -> Self {
-        Self(subjects(guards, logic).collect())
+        Self(scrutinees(guards, logic).collect())
     }
 
     pub fn of_assumption(logic: &Logic) -> Self {
@@ -19,17 +19,17 @@ impl Reads {
     }
 
     pub fn add(&mut self, guard: Guard, logic: &Logic) {
-        self.0.extend(subjects(&[guard], logic));
+        self.0.extend(scrutinees(&[guard], logic));
     }
 
     pub fn overlaps(&self, guard: Guard, logic: &Logic) -> bool {
-        subjects(&[guard], logic).any(|subject| self.0.contains(&subject))
+        scrutinees(&[guard], logic).any(|scrutinee| self.0.contains(&scrutinee))
     }
 }
 
-fn subjects(guards: &[Guard], logic: &Logic) -> impl Iterator<Item = Subject> {
+fn scrutinees(guards: &[Guard], logic: &Logic) -> impl Iterator<Item = Scrutinee> {
     logic.guards.cone(guards).into_iter().filter_map(|gate| match logic.guards.gate(gate) {
-        Gate::Test(test) => Some(logic.theory.readings[test].subject),
+        Gate::Test(test) => Some(logic.theory.intervals[test].scrutinee),
         Gate::And(_) => None,
     })
 }

@@ -1,7 +1,7 @@
 //! Every gate's value under 64 fixed atoms, one in each bit of a word.
 
 use super::atom::Atom;
-use super::theory::{Subject, Theory};
+use super::theory::{Scrutinee, Theory};
 use crate::base::arena::{Arena, Id, hash};
 use crate::term::guard::{Gate, GateId, Guard, Guards, TestId};
 
@@ -15,23 +15,24 @@ pub struct Samples {
 impl Samples {
     /// Draws the atoms. One that violates `assumption` is mended with the positions of `fallback`.
     pub fn draw(guards: &Guards, theory: &Theory, assumption: Guard, fallback: &Atom) -> Self {
-        let tests = theory.readings.values().map(|reading| {
-            if reading.alone {
+        let tests = theory.intervals.values().map(|interval| {
+            if interval.alone {
                 // The first two samples make every such test false, and every such test true.
-                return random(reading.subject).u64(..) & !0b11 | 0b10;
+                return random(interval.scrutinee).u64(..) & !0b11 | 0b10;
             }
-            let (mut rng, positions) = (random(reading.subject), theory.positions[reading.subject]);
+            let (mut rng, positions) =
+                (random(interval.scrutinee), theory.positions[interval.scrutinee]);
             (0..64).fold(0, |bits, _| {
-                bits << 1 | u64::from(reading.range().contains(&rng.u32(..positions)))
+                bits << 1 | u64::from(interval.range().contains(&rng.u32(..positions)))
             })
         });
         let mut samples = Self { tests: tests.collect(), gates: Arena::default() };
         let violating = !samples.of(guards, assumption);
         if violating != 0 {
             samples.gates = Arena::default();
-            for (test, reading) in theory.readings.iter() {
-                if fallback.0.binary_search_by_key(&reading.subject, |entry| entry.0).is_ok() {
-                    let holds = reading.range().contains(&fallback.position(reading.subject));
+            for (test, interval) in theory.intervals.iter() {
+                if fallback.0.binary_search_by_key(&interval.scrutinee, |entry| entry.0).is_ok() {
+                    let holds = interval.range().contains(&fallback.position(interval.scrutinee));
                     samples.tests[test] =
                         samples.tests[test] & !violating | if holds { violating } else { 0 };
                 }
@@ -69,7 +70,7 @@ impl Samples {
     }
 }
 
-/// The same stream for every test of a subject, in every run.
-fn random(subject: Subject) -> fastrand::Rng {
-    fastrand::Rng::with_seed(hash(&subject))
+/// The same stream for every test of a scrutinee, in every run.
+fn random(scrutinee: Scrutinee) -> fastrand::Rng {
+    fastrand::Rng::with_seed(hash(&scrutinee))
 }

@@ -1,4 +1,4 @@
-//! Hard questions, put to a SAT solver on the cone of gates that they depend on.
+//! Hard queries, put to a SAT solver on the cone of gates that they depend on.
 
 use std::cell::Cell;
 use std::collections::BTreeMap;
@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use batsat::{Callbacks, Lit, Solver, SolverInterface, SolverOpts, lbool};
 
 use super::atom::Atom;
-use super::theory::{Subject, Theory};
+use super::theory::{Scrutinee, Theory};
 use crate::base::budget::{Budget, Limited};
 use crate::term::guard::{Gate, Guard, Guards};
 
@@ -37,20 +37,20 @@ pub fn solve(
     let literal = |guard: Guard| {
         Lit::new(variables[cone.partition_point(|&gate| gate < guard.gate())], guard.polarity())
     };
-    // "The subject is at this position or a later one", for each bound that a test has.
-    let mut at_least = BTreeMap::<(Subject, u32), Lit>::new();
+    // "The scrutinee is at this position or a later one", for each bound that a test has.
+    let mut at_least = BTreeMap::<(Scrutinee, u32), Lit>::new();
     for &gate in &cone {
         let operands: Vec<Lit> = match guards.gate(gate) {
             Gate::And(operands) => operands.iter().map(|&operand| literal(operand)).collect(),
             Gate::Test(test) => {
-                let reading = theory.readings[test];
+                let interval = theory.intervals[test];
                 let mut bound = |position: u32| {
-                    let entry = at_least.entry((reading.subject, position));
+                    let entry = at_least.entry((interval.scrutinee, position));
                     *entry.or_insert_with(|| Lit::new(solver.new_var_default(), true))
                 };
-                let low = (reading.low > 0).then(|| bound(reading.low));
-                let high = (reading.high < theory.positions[reading.subject])
-                    .then(|| !bound(reading.high));
+                let low = (interval.low > 0).then(|| bound(interval.low));
+                let high = (interval.high < theory.positions[interval.scrutinee])
+                    .then(|| !bound(interval.high));
                 low.into_iter().chain(high).collect()
             }
         };
@@ -60,10 +60,10 @@ pub fn solve(
         }
         solver.add_clause_reuse(&mut operands.iter().map(|&o| !o).chain([output]).collect());
     }
-    for ((&(subject, _), &earlier), (&(next, _), &later)) in
+    for ((&(scrutinee, _), &earlier), (&(next, _), &later)) in
         at_least.iter().zip(at_least.iter().skip(1))
     {
-        if subject == next {
+        if scrutinee == next {
             solver.add_clause_reuse(&mut vec![!later, earlier]);
         }
     }
@@ -78,8 +78,8 @@ pub fn solve(
     spent.get()?;
     assert!(answer == lbool::TRUE, "only the budget interrupts the solver");
     let mut positions = BTreeMap::new();
-    for (&(subject, position), &reached) in &at_least {
-        let so_far = positions.entry(subject).or_insert(0);
+    for (&(scrutinee, position), &reached) in &at_least {
+        let so_far = positions.entry(scrutinee).or_insert(0);
         if solver.value_lit(reached) == lbool::TRUE {
             *so_far = position;
         }

@@ -1,45 +1,45 @@
-//! A short backtracking search straight on the gates. Nearly all questions are about a few small
+//! A short backtracking search straight on the gates. Nearly all queries are about a few small
 //! guards, and it answers those before a SAT solver would be set up.
 
 use std::ops::Range;
 
 use super::atom::Atom;
-use super::theory::{Reading, Subject, Theory};
+use super::theory::{Interval, Scrutinee, Theory};
 use crate::base::arena::Arena;
 use crate::term::guard::{Gate, GateId, Guard, Guards};
 
-/// Operands looked at, after which a question goes to the SAT solver.
-const PATIENCE: usize = 20_000;
-/// Choices open at once, likewise.
+/// Operands looked at, after which a query goes to the SAT solver.
+const FUEL: usize = 20_000;
+/// The most nested choices, which bounds the recursion.
 const DEEPEST: usize = 200;
 
-/// Scratch space, kept from one question to the next.
+/// Scratch space, kept from one query to the next.
 #[derive(Default)]
 pub struct Tableau {
     values: Arena<GateId, Option<bool>>,
     assigned: Vec<GateId>,
     /// Conjunctions that must be false. Each needs one false operand.
-    denied: Vec<GateId>,
-    tests: Vec<(Reading, bool)>,
-    /// The positions left to each subject that several tests read.
-    bounds: Arena<Subject, Range<u32>>,
-    narrowed: Vec<(Subject, Range<u32>)>,
+    unjustified: Vec<GateId>,
+    tests: Vec<(Interval, bool)>,
+    /// The positions left to each scrutinee that several tests read.
+    bounds: Arena<Scrutinee, Range<u32>>,
+    narrowed: Vec<(Scrutinee, Range<u32>)>,
     queue: Vec<Guard>,
     steps: usize,
 }
 
-/// The lengths of the tableau's trails, to go back to.
+/// A point to backtrack to.
 #[derive(Clone, Copy, Default)]
-struct Mark {
+struct TrailLengths {
     assigned: usize,
-    denied: usize,
+    unjustified: usize,
     tests: usize,
     narrowed: usize,
 }
 
 impl Tableau {
     /// The answer, unless the search gave up, and the steps that it took. An atom lists every
-    /// subject that it relies on: the others may be anywhere.
+    /// scrutinee that it relies on: the others may be anywhere.
     pub fn solve(
         &mut self,
         guards: &Guards,
@@ -55,7 +55,7 @@ impl Tableau {
         let forced = std::mem::take(&mut self.steps);
         let found = if consistent { self.search(guards, theory, 0) } else { Some(false) };
         let answer = found.map(|found| found.then(|| self.atom()));
-        self.undo(Mark::default());
+        self.undo(TrailLengths::default());
         (answer, forced + self.steps)
     }
 
@@ -75,35 +75,37 @@ impl Tableau {
             self.assigned.push(gate);
             match guards.gate(gate) {
                 Gate::And(operands) if value => self.queue.extend(operands),
-                Gate::And(_) => self.denied.push(gate),
-                Gate::Test(test) if self.narrow(theory.readings[test], value) => {}
+                Gate::And(_) => self.unjustified.push(gate),
+                Gate::Test(test) if self.narrow(theory.intervals[test], value) => {}
                 Gate::Test(_) => return false,
             }
         }
         true
     }
 
-    fn narrow(&mut self, reading: Reading, holds: bool) -> bool {
-        self.tests.push((reading, holds));
-        let Some(allowed) = reading.allowed(holds).filter(|_| !reading.alone) else { return true };
-        let bounds = &mut self.bounds[reading.subject];
-        self.narrowed.push((reading.subject, bounds.clone()));
+    fn narrow(&mut self, interval: Interval, holds: bool) -> bool {
+        self.tests.push((interval, holds));
+        let Some(allowed) = interval.allowed(holds).filter(|_| !interval.alone) else {
+            return true;
+        };
+        let bounds = &mut self.bounds[interval.scrutinee];
+        self.narrowed.push((interval.scrutinee, bounds.clone()));
         *bounds = bounds.start.max(allowed.start)..bounds.end.min(allowed.end);
         bounds.start < bounds.end
     }
 
-    /// Whether every denied conjunction can be given a false operand. `None` is giving up.
+    /// Whether every unjustified conjunction can be given a false operand. `None` is giving up.
     fn search(&mut self, guards: &Guards, theory: &Theory, depth: usize) -> Option<bool> {
         loop {
-            if self.steps > PATIENCE || depth > DEEPEST {
+            if self.steps > FUEL || depth > DEEPEST {
                 return None;
             }
             let (operand, alternatives) = match self.most_constrained(guards) {
-                None => return Some(self.avoids_excluded_points()),
+                None => return Some(self.disequalities_hold()),
                 Some((_, 0)) => return Some(false),
                 Some(choice) => choice,
             };
-            let mark = self.mark();
+            let lengths = self.lengths();
             let consistent = self.assert(guards, theory, !operand);
             if alternatives == 1 {
                 if consistent {
@@ -114,18 +116,18 @@ impl Tableau {
             if consistent && self.search(guards, theory, depth + 1)? {
                 return Some(true);
             }
-            self.undo(mark);
+            self.undo(lengths);
             if !self.assert(guards, theory, operand) {
                 return Some(false);
             }
         }
     }
 
-    /// Among the denied conjunctions with no false operand, the one with the fewest unassigned
+    /// Among the unjustified conjunctions with no false operand, the one with the fewest unassigned
     /// operands: one of those, and their number.
     fn most_constrained(&mut self, guards: &Guards) -> Option<(Guard, usize)> {
         let mut best: Option<(Guard, usize)> = None;
-        'gates: for &gate in self.denied.iter().rev() {
+        'gates: for &gate in self.unjustified.iter().rev() {
             let Gate::And(operands) = guards.gate(gate) else { continue };
             self.steps += operands.len();
             let (mut first, mut open) = (Guard::TRUE, 0);
@@ -146,22 +148,23 @@ impl Tableau {
         best
     }
 
-    /// A false equality matters only if its point is all that is left: no test excludes a gap alone.
-    fn avoids_excluded_points(&mut self) -> bool {
+    /// Whether the false equalities leave each scrutinee a position. A range of several positions has
+    /// a gap, which equals no constant, so only a range of one can be emptied.
+    fn disequalities_hold(&mut self) -> bool {
         self.steps += self.tests.len();
         self.tests
             .iter()
-            .all(|&(reading, holds)| holds || self.bounds[reading.subject] != reading.range())
+            .all(|&(interval, holds)| holds || self.bounds[interval.scrutinee] != interval.range())
     }
 
     fn atom(&self) -> Atom {
-        let position = |&(reading, holds): &(Reading, bool)| {
-            let Range { start, end } = self.bounds[reading.subject];
+        let position = |&(interval, holds): &(Interval, bool)| {
+            let Range { start, end } = self.bounds[interval.scrutinee];
             let gap = start.next_multiple_of(2);
             let among_several = if gap < end { gap } else { start };
             (
-                reading.subject,
-                if reading.alone { reading.position_for(holds) } else { among_several },
+                interval.scrutinee,
+                if interval.alone { interval.position_for(holds) } else { among_several },
             )
         };
         Atom::new(self.tests.iter().map(position).collect())
@@ -172,23 +175,23 @@ impl Tableau {
         self.values[guard.gate()].map(|value| value == guard.polarity())
     }
 
-    fn mark(&self) -> Mark {
-        Mark {
+    fn lengths(&self) -> TrailLengths {
+        TrailLengths {
             assigned: self.assigned.len(),
-            denied: self.denied.len(),
+            unjustified: self.unjustified.len(),
             tests: self.tests.len(),
             narrowed: self.narrowed.len(),
         }
     }
 
-    fn undo(&mut self, mark: Mark) {
-        for gate in self.assigned.drain(mark.assigned..) {
+    fn undo(&mut self, lengths: TrailLengths) {
+        for gate in self.assigned.drain(lengths.assigned..) {
             self.values[gate] = None;
         }
-        for (subject, bounds) in self.narrowed.drain(mark.narrowed..).rev() {
-            self.bounds[subject] = bounds;
+        for (scrutinee, bounds) in self.narrowed.drain(lengths.narrowed..).rev() {
+            self.bounds[scrutinee] = bounds;
         }
-        self.denied.truncate(mark.denied);
-        self.tests.truncate(mark.tests);
+        self.unjustified.truncate(lengths.unjustified);
+        self.tests.truncate(lengths.tests);
     }
 }

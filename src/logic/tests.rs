@@ -1,7 +1,7 @@
 //! The three ways of answering, each against a list of all atoms.
 
 use super::path::Level;
-use super::theory::Subject;
+use super::theory::Scrutinee;
 use super::*;
 use crate::base::arena::Id;
 use crate::base::budget::Limits;
@@ -27,9 +27,9 @@ fn guards(rng: &mut fastrand::Rng, values: &mut Values) -> (Guards, Vec<Guard>) 
 
 fn all_atoms(logic: &Logic) -> Vec<Valuation> {
     let mut atoms = vec![Vec::new()];
-    for (subject, &positions) in logic.theory.positions.iter() {
-        let extend = |atom: Vec<(Subject, u32)>| {
-            (0..positions).map(move |position| [&atom[..], &[(subject, position)]].concat())
+    for (scrutinee, &positions) in logic.theory.positions.iter() {
+        let extend = |atom: Vec<(Scrutinee, u32)>| {
+            (0..positions).map(move |position| [&atom[..], &[(scrutinee, position)]].concat())
         };
         atoms = atoms.into_iter().flat_map(extend).collect();
     }
@@ -78,15 +78,16 @@ fn a_long_path_agrees_with_enumeration() {
     let mut longest = 0;
     for seed in 0..10 {
         let (rng, mut values) = (&mut fastrand::Rng::with_seed(seed), Values::default());
-        let (subjects, mut guards) = (["x", "y"].map(|name| values.name(name)), Guards::default());
-        let mut comparison = |guards: &mut Guards, subject| {
+        let (scrutinees, mut guards) =
+            (["x", "y"].map(|name| values.name(name)), Guards::default());
+        let mut comparison = |guards: &mut Guards, scrutinee| {
             let number = values.number(rng.i64(0..20).into());
-            let tests = [Test::Equal(subject, number), Test::Less(subject, number)];
+            let tests = [Test::Equal(scrutinee, number), Test::Less(scrutinee, number)];
             guards.test(tests[usize::from(rng.u8(..8) == 0)])
         };
         let mut pool = Vec::new();
         for _ in 0..400 {
-            let [x, y] = subjects.map(|subject| comparison(&mut guards, subject));
+            let [x, y] = scrutinees.map(|scrutinee| comparison(&mut guards, scrutinee));
             pool.extend([guards.and(x, y), x, y]);
         }
         let logic = &mut Logic::new(guards, &values, Guard::TRUE, &budget).unwrap().unwrap();

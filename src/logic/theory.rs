@@ -1,6 +1,6 @@
 //! How tests bear on each other.
 //!
-//! Each test reads one *subject*, which an atom puts at one *position*. For an opaque expression
+//! Each test reads one *scrutinee*, which an atom puts at one *position*. For an opaque expression
 //! compared with the known values c₀ < c₁ < …, position 2i + 1 is cᵢ and the even positions are the
 //! gaps around them. A test is a range of positions, so impossible atoms cannot even be written.
 
@@ -13,25 +13,25 @@ use crate::base::rational::Rational;
 use crate::term::guard::{Guard, Guards, Test, TestId};
 use crate::term::value::{Data, Value, Values};
 
-id!(pub Subject);
+id!(pub Scrutinee);
 
 pub struct Theory {
-    pub readings: Arena<TestId, Reading>,
-    /// The number of positions of each subject.
-    pub positions: Arena<Subject, u32>,
+    pub intervals: Arena<TestId, Interval>,
+    /// The number of positions of each scrutinee.
+    pub positions: Arena<Scrutinee, u32>,
 }
 
-/// A test holds when its subject is in `low..high`: one odd position, a prefix or a suffix.
+/// A test holds when its scrutinee is in `low..high`: one odd position, a prefix or a suffix.
 #[derive(Clone, Copy)]
-pub struct Reading {
-    pub subject: Subject,
+pub struct Interval {
+    pub scrutinee: Scrutinee,
     pub low: u32,
     pub high: u32,
-    /// Whether no other test reads the subject.
+    /// Whether no other test reads the scrutinee.
     pub alone: bool,
 }
 
-impl Reading {
+impl Interval {
     pub fn range(self) -> Range<u32> {
         self.low..self.high
     }
@@ -56,9 +56,9 @@ impl Reading {
     }
 }
 
-/// What a subject's positions are measured against. Nothing orders numbers against strings.
+/// What a scrutinee's positions are measured against. Nothing orders numbers against strings.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Scale {
+enum Domain {
     Truth,
     Numbers,
     Strings,
@@ -66,9 +66,9 @@ enum Scale {
     Opaque(Value),
 }
 
-/// A value on a scale, ordered as the scale is.
+/// A value on a domain, ordered as the domain is.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-enum Mark<'a> {
+enum Constant<'a> {
     Number(Rational),
     Text(&'a str),
     Other(Value),
@@ -78,52 +78,58 @@ impl Theory {
     /// Also gives the one relation that positions do not capture: an expression does not equal
     /// known values of two types at once.
     pub fn new(guards: &mut Guards, values: &Values) -> (Self, Guard) {
-        let mut subjects = FxHashMap::<(Value, Scale), Subject>::default();
-        let mut marks = Arena::<Subject, Vec<Mark>>::default();
-        let mut placed = Vec::with_capacity(guards.tests().len());
+        let mut scrutinees = FxHashMap::<(Value, Domain), Scrutinee>::default();
+        let mut constants = Arena::<Scrutinee, Vec<Constant>>::default();
+        let mut compared = Vec::with_capacity(guards.tests().len());
         for &(test, _) in guards.tests().values() {
-            let (expression, scale, mark) = place(test, values);
-            let subject =
-                *subjects.entry((expression, scale)).or_insert_with(|| marks.push(Vec::new()));
-            marks[subject].push(mark.clone());
-            placed.push((subject, expression, mark));
+            let (expression, domain, constant) = operands(test, values);
+            let scrutinee = *scrutinees
+                .entry((expression, domain))
+                .or_insert_with(|| constants.push(Vec::new()));
+            constants[scrutinee].push(constant.clone());
+            compared.push((scrutinee, expression, constant));
         }
-        let alone: Arena<Subject, bool> = marks.values().map(|marks| marks.len() == 1).collect();
-        for subject in marks.ids() {
-            marks[subject].sort_unstable();
-            marks[subject].dedup();
+        let alone: Arena<Scrutinee, bool> =
+            constants.values().map(|constants| constants.len() == 1).collect();
+        for scrutinee in constants.ids() {
+            constants[scrutinee].sort_unstable();
+            constants[scrutinee].dedup();
         }
-        let positions: Arena<Subject, u32> =
-            marks.values().map(|marks| 2 * marks.len() as u32 + 1).collect();
-        let readings =
-            guards.tests().values().zip(placed).map(|(&(test, _), (subject, expression, mark))| {
-                let at = 2 * marks[subject].partition_point(|other| *other < mark) as u32 + 1;
+        let positions: Arena<Scrutinee, u32> =
+            constants.values().map(|constants| 2 * constants.len() as u32 + 1).collect();
+        let intervals = guards.tests().values().zip(compared).map(
+            |(&(test, _), (scrutinee, expression, constant))| {
+                let at =
+                    2 * constants[scrutinee].partition_point(|other| *other < constant) as u32 + 1;
                 let (low, high) = match test {
                     Test::Holds(_) | Test::Equal(..) => (at, at + 1),
                     Test::Less(left, _) if left == expression => (0, at),
-                    Test::Less(..) => (at + 1, positions[subject]),
+                    Test::Less(..) => (at + 1, positions[scrutinee]),
                 };
-                Reading { subject, low, high, alone: alone[subject] }
-            });
-        let theory = Self { readings: readings.collect(), positions };
+                Interval { scrutinee, low, high, alone: alone[scrutinee] }
+            },
+        );
+        let theory = Self { intervals: intervals.collect(), positions };
         (theory, one_type_each(guards, values))
     }
 }
 
 /// The expression that `test` is about, and what it is compared with.
-fn place(test: Test, values: &Values) -> (Value, Scale, Mark<'_>) {
+fn operands(test: Test, values: &Values) -> (Value, Domain, Constant<'_>) {
     let (expression, other) = match test {
-        Test::Holds(expression) => return (expression, Scale::Truth, Mark::Other(Value::TRUE)),
+        Test::Holds(expression) => {
+            return (expression, Domain::Truth, Constant::Other(Value::TRUE));
+        }
         Test::Less(a, b) | Test::Equal(a, b) => match (values.is_opaque(a), values.is_opaque(b)) {
-            (true, true) => return (a.min(b), Scale::Opaque(a.max(b)), Mark::Other(a.max(b))),
+            (true, true) => return (a.min(b), Domain::Opaque(a.max(b)), Constant::Other(a.max(b))),
             (true, false) => (a, b),
             (false, _) => (b, a),
         },
     };
     match values.data(other) {
-        Data::Number(number) => (expression, Scale::Numbers, Mark::Number(number)),
-        Data::Text(text) => (expression, Scale::Strings, Mark::Text(values.text(text))),
-        _ => (expression, Scale::Lists, Mark::Other(other)),
+        Data::Number(number) => (expression, Domain::Numbers, Constant::Number(number)),
+        Data::Text(text) => (expression, Domain::Strings, Constant::Text(values.text(text))),
+        _ => (expression, Domain::Lists, Constant::Other(other)),
     }
 }
 
@@ -132,9 +138,9 @@ fn one_type_each(guards: &mut Guards, values: &Values) -> Guard {
     for &(test, guard) in
         guards.tests().values().filter(|(test, _)| matches!(test, Test::Equal(..)))
     {
-        let (expression, scale, _) = place(test, values);
-        let types = [Scale::Numbers, Scale::Strings, Scale::Lists];
-        if let Some(of_type) = types.iter().position(|&known| known == scale) {
+        let (expression, domain, _) = operands(test, values);
+        let types = [Domain::Numbers, Domain::Strings, Domain::Lists];
+        if let Some(of_type) = types.iter().position(|&known| known == domain) {
             equalities.entry(expression).or_default()[of_type].push(guard);
         }
     }

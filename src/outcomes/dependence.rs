@@ -66,8 +66,10 @@ impl Dependence<'_> {
         // question is whether a combination is zero, as the explorer requires.
         from.settled.push((Outcome { event: Event::Fail, next: Some(state) }, -&Rational::ONE));
         let cancels = &mut |step: &_, _: &mut _, logic: &Logic| self.cancels(step, logic);
-        let Some(trail) = explorer.refusal(graph, logic, &from, cancels)? else { return Ok(None) };
-        let guards = explorer.path.guards_of(trail);
+        let Some(snapshot) = explorer.counterexample(graph, logic, &from, cancels)? else {
+            return Ok(None);
+        };
+        let guards = explorer.path.guards_of(snapshot);
         // Put each test back to its usual value, if the step still changes the fates then.
         let mut literals = self.literals(&guards, logic)?;
         for tried in 0..literals.len().min(MOST_TESTS_TRIED) {

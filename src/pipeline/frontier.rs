@@ -1,6 +1,6 @@
 //! Lowering follows both outcomes of every test, so a variable may grow for ever where no run goes:
 //! behind `i < n`, say, with `n <= 5` assumed. A program with many states is therefore lowered up
-//! to a *horizon* first, and further only if a run can cross that.
+//! to a *frontier* first, and further only if a run can cross that.
 
 use std::ops::ControlFlow;
 
@@ -15,11 +15,11 @@ use crate::logic::{Logic, Path};
 use crate::term::guard::Guard;
 use crate::term::{System, Vocabulary};
 
-/// The horizons to try in turn, in equations. The work up to one that is crossed is wasted, and so
+/// The frontiers to try in turn, in equations. The work up to one that is crossed is wasted, and so
 /// is that between the last run and one that is not.
-pub const HORIZONS: [usize; 4] = [1 << 5, 1 << 8, 1 << 12, 1 << 17];
+pub const FRONTIERS: [usize; 4] = [1 << 5, 1 << 8, 1 << 12, 1 << 17];
 
-/// Whether a run of `system` can get to its horizon.
+/// Whether a run of `system` can get to its frontier.
 pub fn is_crossed(
     system: &System,
     source: &Source,
@@ -28,19 +28,19 @@ pub fn is_crossed(
     budget: &Budget,
 ) -> Limited<bool> {
     let logic = Logic::new(guards, &values, assumption, budget)?;
-    let Some((horizon, logic)) = &mut system.horizon.map(Event::Fault).zip(logic) else {
+    let Some((frontier, logic)) = &mut system.horizon.map(Event::Fault).zip(logic) else {
         return Ok(false);
     };
     let mut cfg = Cfg::default();
     cfg.add(system, source, budget)?;
     // Usually it is crossed, and a quick search shows that with no silent cycle solved.
-    if samples_reach(&cfg, *horizon, logic)? || Scout::reaches(&cfg, *horizon, logic)? {
+    if samples_reach(&cfg, *frontier, logic)? || Scout::reaches(&cfg, *frontier, logic)? {
         return Ok(true);
     }
     let automaton = derive(&cfg, &probabilities, logic)?;
     let mut is_crossed = false;
     reach(&automaton, &automaton.starts, logic, |event| {
-        is_crossed |= event == *horizon;
+        is_crossed |= event == *frontier;
         if is_crossed { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     })?;
     Ok(is_crossed)
@@ -83,11 +83,11 @@ impl<'s, 'a> Scout<'s, 'a> {
         let (path, seen) = (Path::new(logic), Arena::filled(false, cfg.controls.len()));
         let mut scout = Self { cfg, logic, path, seen, states: cfg.starts.clone() };
         while let Some(state) = scout.states.pop() {
-            let inquiry = scout.path.inquire();
+            let checkpoint = scout.path.checkpoint();
             if scout.visit(state, sought)? {
                 return Ok(true);
             }
-            scout.path.abandon(scout.logic, inquiry);
+            scout.path.roll_back(scout.logic, checkpoint);
         }
         Ok(false)
     }

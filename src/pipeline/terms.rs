@@ -1,6 +1,6 @@
 //! Runs the stages from source text to terms.
 
-use super::frontier::{HORIZONS, is_crossed};
+use super::frontier::{FRONTIERS, is_crossed};
 use super::{Input, Log, timed};
 use crate::base::budget::{Budget, Limited};
 use crate::base::diagnostic::{Code, Diagnostic};
@@ -103,7 +103,7 @@ impl Reader<'_> {
             log.stats.parse += parse_time;
             match ast {
                 Ok(ast) => {
-                    programs.push(self.lower(source, ast, Some(HORIZONS[0]), vocabulary, log))
+                    programs.push(self.lower(source, ast, Some(FRONTIERS[0]), vocabulary, log))
                 }
                 Err(errors) => log.add(errors, source),
             }
@@ -113,7 +113,7 @@ impl Reader<'_> {
         for program in &mut programs {
             // A long program has gone past the near horizons already.
             let made = program.lowered.system.equations.len();
-            let further = HORIZONS[1..].iter().copied().filter(|&horizon| horizon > made);
+            let further = FRONTIERS[1..].iter().copied().filter(|&horizon| horizon > made);
             for horizon in further.map(Some).chain([None]) {
                 let Some(ast) = program.ast.take() else { break };
                 // After a limit, lowering further stops at once and says which it was.
