@@ -33,6 +33,7 @@ fn reports(case: &Path) -> Vec<(String, Report)> {
     let mut options = Options::default();
     options.entry = strings("entry").map(|names| names.concat());
     options.assume = strings("assume").unwrap_or_default();
+    options.set = strings("set").unwrap_or_default();
     if let Some(limit) = settings.get("max-states") {
         options.limits.max_states = limit.as_integer().unwrap().try_into().unwrap();
     }

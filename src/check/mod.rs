@@ -29,6 +29,8 @@ pub struct Options {
     pub entry: Option<String>,
     /// Conditions, in `.flip` syntax, that hold at every step of every run.
     pub assume: Vec<String>,
+    /// Known values for both programs, each as `NAME=VALUE` with the value in `.flip` syntax.
+    pub set: Vec<String>,
     /// Whether to look for the run that shows a difference. On by default.
     pub explain: bool,
     /// Whether the report includes times and sizes.
@@ -39,8 +41,8 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        let (semantics, limits) = Default::default();
-        Self { semantics, entry: None, assume: Vec::new(), explain: true, stats: false, limits }
+        let (semantics, assume, set, limits) = Default::default();
+        Self { semantics, entry: None, assume, set, explain: true, stats: false, limits }
     }
 }
 

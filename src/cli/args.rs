@@ -277,6 +277,9 @@ pub struct Reading {
     /// Consider only runs in which COND holds at every step. May be repeated, or spelled --given
     #[arg(long, value_name = "COND", alias = "given", allow_hyphen_values = true)]
     pub assume: Vec<String>,
+    /// Give a known value to a const, a parameter of the entry or an opaque name. May be repeated
+    #[arg(long, value_name = "NAME=VALUE")]
+    pub set: Vec<String>,
     #[command(flatten)]
     pub limits: LimitArgs,
 }
@@ -370,6 +373,7 @@ impl Reading {
         Options {
             entry: self.entry.clone(),
             assume: self.assume.clone(),
+            set: self.set.clone(),
             limits,
             ..Options::default()
         }

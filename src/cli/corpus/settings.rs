@@ -17,6 +17,7 @@ struct Settings {
     semantics: Several,
     entry: Option<String>,
     assume: Several,
+    set: Several,
     max_states: Option<usize>,
     max_memory: Option<String>,
     timeout: Option<f64>,
@@ -47,7 +48,8 @@ impl Several {
 /// One for each semantics to check under.
 pub fn options(source: &Source) -> Result<Vec<Options>, Diagnostic> {
     let refuse = |message: String| {
-        let help = "the settings are semantics, entry, assume, max-states, max-memory and timeout";
+        let help =
+            "the settings are semantics, entry, assume, set, max-states, max-memory and timeout";
         Diagnostic::error(Code::BadCorpus, message, help).within(source)
     };
     let settings: Settings = toml::from_str(source.text()).map_err(|error| Diagnostic {
@@ -69,6 +71,7 @@ pub fn options(source: &Source) -> Result<Vec<Options>, Diagnostic> {
     let common = Options {
         entry: settings.entry,
         assume: settings.assume.into_vec(),
+        set: settings.set.into_vec(),
         limits,
         ..Options::default()
     };
