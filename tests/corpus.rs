@@ -31,6 +31,7 @@ fn reports(case: &Path) -> Vec<(String, Report)> {
         Some(values.iter().map(|value| value.as_str().unwrap().to_owned()).collect())
     };
     let mut options = Options::default();
+    options.quantify = false;
     options.entry = strings("entry").map(|names| names.concat());
     options.assume = strings("assume").unwrap_or_default();
     options.set = strings("set").unwrap_or_default();

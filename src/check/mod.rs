@@ -1,10 +1,13 @@
 //! The main job: two programs in, a verdict and its explanation out.
 
+mod describe;
+pub mod difference;
 mod verdict;
 
 use std::ops::ControlFlow;
 use std::time::Instant;
 
+use self::difference::Difference;
 pub use self::verdict::{Report, Verdict};
 use crate::automaton::Event;
 use crate::automaton::reach::reach;
@@ -17,7 +20,6 @@ use crate::decide::trace::{self, Finding, Run};
 use crate::explain::{timing, witness};
 use crate::logic::Logic;
 use crate::pipeline::{Input, Log, Model, Stats, timed};
-use crate::report::difference::{Describer, Difference};
 
 /// How to run a [`check()`]. Start from the default and set what you need.
 #[derive(Clone, Debug)]
@@ -33,6 +35,9 @@ pub struct Options {
     pub set: Vec<String>,
     /// Whether to look for the run that shows a difference. On by default.
     pub explain: bool,
+    /// Whether that explanation also says how large the difference is. On by default. It is off for
+    /// a corpus's `report.txt`.
+    pub quantify: bool,
     /// Whether the report includes times and sizes.
     pub stats: bool,
     /// When to give up.
@@ -42,7 +47,16 @@ pub struct Options {
 impl Default for Options {
     fn default() -> Self {
         let (semantics, assume, set, limits) = Default::default();
-        Self { semantics, entry: None, assume, set, explain: true, stats: false, limits }
+        Self {
+            semantics,
+            entry: None,
+            assume,
+            set,
+            explain: true,
+            quantify: true,
+            stats: false,
+            limits,
+        }
     }
 }
 
@@ -62,6 +76,9 @@ pub(crate) fn check_input(input: Input, options: &Options, budget: &Budget) -> R
     let mut findings = Findings::default();
     if let Some(mut model) = Model::load(input, &options.assume, budget, &mut log) {
         let finished = findings.investigate(&mut model, options, &mut log);
+        if let Some(difference) = &mut findings.difference {
+            difference.is_quantified = options.quantify;
+        }
         log.stats.solver_calls = model.logic.solver_calls;
         log.note(finished, budget);
     }
@@ -86,15 +103,15 @@ pub(crate) fn check_input(input: Input, options: &Options, budget: &Budget) -> R
     }
 }
 
-/// What has been established so far. It outlives a limit.
+/// What has been established so far, which is kept if a limit stops the rest.
 #[derive(Default)]
 struct Findings {
     verdict: Option<Verdict>,
     difference: Option<Difference>,
 }
 
-/// Where two programs that are not bisimilar part.
-enum Parting {
+/// How two programs that are not bisimilar differ.
+enum Distinction {
     Observable(Run),
     /// No run shows it. The run leads to the coin that is flipped at another moment.
     Hidden(Option<(Run, Box<Quotient>)>),
@@ -124,37 +141,37 @@ impl Findings {
         } else {
             Semantics::Trace
         };
-        // Most differences show soon. The quotient is worth its price only if this one does not.
-        let parting = match timed(&mut stats.search, || trace::probe(automaton, semantics, logic))?
-        {
-            Some(Finding::Different(run)) => Parting::Observable(run),
-            Some(Finding::Equivalent(_)) if options.semantics != Semantics::Bisim => {
-                Parting::Hidden(None)
-            }
-            _ => search_quotient(bisimulation, semantics, logic, stats)?,
-        };
+        // A bounded search finds most differences, and saves computing the quotient.
+        let distinction =
+            match timed(&mut stats.search, || trace::probe(automaton, semantics, logic))? {
+                Some(Finding::Different(run)) => Distinction::Observable(run),
+                Some(Finding::Equivalent(_)) if options.semantics != Semantics::Bisim => {
+                    Distinction::Hidden(None)
+                }
+                _ => search_quotient(bisimulation, semantics, logic, stats)?,
+            };
 
         logic.budget.begin("explaining");
         let explained = &mut stats.explain;
-        match parting {
-            Parting::Observable(run) => {
+        match distinction {
+            Distinction::Observable(run) => {
                 self.verdict = Some(Verdict::Different);
                 if options.explain {
                     let witness = timed(explained, || {
                         witness::witness(automaton, cfg, &run, semantics, logic)
                     })?;
                     self.difference =
-                        Some(timed(explained, || Describer { model }.witness(witness, semantics))?);
+                        Some(timed(explained, || describe::witness(witness, semantics, model))?);
                 }
             }
-            Parting::Hidden(way) if options.semantics == Semantics::Bisim => {
+            Distinction::Hidden(way) if options.semantics == Semantics::Bisim => {
                 let (run, quotient) =
                     way.expect("states that are equal in every trace and never mix are bisimilar");
                 let timing =
                     timed(explained, || timing::timing(automaton, cfg, &quotient, &run, logic))?;
-                self.difference = Some(Describer { model }.timing(timing)?);
+                self.difference = Some(describe::timing(timing, model)?);
             }
-            Parting::Hidden(_) => return self.conclude_equivalent(model, options, log),
+            Distinction::Hidden(_) => return self.conclude_equivalent(model, options, log),
         }
         Ok(())
     }
@@ -190,13 +207,13 @@ fn search_quotient(
     semantics: Semantics,
     logic: &mut Logic,
     stats: &mut Stats,
-) -> Limited<Parting> {
+) -> Limited<Distinction> {
     let quotient = timed(&mut stats.refine, || bisimulation.quotient(logic))?;
     stats.classes = quotient.automaton.derivatives.len();
     let finding =
         timed(&mut stats.search, || trace::search(&quotient.automaton, semantics, logic))?;
     Ok(match finding {
-        Finding::Different(run) => Parting::Observable(run),
-        Finding::Equivalent(run) => Parting::Hidden(run.map(|run| (run, Box::new(quotient)))),
+        Finding::Different(run) => Distinction::Observable(run),
+        Finding::Equivalent(run) => Distinction::Hidden(run.map(|run| (run, Box::new(quotient)))),
     })
 }

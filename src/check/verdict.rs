@@ -2,11 +2,11 @@
 
 use std::fmt;
 
+use super::difference::Difference;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::source::Source;
 use crate::decide::Semantics;
 use crate::pipeline::Stats;
-use crate::report::difference::Difference;
 
 /// The answer to a check.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

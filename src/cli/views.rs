@@ -19,11 +19,12 @@ use crate::base::budget::{Budget, Exhausted, Limited};
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::decide::bisimulation::{Bisimulation, agreement};
 use crate::outcomes::endings::{Endings, fates};
+use crate::outcomes::transitions::{GuardForm, transitions};
 use crate::pipeline::{Input, Log, Model, Terms};
 use crate::report::distance::Distance;
 use crate::report::distribution::{self, Table};
-use crate::report::listing::{Guards, Listing};
-use crate::report::notation::Notation;
+use crate::report::listing::Listing;
+use crate::report::notation::{GuardWriter, Notation};
 use crate::report::picture::Picture;
 use crate::report::style::counted;
 use crate::report::{equations, json, terms};
@@ -78,9 +79,13 @@ impl<'a> Request<'a> {
         Output::Json(json::result(body, &self.log.diagnostics))
     }
 
-    fn list(&self, model: &mut Model, guards: Guards) -> Limited<Listing> {
+    fn list(&self, model: &mut Model, form: GuardForm) -> Limited<Listing> {
         self.budget.begin("writing out the transitions");
-        Listing::new(model, &self.input.sources()[0], guards)
+        let (programs, logic) = model.split();
+        let states = transitions(programs, form, logic)?;
+        let (guards, values, budget) = (&logic.guards, programs.values, self.budget);
+        let writer = GuardWriter { notation: Notation::Flip, guards, values, budget };
+        Listing::new(states, &self.input.sources()[0], &writer)
     }
 }
 
@@ -153,8 +158,8 @@ pub fn dist(args: &DistArgs, console: &Console) -> Status {
         request.budget.begin("solving");
         let mut columns = Vec::new();
         for (side, source) in sources.iter().enumerate() {
-            let Model { probabilities, logic, cfg, automaton, .. } = model;
-            match fates(cfg, probabilities, automaton, side, logic)? {
+            let (programs, logic) = model.split();
+            match fates(programs, side, logic)? {
                 Endings::Known(known) => columns.push(known),
                 Endings::Depend(tests) => {
                     return Err(Failure::Refused(
@@ -197,11 +202,11 @@ pub fn automaton(args: &AutomatonArgs, console: &Console) -> Status {
         let draw: fn(&Picture, &Budget) -> Limited<String> = match args.format {
             AutomatonFormat::Human => {
                 return Ok(Output::Text(
-                    request.list(model, Guards::Disjoint)?.text(console.style),
+                    request.list(model, GuardForm::Disjoint)?.text(console.style),
                 ));
             }
             AutomatonFormat::Json => {
-                return Ok(request.json(request.list(model, Guards::Disjoint)?));
+                return Ok(request.json(request.list(model, GuardForm::Disjoint)?));
             }
             AutomatonFormat::Dot => |picture, _| Ok(picture.dot()),
             AutomatonFormat::Mermaid => |picture, _| Ok(picture.mermaid()),
@@ -233,14 +238,19 @@ pub fn automaton(args: &AutomatonArgs, console: &Console) -> Status {
                 )));
             }
         }
-        let listing = request.list(model, Guards::Disjoint)?;
+        let listing = request.list(model, GuardForm::Disjoint)?;
         match listing.edge_count() {
             arrows if arrows > args.max_arrows => {
                 Err(refuse(format!("{} and {arrows} arrows", counted(states, "state"))))
             }
             _ => {
                 request.budget.begin("drawing");
-                Ok(Output::Text(draw(&Picture::new(&listing), request.budget)?))
+                let picture = Picture::new(&listing);
+                let text = draw(&picture, request.budget)?;
+                if args.format == AutomatonFormat::Mermaid {
+                    request.log.diagnostics.extend(picture.mermaid_warnings(&text));
+                }
+                Ok(Output::Text(text))
             }
         }
     })
@@ -249,7 +259,7 @@ pub fn automaton(args: &AutomatonArgs, console: &Console) -> Status {
 pub fn equations(args: &EquationsArgs, console: &Console) -> Status {
     show(&[&args.file], &args.reading, args.format == Format::Json, console, |request| {
         let model = &mut request.minimal_model(args.minimize)?;
-        let listing = request.list(model, Guards::Ladder)?;
+        let listing = request.list(model, GuardForm::Ladder)?;
         let Reading { entry, assume, .. } = &args.reading;
         let program = equations::program(&listing, &model.values, entry.as_deref(), assume)
             .map_err(Failure::Refused)?;

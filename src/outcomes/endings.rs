@@ -9,18 +9,18 @@ use std::ops::ControlFlow;
 
 use rustc_hash::FxHashMap;
 
+use super::Programs;
 use super::dependence::Dependence;
 use crate::automaton::cfg::{Cfg, Control, Point};
 use crate::automaton::graph::{Graph, Node, NodeId};
 use crate::automaton::reach::reach;
 use crate::automaton::unfold::{Combination, Distribution, mass, normalise, scale};
-use crate::automaton::{Automaton, Event, derive};
-use crate::base::arena::{Arena, Interner};
+use crate::automaton::{Event, derive};
+use crate::base::arena::Arena;
 use crate::base::budget::Limited;
 use crate::base::graph::Adjacency;
 use crate::base::rational::Rational;
 use crate::logic::{Logic, Valuation};
-use crate::term::Probability;
 use crate::term::guard::Guard;
 
 /// An ending, or `None` for acting for ever.
@@ -33,9 +33,7 @@ pub enum Endings {
 }
 
 pub fn fates(
-    cfg: &Cfg,
-    probabilities: &Interner<Probability, Rational>,
-    automaton: &Automaton,
+    Programs { cfg, probabilities, automaton, .. }: Programs,
     program: usize,
     logic: &mut Logic,
 ) -> Limited<Endings> {

@@ -18,6 +18,7 @@ use crate::base::diagnostic::{Code, Diagnostic, MAX_ERRORS};
 use crate::base::rational::Rational;
 use crate::base::source::Source;
 use crate::logic::Logic;
+use crate::outcomes::Programs;
 use crate::term::value::Values;
 use crate::term::{Probability, Vocabulary};
 
@@ -75,6 +76,12 @@ impl<'a> Model<'a> {
         log.stats.derive += started.elapsed();
         log.sort(&input.sources());
         model.filter(|_| !log.has_errors())
+    }
+
+    /// The logic, apart from what is only read.
+    pub fn split(&mut self) -> (Programs<'_>, &mut Logic<'a>) {
+        let Self { values, probabilities, logic, cfg, automaton } = self;
+        (Programs { values, probabilities, cfg, automaton }, logic)
     }
 
     fn build(

@@ -6,9 +6,7 @@ use std::fmt::Write;
 use serde::Serialize;
 use serde::ser::{SerializeMap, Serializer};
 
-use super::difference::Shown;
-use super::order::natural;
-use super::probability::{decimal, figure, fraction};
+use super::number::{decimal, fraction, probability};
 use super::style::{Style, Tone, counted, listed, padded, visible, width};
 use crate::automaton::cfg::Control;
 use crate::automaton::unfold::Combination;
@@ -16,6 +14,8 @@ use crate::base::budget::{Budget, Limited};
 use crate::base::diagnostic::{Code, Diagnostic, quote};
 use crate::base::rational::Rational;
 use crate::outcomes::endings::Ending;
+use crate::outcomes::event::NamedEvent;
+use crate::outcomes::order::natural;
 use crate::pipeline::Model;
 use crate::term::guard::Guard;
 use crate::term::value::Values;
@@ -35,7 +35,7 @@ pub struct Table {
 
 struct Row {
     /// `None` is acting for ever.
-    fate: Option<Shown>,
+    fate: Option<NamedEvent>,
     /// One for each program.
     probabilities: Vec<Rational>,
 }
@@ -65,7 +65,7 @@ impl Table {
         let mut rows: Vec<_> = rows.into_iter().collect();
         rows.sort_by_cached_key(|&(fate, _)| natural(fate, values));
         let rows = rows.into_iter().map(|(fate, probabilities)| Row {
-            fate: fate.map(|event| Shown::new(event, values)),
+            fate: fate.map(|event| NamedEvent::new(event, values)),
             probabilities,
         });
         Ok(Self { names, rows: rows.collect(), total_variation })
@@ -82,8 +82,8 @@ impl Table {
         let mut cells = Vec::new();
         for Row { fate, probabilities } in &self.rows {
             let name = match fate {
-                Some(Shown::Accept) => "accept".to_owned(),
-                Some(Shown::Return(value)) => format!("return {value}"),
+                Some(NamedEvent::Accept) => "accept".to_owned(),
+                Some(NamedEvent::Return(value)) => format!("return {value}"),
                 Some(other) => other.statement(),
                 None => "act for ever".to_owned(),
             };
@@ -146,7 +146,7 @@ impl Table {
             out.push_str("\n… is a fraction too long to show here; --format json has it\n");
         }
         if let Some(total) = &self.total_variation {
-            _ = writeln!(out, "\ntotal variation distance: {}", figure(total));
+            _ = writeln!(out, "\ntotal variation distance: {}", probability(total));
         }
         Ok(out)
     }
@@ -167,8 +167,8 @@ impl Serialize for Table {
 impl Serialize for Row {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let Self { fate, probabilities } = self;
-        let kind = ("kind", fate.as_ref().map_or("forever", Shown::kind).to_owned());
-        let name = fate.as_ref().and_then(Shown::name).map(|name| ("name", name.to_owned()));
+        let kind = ("kind", fate.as_ref().map_or("forever", NamedEvent::kind).to_owned());
+        let name = fate.as_ref().and_then(NamedEvent::name).map(|name| ("name", name.to_owned()));
         let fields =
             if probabilities.len() == 1 { &["probability"][..] } else { &["left", "right"] };
         let figures = fields.iter().copied().zip(probabilities.iter().map(Rational::to_string));

@@ -3,13 +3,14 @@
 
 use std::fmt::Write;
 
-use super::difference::Shown;
-use super::listing::{Case, Edge, Listing};
+use super::listing::{Case, Listing};
 use super::style::visible;
 use crate::base::budget::MAX_BITS;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::frontend::flip::is_keyword;
 use crate::lower::is_builtin;
+use crate::outcomes::event::NamedEvent;
+use crate::outcomes::transitions::Edge;
 use crate::term::value::Values;
 
 /// `listing` has the guards of a ladder. With an `entry`, the program has a `def` of that name too,
@@ -81,7 +82,7 @@ fn write_sum(out: &mut String, case: &Case, call: &impl Fn(usize) -> String, ind
 
 fn statements(edge: &Edge, call: &impl Fn(usize) -> String) -> String {
     match &edge.event {
-        Shown::Action { name, bare } => {
+        NamedEvent::Action { name, bare } => {
             // In parentheses, a keyword is an ordinary name.
             let (head, rest) = name.split_at(name.find(['.', '(', '[', ' ']).unwrap_or(name.len()));
             let head = if is_keyword(head) { format!("({head})") } else { head.to_owned() };
@@ -91,8 +92,8 @@ fn statements(edge: &Edge, call: &impl Fn(usize) -> String) -> String {
                 call(edge.next.unwrap_or_default())
             )
         }
-        Shown::Return(value) => format!("return {value}"),
-        Shown::Accept => "return".to_owned(),
-        Shown::Fail => "fail".to_owned(),
+        NamedEvent::Return(value) => format!("return {value}"),
+        NamedEvent::Accept => "return".to_owned(),
+        NamedEvent::Fail => "fail".to_owned(),
     }
 }

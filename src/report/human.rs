@@ -2,11 +2,11 @@
 
 use std::fmt::Write;
 
-use super::difference::{Difference, Kind, Step};
-use super::probability::contrast;
+use super::number::contrast;
 use super::snippet::{Label, snippet};
 use super::style::{Style, Tone, counted, listed, visible};
 use crate::base::diagnostic::{Diagnostic, Severity, quote};
+use crate::check::difference::{Difference, DifferenceKind, NamedStep, TestValue};
 use crate::check::{Report, Verdict};
 use crate::decide::Semantics;
 use crate::pipeline::Stats;
@@ -84,11 +84,11 @@ fn difference_sentence(difference: &Difference, left: &str, right: &str) -> Stri
         }
     };
     lead += &condition(last).map(|condition| condition + ", ").unwrap_or_default();
-    let [in_left, in_right] = contrast(&difference.probabilities);
+    let [in_left, in_right] = contrast(&difference.probabilities, difference.is_quantified);
     let (verb, action) = (last.event.verb(), last.event.statement());
     let equally = "every run is equally likely in both, but";
     match difference.kind {
-        Kind::Run if !earlier.is_empty() => {
+        DifferenceKind::Run if !earlier.is_empty() => {
             format!(
                 "the run that {verb} {} has probability {in_left} in {left} and {in_right} in {right}",
                 if last.tests.is_empty() {
@@ -98,13 +98,13 @@ fn difference_sentence(difference: &Difference, left: &str, right: &str) -> Stri
                 }
             )
         }
-        Kind::LastStep | Kind::Run => {
+        DifferenceKind::LastStep | DifferenceKind::Run => {
             format!("{lead}{left} {verb} with probability {in_left} and {right} with {in_right}")
         }
-        Kind::Commitment(None) => format!(
+        DifferenceKind::Commitment(None) => format!(
             "{equally} {lead}{left} and {right} have drawn different things by the time they do {action}"
         ),
-        Kind::Commitment(Some(side)) => {
+        DifferenceKind::Commitment(Some(side)) => {
             let (early, late) = if side == 0 { (left, right) } else { (right, left) };
             format!(
                 "{equally} {lead}{early} flips a coin before {action} that {late} flips only after it"
@@ -114,9 +114,8 @@ fn difference_sentence(difference: &Difference, left: &str, right: &str) -> Stri
 }
 
 /// "when ready is true and t < 5".
-fn condition(step: &Step) -> Option<String> {
-    let mut phrases: Vec<String> =
-        step.tests.iter().filter_map(|test| test.phrase.clone()).collect();
+fn condition(step: &NamedStep) -> Option<String> {
+    let mut phrases: Vec<String> = step.tests.iter().filter_map(TestValue::phrase).collect();
     if phrases.len() > MOST_TESTS {
         let more = phrases.drain(MOST_TESTS - 2..).count();
         phrases.push(format!("{more} more tests are as --format json lists them"));
@@ -129,8 +128,9 @@ fn details(report: &Report, difference: &Difference, style: Style) -> String {
     let mut out = String::from("\n");
     out += &steps(&difference.steps, style);
     out += if out.len() > 1 { "\n" } else { "" };
-    for (source, labels) in report.sources.iter().zip(&difference.labels) {
-        out += &snippet(source, labels, style);
+    for (side, source) in report.sources.iter().enumerate() {
+        let labels = difference.captions(side).map(|(span, text)| Label { span, text: Some(text) });
+        out += &snippet(source, &labels.collect::<Vec<_>>(), style);
     }
     for (name, _) in report.names.iter().zip(difference.has_rounds).filter(|&(_, has)| has) {
         let note = format!(
@@ -138,9 +138,10 @@ fn details(report: &Report, difference: &Difference, style: Style) -> String {
         );
         out += &aside("note", &note, style);
     }
-    if let (Kind::Commitment(_), Some(last)) = (difference.kind, difference.steps.last()) {
+    if let (DifferenceKind::Commitment(_), Some(last)) = (difference.kind, difference.steps.last())
+    {
         let ([left, right], [in_left, in_right]) =
-            (&report.names, contrast(&difference.probabilities));
+            (&report.names, contrast(&difference.probabilities, difference.is_quantified));
         let note = format!(
             "the chance of doing {} with one particular future already fixed is {in_left} in {left} and {in_right} in {right}",
             last.event.statement()
@@ -156,12 +157,12 @@ fn details(report: &Report, difference: &Difference, style: Style) -> String {
 }
 
 /// One line for each step or stretch of equal steps, with the middle of a long run left out.
-pub fn steps(steps: &[Step], style: Style) -> String {
+pub fn steps(steps: &[NamedStep], style: Style) -> String {
     // The sentence has said all there is to say about a single step.
     if steps.len() == 1 {
         return String::new();
     }
-    let alike = |a: &Step, b: &Step| {
+    let alike = |a: &NamedStep, b: &NamedStep| {
         a.event == b.event
             && a.tests
                 .iter()
@@ -169,7 +170,7 @@ pub fn steps(steps: &[Step], style: Style) -> String {
                 .eq(b.tests.iter().map(|t| (&t.name, t.value)))
     };
     let (earlier, last) = steps.split_at(steps.len() - 1);
-    let stretches: Vec<&[Step]> = earlier.chunk_by(alike).chain([last]).collect();
+    let stretches: Vec<&[NamedStep]> = earlier.chunk_by(alike).chain([last]).collect();
     let hidden = match stretches.len() > 2 * STEPS_AT_EACH_END + 1 {
         true => STEPS_AT_EACH_END..stretches.len() - STEPS_AT_EACH_END,
         false => 0..0,

@@ -5,12 +5,12 @@ use std::fmt::Write;
 use serde::Serialize;
 use serde::ser::{SerializeMap, Serializer};
 
-use super::difference::{Difference, Kind, Shown, Step};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::encoding::is_invisible;
-use crate::base::rational::Rational;
 use crate::base::source::{Source, Span};
+use crate::check::difference::{Difference, DifferenceKind, NamedStep};
 use crate::check::{Report, Verdict};
+use crate::outcomes::event::NamedEvent;
 use crate::pipeline::Stats;
 
 const SCHEMA: u32 = 1;
@@ -43,11 +43,6 @@ pub fn text(value: &impl Serialize) -> String {
         }
     }
     safe + "\n"
-}
-
-/// A probability, as a string in lowest terms.
-pub fn as_text<S: Serializer>(number: &Rational, serializer: S) -> Result<S::Ok, S::Error> {
-    serializer.collect_str(number)
 }
 
 /// What any command prints when it has no result.
@@ -87,7 +82,7 @@ pub fn check(report: &Report) -> Check<'_> {
     let observable = report
         .difference
         .as_ref()
-        .map(|difference| !matches!(difference.kind, Kind::Commitment(_)));
+        .map(|difference| !matches!(difference.kind, DifferenceKind::Commitment(_)));
     let witness = |wanted: bool| {
         let difference = report.difference.as_ref().filter(|_| observable == Some(wanted))?;
         Some(Witness::new(difference, &report.sources))
@@ -109,33 +104,32 @@ struct Witness<'a> {
     of: &'static str,
     left: String,
     right: String,
-    labels: Vec<Caption<'a>>,
+    labels: Vec<Caption>,
 }
 
 #[derive(Serialize)]
-struct Caption<'a> {
+struct Caption {
     side: &'static str,
-    message: Option<&'a str>,
+    message: String,
     #[serde(flatten)]
-    place: Place,
+    region: Region,
 }
 
 impl<'a> Witness<'a> {
     fn new(difference: &'a Difference, sources: &'a [Source; 2]) -> Self {
-        let sides = ["left", "right"].into_iter().zip(sources).zip(&difference.labels);
-        let labels = sides.flat_map(|((side, source), labels)| {
-            labels.iter().map(move |label| Caption {
+        let labels = ["left", "right"].into_iter().enumerate().flat_map(|(index, side)| {
+            difference.captions(index).map(move |(span, message)| Caption {
                 side,
-                message: label.text.as_deref(),
-                place: Place::new(source, label.span),
+                message,
+                region: Region::new(&sources[index], span),
             })
         });
         Self {
             steps: difference.steps.iter().map(|step| WitnessStep { step, sources }).collect(),
             of: match difference.kind {
-                Kind::LastStep => "last-step",
-                Kind::Run => "run",
-                Kind::Commitment(_) => "commitment",
+                DifferenceKind::LastStep => "last-step",
+                DifferenceKind::Run => "run",
+                DifferenceKind::Commitment(_) => "commitment",
             },
             left: difference.probabilities[0].to_string(),
             right: difference.probabilities[1].to_string(),
@@ -146,13 +140,13 @@ impl<'a> Witness<'a> {
 
 /// A witness may have millions of steps, so each is written out with no copy made.
 struct WitnessStep<'a> {
-    step: &'a Step,
+    step: &'a NamedStep,
     sources: &'a [Source; 2],
 }
 
 impl Serialize for WitnessStep<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        struct Tests<'a>(&'a Step);
+        struct Tests<'a>(&'a NamedStep);
         impl Serialize for Tests<'_> {
             fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
                 serializer.collect_map(self.0.tests.iter().map(|test| (&test.name, test.value)))
@@ -166,14 +160,14 @@ impl Serialize for WitnessStep<'_> {
         {
             map.serialize_entry(
                 side,
-                &spans.iter().map(|&span| Place::new(source, span)).collect::<Vec<_>>(),
+                &spans.iter().map(|&span| Region::new(source, span)).collect::<Vec<_>>(),
             )?;
         }
         map.end()
     }
 }
 
-impl Serialize for Shown {
+impl Serialize for NamedEvent {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.collect_map(
             [("kind", self.kind())].into_iter().chain(self.name().map(|name| ("name", name))),
@@ -192,16 +186,16 @@ impl Serialize for Stats {
     }
 }
 
-/// A span. Its end is just after its last character.
+/// A span as lines and columns. Its end is just after its last character.
 #[derive(Clone, Copy, Serialize)]
-pub struct Place {
+pub struct Region {
     pub line: usize,
     pub column: usize,
     pub end_line: usize,
     pub end_column: usize,
 }
 
-impl Place {
+impl Region {
     pub fn new(source: &Source, span: Span) -> Self {
         let (start, end) = (source.position(span.start), source.position(span.end));
         Self { line: start.line, column: start.column, end_line: end.line, end_column: end.column }
@@ -227,21 +221,21 @@ pub struct Problem<'a> {
 
 impl<'a> Problem<'a> {
     fn new(diagnostic: &'a Diagnostic) -> Self {
-        let place = diagnostic
+        let region = diagnostic
             .source
             .as_ref()
             .zip(diagnostic.span)
-            .map(|(source, span)| Place::new(source, span));
+            .map(|(source, span)| Region::new(source, span));
         Self {
             severity: if diagnostic.is_error() { "error" } else { "warning" },
             code: diagnostic.code.name(),
             message: &diagnostic.message,
             help: &diagnostic.help,
             file: diagnostic.source.as_ref().map(Source::name),
-            line: place.map(|place| place.line),
-            column: place.map(|place| place.column),
-            end_line: place.map(|place| place.end_line),
-            end_column: place.map(|place| place.end_column),
+            line: region.map(|region| region.line),
+            column: region.map(|region| region.column),
+            end_line: region.map(|region| region.end_line),
+            end_column: region.map(|region| region.end_column),
         }
     }
 }

@@ -1,18 +1,18 @@
 //! Results as text, JSON and pictures. Every function here returns a string and prints nothing.
 
 pub mod corpus;
-pub mod difference;
+mod difference;
 pub mod distance;
 pub mod distribution;
 pub mod equations;
+mod event;
 pub mod human;
 pub mod json;
 pub mod listing;
 pub mod notation;
-mod order;
+mod number;
 pub mod patch;
 pub mod picture;
-pub mod probability;
 pub mod review;
 mod snippet;
 pub mod style;

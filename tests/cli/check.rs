@@ -59,6 +59,13 @@ fn a_witness_has_its_tests_events_spans_and_figures() {
 }
 
 #[test]
+fn close_probabilities_are_told_apart() {
+    check("if flip(4294967291/4294967296) { p } else { fail }", "p", &[])
+        .says("4294967291/4294967296 (0.999999998836) and right.flip with 1, which is 1.2e-9 more")
+        .says("true with probability 4294967291/4294967296 (0.999999998836)");
+}
+
+#[test]
 fn a_language_witness_is_a_whole_successful_run() {
     let report = check(
         "if flip() { p } else { fail }",

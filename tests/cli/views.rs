@@ -78,6 +78,19 @@ fn a_picture_that_is_too_large_is_refused_with_its_size() {
 }
 
 #[test]
+fn a_diagram_that_mermaid_would_refuse_gets_a_warning() {
+    let draw = |program: &str, format| {
+        view("automaton", program, &["--format", format, "--max-arrows", "600"]).exits(0)
+    };
+    assert_eq!(draw("return uniform(1, 499)", "mermaid").stderr, "");
+    draw("return uniform(1, 500)", "mermaid").says("501 arrows").says("`maxEdges`");
+    let wordy = format!("for i in 0..150 {{ {}(i) }}", "p".repeat(350));
+    let ran = draw(&wordy, "mermaid").says("`maxTextSize`");
+    assert!(ran.stderr.contains(&format!("has {} characters", ran.stdout.len())));
+    assert_eq!(draw(&wordy, "dot").stderr, "");
+}
+
+#[test]
 fn dist_tells_failing_from_acting_for_ever() {
     let program = "choose { 1/2 => { while true { p } } 1/4 => { q; while true {} } 1/8 => { while flip() { r } } else => { return 1 } }";
     let expected = json!([

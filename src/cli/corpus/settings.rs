@@ -73,6 +73,7 @@ pub fn options(source: &Source) -> Result<Vec<Options>, Diagnostic> {
         assume: settings.assume.into_vec(),
         set: settings.set.into_vec(),
         limits,
+        quantify: false,
         ..Options::default()
     };
     let names = settings.semantics.into_vec();

@@ -7,13 +7,17 @@ mod svg;
 
 use std::fmt::Write;
 
-use super::difference::Shown;
 use super::listing::Listing;
-use super::probability::{decimal, fraction};
+use super::number::{USUAL_DIGITS, decimal, fraction};
+use crate::base::diagnostic::{Code, Diagnostic};
+use crate::outcomes::event::NamedEvent;
 
 /// A label longer than this many characters is broken into lines.
 const LINE_LENGTH: usize = 36;
 const LONGEST_LABEL: usize = 400;
+/// Mermaid's defaults for `maxTextSize` and `maxEdges`.
+const MERMAID_CHARACTERS: usize = 50_000;
+const MERMAID_EDGES: usize = 500;
 
 pub struct Picture {
     /// The start comes first.
@@ -64,18 +68,22 @@ impl Picture {
             picture.arrow(state, branch, Stroke::Guard, &case.guard);
             for edge in &case.edges {
                 let probability = fraction(&edge.probability)
-                    .unwrap_or_else(|| format!("≈ {}", decimal(&edge.probability, 4)));
+                    .unwrap_or_else(|| format!("≈ {}", decimal(&edge.probability, USUAL_DIGITS)));
                 if let Some(next) = edge.next {
                     picture.arrow(
                         branch,
                         next,
                         Stroke::Action,
-                        &format!("{} | {probability}", edge.label()),
+                        &format!("{} | {probability}", edge.event.label()),
                     );
                 } else {
                     let ending = picture.vertex(
-                        if edge.event == Shown::Fail { Shape::Failure } else { Shape::Success },
-                        &edge.label(),
+                        if edge.event == NamedEvent::Fail {
+                            Shape::Failure
+                        } else {
+                            Shape::Success
+                        },
+                        &edge.event.label(),
                     );
                     picture.arrow(branch, ending, Stroke::Ending, &probability);
                 }
@@ -146,6 +154,25 @@ impl Picture {
         }
         out.push_str("    style n0 stroke-width:3px\n    classDef branch fill:#333,stroke:#333\n");
         out + "    classDef success stroke:#1a7f37\n    classDef failure stroke:#cf222e\n"
+    }
+
+    /// A warning for each default limit of Mermaid's that `text`, from [`Self::mermaid`], is past.
+    pub fn mermaid_warnings(&self, text: &str) -> impl Iterator<Item = Diagnostic> {
+        // JavaScript measures a string in UTF-16 units.
+        let sizes = [
+            (text.encode_utf16().count(), "characters", MERMAID_CHARACTERS, "maxTextSize"),
+            (self.arrows.len(), "arrows", MERMAID_EDGES, "maxEdges"),
+        ];
+        sizes.into_iter().filter(|(size, _, limit, _)| size > limit).map(
+            |(size, unit, limit, key)| {
+                let message = format!(
+                    "this diagram has {size} {unit}, and Mermaid refuses more than {limit}"
+                );
+                let help =
+                    format!("use --format svg or dot, or raise `{key}` in Mermaid's configuration");
+                Diagnostic::warning(Code::TooLargeToDraw, message, help)
+            },
+        )
     }
 
     fn vertex(&mut self, shape: Shape, label: &str) -> usize {

@@ -7,7 +7,7 @@ use super::file::{Finding, Origin};
 use super::{File, Review};
 use crate::check::{Report, Verdict};
 use crate::report::human;
-use crate::report::json::Place;
+use crate::report::json::Region;
 use crate::report::style::{Style, visible};
 
 /// The rule of a difference. The others are the codes of diagnostics.
@@ -20,8 +20,8 @@ pub struct Annotation<'a> {
     /// Lines, which hold no control character.
     pub message: Vec<String>,
     /// `None` for the file as a whole.
-    pub place: Option<Place>,
-    pub related: Vec<(Place, &'a str)>,
+    pub place: Option<Region>,
+    pub related: Vec<(Region, String)>,
 }
 
 pub fn annotations(review: &Review) -> Vec<Annotation<'_>> {
@@ -36,7 +36,7 @@ pub fn annotations(review: &Review) -> Vec<Annotation<'_>> {
 
 fn problem<'a>(file: &'a File, Finding { diagnostic, origin }: Finding) -> Annotation<'a> {
     let place = diagnostic.source.as_ref().zip(diagnostic.span);
-    let place = place.map(|(source, span)| Place::new(source, span));
+    let place = place.map(|(source, span)| Region::new(source, span));
     let whose = match (origin, place) {
         (Origin::Old, Some(place)) => format!("in the old version, line {}: ", place.line),
         (Origin::Old, None) => "in the old version: ".to_owned(),
@@ -69,14 +69,12 @@ fn difference<'a>(
                 .lines()
                 .map(|line| line.trim().to_owned()),
         );
-        let labels = difference.labels[1].iter();
-        related.extend(labels.map(|label| {
-            (Place::new(&report.sources[1], label.span), label.text.as_deref().unwrap_or_default())
-        }));
+        let captions = difference.captions(1);
+        related.extend(captions.map(|(span, text)| (Region::new(&report.sources[1], span), text)));
     }
     // A pull request shows an annotation beside the code only if its line has changed.
     let [old, new] = &report.sources;
-    let is_edited = |(place, _): &&(Place, _)| {
+    let is_edited = |(place, _): &&(Region, _)| {
         let line = new.text()[new.line(place.line).range()].trim();
         old.text().lines().all(|other| other.trim() != line)
     };
@@ -101,10 +99,10 @@ pub fn github(review: &Review) -> String {
         _ = write!(out, "::{level} file={}", property(&path.to_string_lossy()));
         _ = match place {
             // GitHub takes columns only for a single line.
-            Some(Place { line, end_line, .. }) if line != end_line => {
+            Some(Region { line, end_line, .. }) if line != end_line => {
                 write!(out, ",line={line},endLine={end_line}")
             }
-            Some(Place { line, column, end_column, .. }) => {
+            Some(Region { line, column, end_column, .. }) => {
                 write!(out, ",line={line},endLine={line},col={column},endColumn={end_column}")
             }
             None => write!(out, ",line=1"),

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use super::Review;
 use super::annotations::{Annotation, DIFFERENT, annotations};
-use crate::report::json::{self, Place};
+use crate::report::json::{self, Region};
 
 pub fn sarif(review: &Review) -> String {
     let found = annotations(review);
@@ -35,7 +35,7 @@ pub fn sarif(review: &Review) -> String {
 }
 
 fn result(annotation: &Annotation) -> Value {
-    let related = annotation.related.iter().enumerate().map(|(id, &(place, text))| {
+    let related = annotation.related.iter().enumerate().map(|(id, &(place, ref text))| {
         json!({ "id": id, "physicalLocation": location(annotation.path, Some(place)), "message": message(text) })
     });
     json!({
@@ -47,7 +47,7 @@ fn result(annotation: &Annotation) -> Value {
     })
 }
 
-fn location(path: &Path, place: Option<Place>) -> Value {
+fn location(path: &Path, place: Option<Region>) -> Value {
     let mut uri = String::new();
     for &byte in path.as_os_str().as_encoded_bytes() {
         _ = match byte {
@@ -57,7 +57,7 @@ fn location(path: &Path, place: Option<Place>) -> Value {
             _ => write!(uri, "%{byte:02X}"),
         };
     }
-    let region = place.map_or(json!({ "startLine": 1 }), |Place { line, column, end_line, end_column }| {
+    let region = place.map_or(json!({ "startLine": 1 }), |Region { line, column, end_line, end_column }| {
         json!({ "startLine": line, "startColumn": column, "endLine": end_line, "endColumn": end_column })
     });
     json!({ "artifactLocation": { "uri": uri, "uriBaseId": "%SRCROOT%" }, "region": region })

@@ -1,0 +1,77 @@
+//! A difference as plain data: names, spans and numbers, with no id of the engine's.
+
+use smallvec::SmallVec;
+
+use crate::base::rational::Rational;
+use crate::base::source::Span;
+use crate::outcomes::event::NamedEvent;
+use crate::term::operator::Comparison;
+
+pub struct Difference {
+    pub kind: DifferenceKind,
+    pub steps: Vec<NamedStep>,
+    pub probabilities: [Rational; 2],
+    /// The places in each source that account for it, the most relevant first.
+    pub causes: [Vec<(Span, Cause)>; 2],
+    /// Whether a side's probability is a sum over the rounds of a silent loop.
+    pub has_rounds: [bool; 2],
+    /// Whether the report is to say how large the difference is.
+    pub is_quantified: bool,
+}
+
+/// What the probabilities are of.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum DifferenceKind {
+    /// The last step, given the others.
+    LastStep,
+    /// All the steps.
+    Run,
+    /// Doing the last action and going on in one particular way. No run shows this. It holds the
+    /// side that flips its coin earlier, if one does.
+    Commitment(Option<usize>),
+}
+
+pub struct NamedStep {
+    pub tests: Vec<TestValue>,
+    pub event: NamedEvent,
+    pub spans: [SmallVec<[Span; 2]>; 2],
+}
+
+pub struct TestValue {
+    pub name: String,
+    pub value: bool,
+    pub form: TestForm,
+}
+
+pub enum TestForm {
+    /// An opaque expression on its own.
+    Plain,
+    /// A comparison, with the condition that its value amounts to, as `t >= 5`.
+    Comparison(String),
+    /// The condition of another test of the step implies this one.
+    Implied,
+}
+
+/// What a place in the source has to do with a difference.
+pub enum Cause {
+    /// It produces the event in question.
+    Shows(NamedEvent),
+    /// It produces this event, on a side that cannot produce the one in question.
+    Instead(NamedEvent),
+    /// It ends the run with no value, since a call on the way has dropped the value.
+    DroppedValue,
+    /// It loops for ever with no action.
+    Diverges,
+    /// A coin comes up on this side with this probability.
+    Coin { side: bool, probability: Rational, is_earlier: bool },
+    /// Any other draw, with its bounds if it is a `uniform`.
+    Draw { bounds: Option<[String; 2]>, is_earlier: bool },
+    /// A draw on the side that makes it before the last action.
+    DrawnBefore,
+    /// The first draw after that action, on the other side.
+    DrawnAfter,
+    /// A condition has this value.
+    Condition(bool),
+    /// A comparison of these known operands has this value.
+    Comparison(bool, Comparison, [String; 2]),
+}
