@@ -125,7 +125,7 @@ pub struct CheckArgs {
     #[arg(long, default_value = "human")]
     pub format: Format,
     #[command(flatten)]
-    pub comparison: Comparison,
+    pub verdict: VerdictArgs,
 }
 
 #[derive(Args)]
@@ -146,7 +146,7 @@ pub struct ReviewArgs {
     #[arg(long, default_value = "human")]
     pub format: ReviewFormat,
     #[command(flatten)]
-    pub comparison: Comparison,
+    pub verdict: VerdictArgs,
 }
 
 #[derive(Args)]
@@ -161,7 +161,7 @@ pub struct DriverArgs {
     #[arg(long, default_value = "human")]
     pub format: Format,
     #[command(flatten)]
-    pub comparison: Comparison,
+    pub verdict: VerdictArgs,
 }
 
 #[derive(Args)]
@@ -254,7 +254,7 @@ pub struct LowerArgs {
 
 // What every command that gives verdicts takes.
 #[derive(Args)]
-pub struct Comparison {
+pub struct VerdictArgs {
     /// Which programs count as the same
     #[arg(long, default_value = "bisim")]
     pub semantics: SemanticsArg,
@@ -356,7 +356,7 @@ impl ValueEnum for SemanticsArg {
     }
 }
 
-impl Comparison {
+impl VerdictArgs {
     pub fn options(&self) -> Options {
         Options {
             semantics: self.semantics.0,

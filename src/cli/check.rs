@@ -9,7 +9,7 @@ use crate::pipeline::Input;
 use crate::report::human;
 
 pub fn run(args: &CheckArgs, console: &Console) -> Status {
-    let options = args.comparison.options();
+    let options = args.verdict.options();
     let paths: Vec<_> = [&args.left].into_iter().chain(&args.right).collect();
     let sources = match read_arguments(&paths) {
         Ok(sources) => sources,
@@ -20,7 +20,7 @@ pub fn run(args: &CheckArgs, console: &Console) -> Status {
         None => Input::Flip { sources: &sources, entry: options.entry.as_deref() },
     };
     let mut report = check_input(input, &options, &console.budget(options.limits));
-    if args.comparison.quiet && !options.stats {
+    if args.verdict.quiet && !options.stats {
         report.diagnostics.retain(|diagnostic| diagnostic.is_error());
         console.warn(&report.diagnostics);
     } else if args.format == Format::Json {

@@ -13,15 +13,15 @@ use super::status::Status;
 use super::{git, input};
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::source::Source;
-use crate::compare::compare;
-use crate::report::review::{self, File};
+use crate::compare::{Delta, compare};
+use crate::report::review::File;
 use crate::report::{json, patch};
 
 /// The mode of a version that does not exist.
 const ABSENT: &str = ".";
 
 /// One version of the file.
-struct Side<'a> {
+struct FileVersion<'a> {
     path: &'a Path,
     mode: &'a OsStr,
     /// For a symbolic link, the path that it holds.
@@ -30,10 +30,10 @@ struct Side<'a> {
 
 pub fn run(args: &DriverArgs, console: &Console) -> Status {
     match &args.from_git[..] {
-        [path] => show(&File::unmerged(path.into(), args.comparison.semantics.0), args, console),
+        [path] => show(&File::unmerged(path.into(), args.verdict.semantics.0), args, console),
         [path, old, _, old_mode, new, _, new_mode, rest @ ..] if rest.len() <= 2 => {
-            let old = Side::new("a", path, old, old_mode);
-            let new = Side::new("b", rest.first().unwrap_or(path), new, new_mode);
+            let old = FileVersion::new("a", path, old, old_mode);
+            let new = FileVersion::new("b", rest.first().unwrap_or(path), new, new_mode);
             let is_renamed = rest
                 .get(1)
                 .is_some_and(|header| header.to_string_lossy().contains("\nrename from "));
@@ -88,7 +88,7 @@ fn count_from_git(arguments: &[OsString]) -> Option<usize> {
     [7, 8, 9].into_iter().find(fits).or(arguments.last().is_some_and(is_path).then_some(1))
 }
 
-impl<'a> Side<'a> {
+impl<'a> FileVersion<'a> {
     fn new(prefix: &str, path: &'a OsStr, file: &OsStr, mode: &'a OsStr) -> Self {
         let content = match mode == ABSENT {
             true => Source::new("/dev/null", ""),
@@ -110,15 +110,21 @@ impl<'a> Side<'a> {
     }
 }
 
-fn check(old: &Side, new: &Side, is_renamed: bool, args: &DriverArgs, console: &Console) -> File {
-    let options = args.comparison.options();
+fn check(
+    old: &FileVersion,
+    new: &FileVersion,
+    is_renamed: bool,
+    args: &DriverArgs,
+    console: &Console,
+) -> File {
+    let options = args.verdict.options();
     match (old.exists(), new.exists()) {
-        (false, _) => File::whole(new.path.into(), review::Status::Added),
-        (_, false) => File::whole(old.path.into(), review::Status::Deleted),
+        (false, _) => File::whole(new.path.into(), Delta::Added),
+        (_, false) => File::whole(old.path.into(), Delta::Deleted),
         (true, true) => {
             let budget = || console.budget(options.limits);
-            let outcome = compare(&[old.program(), new.program()], &options, budget);
-            File::new(new.path.into(), is_renamed.then(|| old.path.into()), outcome)
+            let comparison = compare(&[old.program(), new.program()], &options, budget);
+            File::new(new.path.into(), is_renamed.then(|| old.path.into()), comparison)
         }
     }
 }
@@ -128,14 +134,14 @@ fn show(file: &File, args: &DriverArgs, console: &Console) {
         return console.print(&json::document(&file.json()));
     }
     console.print(&file.line(console.style));
-    if !args.comparison.quiet {
+    if !args.verdict.quiet {
         console.warn(&file.diagnostics());
         console.print(&file.details(console.style));
     }
 }
 
 /// git prints nothing of its own for this file, so no change may go without a word.
-fn show_patch(old: &Side, new: &Side, console: &Console) {
+fn show_patch(old: &FileVersion, new: &FileVersion, console: &Console) {
     let [before, after] = [&old.content, &new.content];
     let remark = |text: &str| {
         console.print(&patch::remark([before.name(), after.name()], text, console.style));

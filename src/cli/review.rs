@@ -9,9 +9,8 @@ use super::status::Status;
 use super::{input, parallel};
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::source::Source;
-use crate::check::Options;
-use crate::check::Verdict;
-use crate::compare::compare;
+use crate::check::{Options, Verdict};
+use crate::compare::{Delta, compare};
 use crate::report::json;
 use crate::report::review::{self, File, Review};
 use crate::report::style::visible;
@@ -21,7 +20,7 @@ pub fn run(args: &ReviewArgs, console: &Console) -> Status {
         Ok(found) => found,
         Err(error) => return console.fail(&[error], args.format == ReviewFormat::Json),
     };
-    if args.comparison.quiet && !args.comparison.stats {
+    if args.verdict.quiet && !args.verdict.stats {
         console.warn(&warnings);
         let diagnostics = review.files.iter().flat_map(File::diagnostics);
         console.warn(&diagnostics.filter(Diagnostic::is_error).collect::<Vec<_>>());
@@ -48,7 +47,7 @@ fn conduct(args: &ReviewArgs, console: &Console) -> Result<(Review, Vec<Diagnost
             warnings.push(Diagnostic::warning(Code::Unreadable, message, help));
         }
     }
-    let options = args.comparison.options();
+    let options = args.verdict.options();
     let lacked_memory = |file: &Option<File>| {
         file.iter().flat_map(File::diagnostics).any(|found| found.code == Code::MemoryLimit)
     };
@@ -68,8 +67,8 @@ fn conduct(args: &ReviewArgs, console: &Console) -> Result<(Review, Vec<Diagnost
 fn check(change: &Change, range: &Range, options: &Options, console: &Console) -> Option<File> {
     let path = change.path().to_owned();
     let [old, new] = match change {
-        Change::Added(_) => return Some(File::whole(path, review::Status::Added)),
-        Change::Deleted(_) => return Some(File::whole(path, review::Status::Deleted)),
+        Change::Added(_) => return Some(File::whole(path, Delta::Added)),
+        Change::Deleted(_) => return Some(File::whole(path, Delta::Deleted)),
         Change::Unmerged(_) => return Some(File::unmerged(path, options.semantics)),
         Change::Modified(versions) => versions,
     };
@@ -85,8 +84,8 @@ fn check(change: &Change, range: &Range, options: &Options, console: &Console) -
         Newer::WorkTree | Newer::Index => None,
     };
     let versions = [source(old, Some(&range.old.name), before), source(new, new_revision, after)];
-    let outcome = compare(&versions, options, || console.budget(options.limits));
-    Some(File::new(path, renamed_from, outcome))
+    let comparison = compare(&versions, options, || console.budget(options.limits));
+    Some(File::new(path, renamed_from, comparison))
 }
 
 /// git may have turned LF into CRLF on checking the file out.

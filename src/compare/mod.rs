@@ -1,26 +1,30 @@
 //! Two versions of one file, compared as a whole or procedure by procedure.
 
+mod comparison;
 mod outline;
 
 use rustc_hash::FxHashSet;
 
+pub use self::comparison::{Comparison, Delta, Procedure};
 use self::outline::Outline;
 use crate::base::budget::Budget;
 use crate::base::diagnostic::{Code, Diagnostic, MAX_ERRORS, quote};
 use crate::base::source::Source;
-use crate::check::{Options, check_input};
-use crate::check::{Report, Verdict};
+use crate::check::{Options, Report, Verdict, check_input};
 use crate::frontend::flip;
 use crate::lower;
 use crate::pipeline::Input;
-use crate::report::review::{Outcome, Procedure, Status};
 use crate::syntax::Ast;
 
 /// Stands among the procedures for the statements outside them. No `def` can have this name.
 const TOP_LEVEL: &str = "(top level)";
 
 /// `budget` is called for each check, so that one procedure cannot use up another's time.
-pub fn compare(versions: &[Source; 2], options: &Options, budget: impl Fn() -> Budget) -> Outcome {
+pub fn compare(
+    versions: &[Source; 2],
+    options: &Options,
+    budget: impl Fn() -> Budget,
+) -> Comparison {
     let check = |entry: Option<&str>| {
         let report = check_input(Input::Flip { sources: versions, entry }, options, &budget());
         let names = ["the old version", "the new version"].map(str::to_owned);
@@ -38,32 +42,32 @@ pub fn compare(versions: &[Source; 2], options: &Options, budget: impl Fn() -> B
         whole.diagnostics.extend(changes_that_never_run([&old, &new], versions));
     }
     if options.entry.is_some() || !whole.diagnostics.iter().any(is_no_entry) {
-        return Outcome::Whole(Status::Checked(whole));
+        return Comparison::Whole(Delta::Checked(whole));
     }
     // Any other error would be repeated for each procedure, and may be all that is wrong.
     if whole.diagnostics.iter().any(|found| found.is_error() && !is_no_entry(found)) {
         whole.diagnostics.retain(|found| !is_no_entry(found));
         whole.verdict = Verdict::of_failure(&whole.diagnostics);
-        return Outcome::Whole(Status::Checked(whole));
+        return Comparison::Whole(Delta::Checked(whole));
     }
     let trees = parse(&versions[0]).zip(parse(&versions[1]));
     // A file may gain something to run. One that has lost it must not pass as equivalent.
     let runs_nothing = |ast: &Ast| lower::library(ast).is_some() || parts(ast).is_empty();
     let Some((old, new)) = trees.filter(|(old, _)| runs_nothing(old)) else {
-        return Outcome::Whole(Status::Checked(whole));
+        return Comparison::Whole(Delta::Checked(whole));
     };
     let outlines = [Outline::new(&old, versions[0].text()), Outline::new(&new, versions[1].text())];
     let (old, new) = (parts(&old), parts(&new));
     let [in_old, in_new] = [&old, &new].map(FxHashSet::from_iter);
     let present = new.iter().map(|&name| match in_old.contains(&name) {
-        true => (name, Status::Checked(check(Some(name)))),
-        false => (name, Status::Added),
+        true => (name, Delta::Checked(check(Some(name)))),
+        false => (name, Delta::Added),
     });
     let deleted = old.iter().filter(|name| !in_new.contains(name));
-    let mut all: Vec<_> = present.chain(deleted.map(|&name| (name, Status::Deleted))).collect();
+    let mut all: Vec<_> = present.chain(deleted.map(|&name| (name, Delta::Deleted))).collect();
     excuse_helpers(&mut all, &outlines);
-    Outcome::Procedures(
-        all.into_iter().map(|(name, status)| Procedure { name: name.into(), status }).collect(),
+    Comparison::Procedures(
+        all.into_iter().map(|(name, delta)| Procedure { name: name.into(), delta }).collect(),
     )
 }
 
@@ -90,18 +94,18 @@ fn changes_that_never_run([old, new]: [&Ast; 2], versions: &[Source; 2]) -> Vec<
 
 /// A procedure that needs a known argument, as in `flip(p)`, cannot be an entry. That is no error
 /// if it has not changed, or if a procedure that was compared uses it.
-fn excuse_helpers<'a>(procedures: &mut [(&'a str, Status)], [old, new]: &[Outline<'a>; 2]) {
+fn excuse_helpers<'a>(procedures: &mut [(&'a str, Delta)], [old, new]: &[Outline<'a>; 2]) {
     let compared = procedures.iter().filter(
-        |(_, status)| matches!(status, Status::Checked(report) if report.verdict != Verdict::Error),
+        |(_, delta)| matches!(delta, Delta::Checked(report) if report.verdict != Verdict::Error),
     );
     let covered = new.used_by(compared.map(|&(name, _)| name));
-    for (name, status) in procedures {
-        let Status::Checked(report) = status else { continue };
+    for (name, delta) in procedures {
+        let Delta::Checked(report) = delta else { continue };
         let mut errors = report.diagnostics.iter().filter(|found| found.is_error());
         if report.verdict == Verdict::Error && errors.all(|error| error.code == Code::NotKnown) {
             let is_changed = !new.agrees_on(old, name);
             if !is_changed || covered.contains(name) {
-                *status = Status::Unchecked { is_changed };
+                *delta = Delta::Unchecked { is_changed };
             }
         }
     }

@@ -9,12 +9,12 @@ use super::style::{Style, Tone, padded, visible};
 
 pub struct CaseResult {
     pub name: String,
-    pub standing: Standing,
+    pub status: CaseStatus,
     pub mismatches: Vec<Mismatch>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Standing {
+pub enum CaseStatus {
     Passed,
     Failed,
     /// Its expected files were rewritten.
@@ -32,7 +32,7 @@ pub struct Mismatch {
     pub explanation: Option<String>,
 }
 
-impl Standing {
+impl CaseStatus {
     const ALL: [Self; 4] = [Self::Passed, Self::Failed, Self::Blessed, Self::Broken];
 
     fn name(self) -> &'static str {
@@ -45,21 +45,21 @@ impl Standing {
     }
 
     fn count(self, results: &[CaseResult]) -> usize {
-        results.iter().filter(|result| result.standing == self).count()
+        results.iter().filter(|result| result.status == self).count()
     }
 }
 
 /// Each case that did not simply pass, then the counts.
 pub fn text(results: &[CaseResult], style: Style) -> String {
     let mut out = String::new();
-    for CaseResult { name, standing, mismatches } in
-        results.iter().filter(|result| result.standing != Standing::Passed)
+    for CaseResult { name, status, mismatches } in
+        results.iter().filter(|result| result.status != CaseStatus::Passed)
     {
-        let tone = if *standing == Standing::Blessed { Tone::Caution } else { Tone::Bad };
+        let tone = if *status == CaseStatus::Blessed { Tone::Caution } else { Tone::Bad };
         _ = writeln!(
             out,
             "{} {}",
-            style.paint(tone, &padded(standing.name(), "blessed".len())),
+            style.paint(tone, &padded(status.name(), "blessed".len())),
             visible(name)
         );
         for Mismatch { file, expected, actual, explanation } in mismatches {
@@ -74,25 +74,25 @@ pub fn text(results: &[CaseResult], style: Style) -> String {
         out.truncate(out.trim_end_matches('\n').len());
         out.push_str("\n\n");
     }
-    if Standing::Failed.count(results) > 0 {
+    if CaseStatus::Failed.count(results) > 0 {
         out.push_str("if the new results are right, accept them with --bless\n");
     }
-    let shown = |standing: &Standing| {
-        matches!(standing, Standing::Passed | Standing::Failed) || standing.count(results) > 0
+    let shown = |status: &CaseStatus| {
+        matches!(status, CaseStatus::Passed | CaseStatus::Failed) || status.count(results) > 0
     };
-    let counts = Standing::ALL
+    let counts = CaseStatus::ALL
         .into_iter()
         .filter(shown)
-        .map(|standing| format!("{} {}", standing.count(results), standing.name()));
+        .map(|status| format!("{} {}", status.count(results), status.name()));
     out + &counts.collect::<Vec<_>>().join(", ") + "\n"
 }
 
 pub fn json(results: &[CaseResult]) -> Value {
     let case = |result: &CaseResult| {
         let mismatches = result.mismatches.iter().map(|found| json!({ "file": found.file, "expected": found.expected, "actual": found.actual }));
-        json!({ "name": result.name, "status": result.standing.name(), "mismatches": mismatches.collect::<Vec<_>>() })
+        json!({ "name": result.name, "status": result.status.name(), "mismatches": mismatches.collect::<Vec<_>>() })
     };
     let summary =
-        Standing::ALL.map(|standing| (standing.name().to_owned(), json!(standing.count(results))));
+        CaseStatus::ALL.map(|status| (status.name().to_owned(), json!(status.count(results))));
     json!({ "cases": results.iter().map(case).collect::<Vec<_>>(), "summary": serde_json::Map::from_iter(summary) })
 }

@@ -8,12 +8,12 @@ use similar::{ChangeTag, TextDiff};
 use super::style::{Style, Tone, visible};
 
 /// After this long the diff is still right, but may not be the shortest.
-const PATIENCE: Duration = Duration::from_secs(2);
+const DIFF_TIMEOUT: Duration = Duration::from_secs(2);
 
 /// A unified diff, or nothing if the texts are equal. Each text comes with its name.
 pub fn unified([(old_name, old), (new_name, new)]: [(&str, &str); 2], style: Style) -> String {
     let mut out = String::new();
-    let diff = TextDiff::configure().timeout(PATIENCE).diff_lines(old, new);
+    let diff = TextDiff::configure().timeout(DIFF_TIMEOUT).diff_lines(old, new);
     for hunk in diff.unified_diff().iter_hunks() {
         if out.is_empty() {
             let names = format!("--- {}\n+++ {}", visible(old_name), visible(new_name));

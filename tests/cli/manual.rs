@@ -127,20 +127,47 @@ fn every_command_and_flag_is_in_the_help_the_man_page_the_completions_and_the_ma
     let commands: Vec<&str> = listed.filter(|&command| command != "help").collect();
     assert_eq!(commands.len(), 11);
     let man = sandbox.run(&["man"]).exits(0).stdout.replace("\\-", "-");
-    let completions =
+    let [bash, zsh, fish] =
         ["bash", "zsh", "fish"].map(|shell| sandbox.run(&["completions", shell]).exits(0).stdout);
     let manual: String = pages().iter().map(|page| fs::read_to_string(page).unwrap()).collect();
     for command in commands {
         let help = sandbox.run(&[command, "--help"]).says("Examples:").stdout;
-        let flags = help.split_whitespace().filter(|word| word.starts_with("--") && word.len() > 2);
-        for word in
-            flags.map(|flag| flag.trim_end_matches(|c: char| !c.is_alphabetic())).chain([command])
-        {
-            assert!(
-                man.contains(word) && manual.contains(word),
-                "{word} of {command} is not documented"
-            );
+        let options = help.lines().filter(|line| line.trim_start().starts_with('-'));
+        let flags = options.flat_map(|line| words(line).take(2).filter(|w| w.starts_with("--")));
+        let flags: Vec<&str> = flags.collect();
+        assert!(flags.contains(&"--color"), "no flag was found in {help}");
+
+        let in_fish = fish.lines().filter(|line| line.contains(&format!("subcommand {command}\"")));
+        let in_fish = in_fish.collect::<Vec<_>>().join("\n").replace(" -l ", " --");
+        let completion = format!(
+            "{bash}\nCOMP_WORDS=(probgkat {command} --) COMP_CWORD=2\n\
+             _probgkat probgkat -- {command}; echo \"${{COMPREPLY[@]}}\""
+        );
+        let in_bash = finish(&mut sandbox.command("bash"), completion.as_bytes()).exits(0).stdout;
+        let heading = format!(".SH \"PROBGKAT {}\"", command.to_uppercase());
+        for (place, text) in [
+            ("the manual", manual.as_str()),
+            ("the man page", between(&man, &heading, ".SS \"EXAMPLES")),
+            ("bash", &in_bash),
+            ("zsh", between(&zsh, &format!("({command})\n"), ";;")),
+            ("fish", &in_fish),
+        ] {
+            for flag in &flags {
+                assert!(words(text).any(|word| word == *flag), "{place} lacks {command} {flag}");
+            }
         }
-        assert!(completions.iter().all(|script| script.contains(command)));
+        assert!(manual.contains(&format!("`{command}")), "the manual lacks {command}");
     }
+}
+
+fn words(text: &str) -> impl Iterator<Item = &str> {
+    let words = text.split(|c: char| !c.is_alphanumeric() && c != '-');
+    // The man page sets a flag in bold, as `\fB--flag`.
+    words.map(|word| word.trim_start_matches("fB")).filter(|word| !word.is_empty())
+}
+
+#[track_caller]
+fn between<'a>(text: &'a str, start: &str, end: &str) -> &'a str {
+    let (_, rest) = text.split_once(start).unwrap_or_else(|| panic!("no {start:?}"));
+    rest.split_once(end).unwrap_or_else(|| panic!("no {end:?} after {start:?}")).0
 }

@@ -10,10 +10,9 @@ use super::parallel;
 use super::status::Status;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::source::Source;
-use crate::check::check_input;
-use crate::check::{Report, Verdict};
+use crate::check::{Report, Verdict, check_input};
 use crate::pipeline::Input;
-use crate::report::corpus::{self, CaseResult, Mismatch, Standing};
+use crate::report::corpus::{self, CaseResult, CaseStatus, Mismatch};
 use crate::report::json;
 
 pub fn run(args: &TestArgs, console: &Console) -> Status {
@@ -29,11 +28,11 @@ pub fn run(args: &TestArgs, console: &Console) -> Status {
         let settled = trial.and_then(|Trial { mismatches, .. }| {
             Ok((settle(&case, &mismatches, args.bless)?, mismatches))
         });
-        let (standing, mismatches) = settled.unwrap_or_else(|error| {
+        let (status, mismatches) = settled.unwrap_or_else(|error| {
             diagnostics.push(error);
-            (Standing::Broken, Vec::new())
+            (CaseStatus::Broken, Vec::new())
         });
-        results.push(CaseResult { name: case.name, standing, mismatches });
+        results.push(CaseResult { name: case.name, status, mismatches });
     }
     if as_json {
         console.print(&json::result(corpus::json(&results), &diagnostics));
@@ -41,10 +40,10 @@ pub fn run(args: &TestArgs, console: &Console) -> Status {
         console.warn(&diagnostics);
         console.print(&corpus::text(&results, console.style));
     }
-    let status = |result: &CaseResult| match result.standing {
-        Standing::Passed | Standing::Blessed => Status::Done,
-        Standing::Failed => Status::Different,
-        Standing::Broken => Status::BadInput,
+    let status = |result: &CaseResult| match result.status {
+        CaseStatus::Passed | CaseStatus::Blessed => Status::Done,
+        CaseStatus::Failed => Status::Different,
+        CaseStatus::Broken => Status::BadInput,
     };
     results.iter().map(status).max().unwrap_or(Status::Done)
 }
@@ -97,7 +96,7 @@ fn try_case(case: &Case, args: &TestArgs, console: &Console) -> Result<Trial, Di
     let mut verdicts =
         mismatch(VERDICTS, expected_verdicts, reports.iter().map(verdict_line).collect());
     let mut report = None;
-    // Whoever blesses "error" should see which: it may be a slip in a new case.
+    // Whoever blesses "error" should see which: it may be a typo in a new case.
     let lacks_answer =
         |report: &Report| matches!(report.verdict, Verdict::Error | Verdict::Undecided);
     if args.reports || expected_report.is_some() {
@@ -122,13 +121,13 @@ fn mismatch(file: &'static str, expected: Option<Source>, actual: String) -> Opt
     (!matches).then_some(Mismatch { file, expected, actual, explanation: None })
 }
 
-fn settle(case: &Case, mismatches: &[Mismatch], bless: bool) -> Result<Standing, Diagnostic> {
+fn settle(case: &Case, mismatches: &[Mismatch], bless: bool) -> Result<CaseStatus, Diagnostic> {
     match (mismatches, bless) {
-        ([], _) => Ok(Standing::Passed),
-        (_, false) => Ok(Standing::Failed),
+        ([], _) => Ok(CaseStatus::Passed),
+        (_, false) => Ok(CaseStatus::Failed),
         (_, true) => {
             mismatches.iter().try_for_each(|found| case.write(found.file, &found.actual))?;
-            Ok(Standing::Blessed)
+            Ok(CaseStatus::Blessed)
         }
     }
 }

@@ -5,7 +5,7 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use super::range::{Newer, Range};
-use super::{Asked, Version, git, output, renames, to_path, work_tree};
+use super::{GitResult, Version, git, output, renames, to_path, work_tree};
 
 /// Every `.flip` file of the repository, from any folder.
 const PROGRAMS: &str = ":(top,icase)*.flip";
@@ -42,11 +42,11 @@ impl Change {
 }
 
 /// In the order of their paths. A file that has only been touched may be among them.
-pub fn changes(range: &Range, paths: &[OsString]) -> Asked<Vec<Change>> {
+pub fn changes(range: &Range, paths: &[OsString]) -> GitResult<Vec<Change>> {
     let everything = [OsString::from(PROGRAMS)];
     let tracked = |new: &Newer, root: Option<&Path>| {
         let raw = diff(&range.old.tree, new, &["--raw", "--find-renames", "-l0"], &everything)?;
-        Asked::Ok(parse(&raw, root))
+        GitResult::Ok(parse(&raw, root))
     };
     let mut changes = match range.new {
         Newer::WorkTree => {
@@ -74,19 +74,19 @@ pub fn changes(range: &Range, paths: &[OsString]) -> Asked<Vec<Change>> {
 }
 
 /// Whether `path` names no file that git knows of here, changed or not.
-pub fn matches_nothing(range: &Range, path: &OsString) -> Asked<bool> {
+pub fn matches_nothing(range: &Range, path: &OsString) -> GitResult<bool> {
     let paths = std::slice::from_ref(path);
     Ok(changed_within(range, paths)?.is_empty() && list_files(&[], paths)?.is_empty())
 }
 
-fn changed_within(range: &Range, paths: &[OsString]) -> Asked<BTreeSet<PathBuf>> {
+fn changed_within(range: &Range, paths: &[OsString]) -> GitResult<BTreeSet<PathBuf>> {
     let mut changed =
         names(&diff(&range.old.tree, &range.new, &["--name-only", "--no-renames"], paths)?);
     changed.extend(unmerged(range, paths)?.into_iter().chain(untracked(range, paths)?));
     Ok(changed)
 }
 
-fn diff(old: &str, new: &Newer, options: &[&str], paths: &[OsString]) -> Asked<Vec<u8>> {
+fn diff(old: &str, new: &Newer, options: &[&str], paths: &[OsString]) -> GitResult<Vec<u8>> {
     let sides: &[&str] = match new {
         Newer::WorkTree => &["diff-index", old],
         // What `git add -N` has announced is no part of the next commit.
@@ -99,7 +99,7 @@ fn diff(old: &str, new: &Newer, options: &[&str], paths: &[OsString]) -> Asked<V
     output(command)
 }
 
-fn unmerged(range: &Range, paths: &[OsString]) -> Asked<BTreeSet<PathBuf>> {
+fn unmerged(range: &Range, paths: &[OsString]) -> GitResult<BTreeSet<PathBuf>> {
     if matches!(range.new, Newer::Revision(_)) {
         return Ok(BTreeSet::new());
     }
@@ -110,14 +110,14 @@ fn unmerged(range: &Range, paths: &[OsString]) -> Asked<BTreeSet<PathBuf>> {
     Ok(paths.map(to_path).collect())
 }
 
-fn untracked(range: &Range, paths: &[OsString]) -> Asked<BTreeSet<PathBuf>> {
+fn untracked(range: &Range, paths: &[OsString]) -> GitResult<BTreeSet<PathBuf>> {
     match range.new {
         Newer::WorkTree => Ok(names(&list_files(&["--others", "--exclude-standard"], paths)?)),
         _ => Ok(BTreeSet::new()),
     }
 }
 
-fn list_files(options: &[&str], paths: &[OsString]) -> Asked<Vec<u8>> {
+fn list_files(options: &[&str], paths: &[OsString]) -> GitResult<Vec<u8>> {
     let mut command = git(["ls-files", "-z", "--full-name"]);
     command.args(options).arg("--").args(paths);
     output(command)

@@ -15,7 +15,7 @@ pub use self::range::{Newer, Range};
 pub use self::version::{SYMLINK, Version, link};
 use crate::base::diagnostic::{Code, Diagnostic};
 
-type Asked<T> = Result<T, Diagnostic>;
+type GitResult<T> = Result<T, Diagnostic>;
 
 fn git(arguments: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Command {
     let mut command = Command::new("git");
@@ -26,7 +26,7 @@ fn git(arguments: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Command {
     command
 }
 
-fn attempt(mut command: Command) -> Asked<Output> {
+fn attempt(mut command: Command) -> GitResult<Output> {
     command.output().map_err(|error| match error.kind() {
         ErrorKind::NotFound => problem(
             "git is not installed, or is not on the PATH",
@@ -37,7 +37,7 @@ fn attempt(mut command: Command) -> Asked<Output> {
 }
 
 /// The output of a command that has to succeed.
-fn output(command: Command) -> Asked<Vec<u8>> {
+fn output(command: Command) -> GitResult<Vec<u8>> {
     let Output { status, stdout, stderr } = attempt(command)?;
     if status.success() { Ok(stdout) } else { Err(explain(&String::from_utf8_lossy(&stderr))) }
 }
@@ -61,7 +61,7 @@ fn explain(complaint: &str) -> Diagnostic {
 }
 
 /// The one line that a command prints, or `None` if it fails.
-fn answer(arguments: &[&str]) -> Asked<Option<String>> {
+fn answer(arguments: &[&str]) -> GitResult<Option<String>> {
     let Output { status, stdout, .. } = attempt(git(arguments))?;
     Ok(status.success().then(|| String::from_utf8_lossy(&stdout).trim_end().to_owned()))
 }
@@ -70,7 +70,7 @@ fn problem(message: &str, help: &str) -> Diagnostic {
     Diagnostic::error(Code::Git, message, help)
 }
 
-fn work_tree() -> Asked<PathBuf> {
+fn work_tree() -> GitResult<PathBuf> {
     let root = output(git(["rev-parse", "--show-toplevel"]))?;
     Ok(to_path(root.strip_suffix(b"\n").unwrap_or(&root)))
 }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Asked, answer, git, output, problem};
+use super::{GitResult, answer, git, output, problem};
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::report::review::Side;
 
@@ -25,7 +25,7 @@ pub enum Newer {
 }
 
 impl Range {
-    pub fn new(revisions: &[String], staged: bool) -> Asked<Self> {
+    pub fn new(revisions: &[String], staged: bool) -> GitResult<Self> {
         output(git(["rev-parse", "--git-dir"]))?;
         let (old, new) = match revisions {
             // A hook must not stand in the way of the first commit.
@@ -66,19 +66,19 @@ impl Range {
 }
 
 impl Revision {
-    fn named(name: &str) -> Asked<Self> {
+    fn named(name: &str) -> GitResult<Self> {
         let tree = object(&format!("{}^{{tree}}", known(name)?))?;
         let tree = tree
             .ok_or_else(|| problem(&format!("`{name}` is not a commit"), "put paths after `--`"))?;
         Ok(Self { name: name.to_owned(), tree, side: Side::Revision(name.to_owned()) })
     }
 
-    fn empty() -> Asked<Self> {
+    fn empty() -> GitResult<Self> {
         let tree = answer(&["hash-object", "-t", "tree", "--stdin"])?.unwrap_or_default();
         Ok(Self { name: tree.clone(), tree, side: Side::Nothing })
     }
 
-    fn merge_base(a: &str, b: &str) -> Asked<Self> {
+    fn merge_base(a: &str, b: &str) -> GitResult<Self> {
         match answer(&["merge-base", &known(a)?, &known(b)?])? {
             Some(base) => Ok(Self {
                 name: base.chars().take(SHORT_HASH).collect(),
@@ -111,13 +111,13 @@ const SHORT_HASH: usize = 10;
 const UNSHALLOW: &str =
     "run `git fetch --unshallow`; in GitHub Actions, check out with `fetch-depth: 0`";
 
-fn object(name: &str) -> Asked<Option<String>> {
+fn object(name: &str) -> GitResult<Option<String>> {
     let id = answer(&["rev-parse", "--verify", "--quiet", "--end-of-options", name])?;
     Ok(id.filter(|id| id.bytes().all(|byte| byte.is_ascii_hexdigit())))
 }
 
 /// The object that `name` names, or why there is none.
-fn known(name: &str) -> Asked<String> {
+fn known(name: &str) -> GitResult<String> {
     // git takes any full hash at its word, until it is asked for the object.
     if let Some(id) = object(name)?
         && object(&format!("{id}^{{object}}"))?.is_some()
@@ -141,6 +141,6 @@ fn known(name: &str) -> Asked<String> {
     })
 }
 
-fn is_shallow() -> Asked<bool> {
+fn is_shallow() -> GitResult<bool> {
     Ok(answer(&["rev-parse", "--is-shallow-repository"])?.as_deref() == Some("true"))
 }

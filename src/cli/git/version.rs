@@ -18,32 +18,32 @@ pub struct Version {
     /// From the root of the repository.
     pub path: PathBuf,
     pub is_link: bool,
-    place: Place,
+    storage: Storage,
 }
 
-enum Place {
+enum Storage {
     Blob(String),
     File(PathBuf),
 }
 
 impl Version {
     pub(super) fn stored(path: PathBuf, mode: &str, id: &str) -> Self {
-        Self { path, is_link: mode == SYMLINK, place: Place::Blob(id.to_owned()) }
+        Self { path, is_link: mode == SYMLINK, storage: Storage::Blob(id.to_owned()) }
     }
 
     pub(super) fn on_disk(path: PathBuf, root: &Path) -> Self {
         let file = root.join(&path);
-        Self { path, is_link: file.is_symlink(), place: Place::File(file) }
+        Self { path, is_link: file.is_symlink(), storage: Storage::File(file) }
     }
 
     /// As in git, the content of a link is the path that it holds.
     pub fn read(&self) -> io::Result<Vec<u8>> {
-        match &self.place {
-            Place::Blob(id) => blob(id),
-            Place::File(file) if self.is_link => {
+        match &self.storage {
+            Storage::Blob(id) => blob(id),
+            Storage::File(file) if self.is_link => {
                 Ok(fs::read_link(file)?.into_os_string().into_encoded_bytes())
             }
-            Place::File(file) => input::bytes(file),
+            Storage::File(file) => input::bytes(file),
         }
     }
 }

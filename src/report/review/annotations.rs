@@ -3,8 +3,9 @@
 use std::fmt::Write;
 use std::path::Path;
 
-use super::file::{Finding, Origin};
+use super::file::Origin;
 use super::{File, Review};
+use crate::base::diagnostic::Diagnostic;
 use crate::check::{Report, Verdict};
 use crate::report::human;
 use crate::report::json::Region;
@@ -29,12 +30,14 @@ pub fn annotations(review: &Review) -> Vec<Annotation<'_>> {
     for file in &review.files {
         let different = file.reports().filter(|(_, report)| report.verdict == Verdict::Different);
         all.extend(different.map(|(name, report)| difference(review, file, name, report)));
-        all.extend(file.findings().map(|finding| problem(file, finding)));
+        all.extend(
+            file.diagnostics_by_origin().map(|(origin, found)| problem(file, origin, found)),
+        );
     }
     all
 }
 
-fn problem<'a>(file: &'a File, Finding { diagnostic, origin }: Finding) -> Annotation<'a> {
+fn problem<'a>(file: &'a File, origin: Origin, diagnostic: &Diagnostic) -> Annotation<'a> {
     let place = diagnostic.source.as_ref().zip(diagnostic.span);
     let place = place.map(|(source, span)| Region::new(source, span));
     let whose = match (origin, place) {

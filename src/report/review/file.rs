@@ -6,52 +6,28 @@ use std::path::PathBuf;
 use rustc_hash::FxHashSet;
 use serde_json::{Value, json};
 
-use super::standing::Standing;
+use super::category::Category;
 use crate::base::diagnostic::{Code, Diagnostic, quote};
 use crate::base::source::Source;
 use crate::check::{Report, Verdict};
+use crate::compare::{Comparison, Delta, Procedure};
 use crate::decide::Semantics;
 use crate::report::style::{Style, Tone, padded, visible};
 use crate::report::{human, json};
 
-/// More procedures than this with one standing are counted, not named.
+/// More procedures than this with one category are counted, not named.
 const MOST_NAMED: usize = 4;
 
 pub struct File {
     /// From the root of the repository.
     pub path: PathBuf,
     pub renamed_from: Option<PathBuf>,
-    pub outcome: Outcome,
+    pub comparison: Comparison,
     /// On what was not compared.
     pub warnings: Vec<Diagnostic>,
 }
 
-pub enum Outcome {
-    Whole(Status),
-    Procedures(Vec<Procedure>),
-}
-
-pub struct Procedure {
-    pub name: String,
-    pub status: Status,
-}
-
-pub enum Status {
-    Added,
-    Deleted,
-    /// A procedure that needs a known argument.
-    Unchecked {
-        is_changed: bool,
-    },
-    Checked(Box<Report>),
-}
-
-/// A diagnostic, and the text that its span is in.
-pub(super) struct Finding<'a> {
-    pub diagnostic: &'a Diagnostic,
-    pub origin: Origin,
-}
-
+/// The text that a diagnostic's span is in.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Origin {
     Old,
@@ -61,15 +37,15 @@ pub(super) enum Origin {
 }
 
 impl File {
-    pub fn new(path: PathBuf, renamed_from: Option<PathBuf>, outcome: Outcome) -> Self {
-        let mut file = Self { path, renamed_from, outcome, warnings: Vec::new() };
+    pub fn new(path: PathBuf, renamed_from: Option<PathBuf>, comparison: Comparison) -> Self {
+        let mut file = Self { path, renamed_from, comparison, warnings: Vec::new() };
         let source = &Source::new(file.name(), "");
         file.warnings = file.omissions().map(|warning| warning.within(source)).collect();
         file
     }
 
-    pub fn whole(path: PathBuf, status: Status) -> Self {
-        Self::new(path, None, Outcome::Whole(status))
+    pub fn whole(path: PathBuf, delta: Delta) -> Self {
+        Self::new(path, None, Comparison::Whole(delta))
     }
 
     pub fn unmerged(path: PathBuf, semantics: Semantics) -> Self {
@@ -86,29 +62,24 @@ impl File {
             difference: None,
             stats: None,
         };
-        Self::whole(path, Status::Checked(Box::new(report)))
+        Self::whole(path, Delta::Checked(Box::new(report)))
     }
 
     /// Each with its procedure, unless it is on the whole file.
     pub fn reports(&self) -> impl Iterator<Item = (Option<&str>, &Report)> {
-        let whole = match &self.outcome {
-            Outcome::Whole(status) => Some((None, status)),
-            Outcome::Procedures(_) => None,
-        };
-        let parts = self.procedures().iter().map(|part| (Some(part.name.as_str()), &part.status));
-        whole.into_iter().chain(parts).filter_map(|(name, status)| Some((name, status.report()?)))
+        self.comparison.reports()
     }
 
     /// The errors and warnings that are worth a reader's time.
     pub fn diagnostics(&self) -> Vec<Diagnostic> {
-        self.findings().map(|finding| finding.diagnostic.clone()).collect()
+        self.diagnostics_by_origin().map(|(_, diagnostic)| diagnostic.clone()).collect()
     }
 
-    /// The file's standing and name.
+    /// The file's category and name.
     pub fn line(&self, style: Style) -> String {
-        let standing = self.standing();
-        let tone = standing.verdict().map_or(Tone::Faint, human::tone);
-        let word = style.paint(tone, &padded(standing.name(), "equivalent".len()));
+        let category = self.category();
+        let tone = category.verdict().map_or(Tone::Faint, human::tone);
+        let word = style.paint(tone, &padded(category.name(), "equivalent".len()));
         let remarks = self.remarks(|name| visible(name).into_owned());
         format!("{word}  {}{remarks}\n", visible(&self.name()))
     }
@@ -126,12 +97,19 @@ impl File {
     pub fn json(&self) -> Value {
         let old_path = self.renamed_from.as_ref().map(|path| path.to_string_lossy());
         let mut object = json!({ "path": self.name(), "old_path": old_path });
-        match &self.outcome {
-            Outcome::Whole(status) => status.describe(&mut object),
-            Outcome::Procedures(procedures) => {
+        match &self.comparison {
+            Comparison::Whole(delta) => describe(delta, &mut object),
+            Comparison::Procedures(procedures) => {
                 object["change"] = json!("modified");
-                object["verdict"] = json!(self.standing().verdict().map(Verdict::name));
-                object["procedures"] = procedures.iter().map(Procedure::json).collect();
+                object["verdict"] = json!(self.category().verdict().map(Verdict::name));
+                object["procedures"] = procedures
+                    .iter()
+                    .map(|Procedure { name, delta }| {
+                        let mut object = json!({ "name": name });
+                        describe(delta, &mut object);
+                        object
+                    })
+                    .collect();
             }
         }
         if !self.warnings.is_empty() {
@@ -147,13 +125,13 @@ impl File {
         self.path.to_string_lossy()
     }
 
-    pub(super) fn standing(&self) -> Standing {
-        match &self.outcome {
-            Outcome::Whole(status) => status.standing(),
-            Outcome::Procedures(_) => {
-                let checked = self.reports().map(|(_, report)| Standing::Checked(report.verdict));
-                let renamed = self.perhaps_renamed().map(|_| Standing::Unchecked);
-                Standing::gravest(checked.chain(renamed)).unwrap_or(Standing::Unchecked)
+    pub(super) fn category(&self) -> Category {
+        match &self.comparison {
+            Comparison::Whole(delta) => Category::of(delta),
+            Comparison::Procedures(_) => {
+                let checked = self.reports().map(|(_, report)| Category::Checked(report.verdict));
+                let renamed = self.perhaps_renamed().map(|_| Category::Unchecked);
+                Category::gravest(checked.chain(renamed)).unwrap_or(Category::Unchecked)
             }
         }
     }
@@ -164,7 +142,7 @@ impl File {
     }
 
     /// Each once, though every procedure repeats the file's, and with no warning on code that is gone.
-    pub(super) fn findings(&self) -> impl Iterator<Item = Finding<'_>> {
+    pub(super) fn diagnostics_by_origin(&self) -> impl Iterator<Item = (Origin, &Diagnostic)> {
         let all = self.reports().flat_map(|(_, report)| {
             report.diagnostics.iter().map(|diagnostic| {
                 let origin = match &diagnostic.source {
@@ -172,13 +150,12 @@ impl File {
                     Some(source) if source.is(&report.sources[1]) => Origin::New,
                     _ => Origin::Elsewhere,
                 };
-                Finding { diagnostic, origin }
+                (origin, diagnostic)
             })
         });
-        let own =
-            self.warnings.iter().map(|diagnostic| Finding { diagnostic, origin: Origin::New });
+        let own = self.warnings.iter().map(|diagnostic| (Origin::New, diagnostic));
         let mut seen = FxHashSet::default();
-        all.chain(own).filter(move |&Finding { diagnostic, origin }| {
+        all.chain(own).filter(move |&(origin, diagnostic)| {
             (diagnostic.is_error() || origin != Origin::Old)
                 && seen.insert((
                     origin,
@@ -193,30 +170,35 @@ impl File {
     pub(super) fn remarks(&self, quoted: impl Fn(&str) -> String) -> String {
         let renamed = |old: &PathBuf| format!("renamed from {}", quoted(&old.to_string_lossy()));
         let mut remarks: Vec<String> = self.renamed_from.iter().map(renamed).collect();
-        for standing in Standing::ALL {
-            let alike = self.procedures().iter().filter(|part| part.status.standing() == standing);
+        for category in Category::ALL {
+            let alike = self
+                .comparison
+                .procedures()
+                .iter()
+                .filter(|part| Category::of(&part.delta) == category);
             let names: Vec<String> = alike.map(|part| quoted(&part.name)).collect();
             remarks.extend(match names.len() {
                 0 => None,
-                1..=MOST_NAMED => Some(format!("{}: {}", standing.name(), names.join(", "))),
-                count => Some(format!("{}: {count} procedures", standing.name())),
+                1..=MOST_NAMED => Some(format!("{}: {}", category.name(), names.join(", "))),
+                count => Some(format!("{}: {count} procedures", category.name())),
             });
         }
         // An error that the author can still mend comes first.
-        let errors = self.findings().filter(|finding| finding.diagnostic.is_error());
-        if let Some(error) = errors.min_by_key(|error| error.origin == Origin::Old) {
-            let whose = if error.origin == Origin::Old { "in the old version: " } else { "" };
-            remarks.push(format!("{whose}{}", quoted(&error.diagnostic.message)));
+        let errors = self.diagnostics_by_origin().filter(|(_, diagnostic)| diagnostic.is_error());
+        if let Some((origin, error)) = errors.min_by_key(|&(origin, _)| origin == Origin::Old) {
+            let whose = if origin == Origin::Old { "in the old version: " } else { "" };
+            remarks.push(format!("{whose}{}", quoted(&error.message)));
         }
         if remarks.is_empty() { String::new() } else { format!(" ({})", remarks.join("; ")) }
     }
 
     /// A procedure that is deleted while another is added, or while none is left to compare.
     fn perhaps_renamed(&self) -> Option<&Procedure> {
-        let with =
-            |standing| self.procedures().iter().find(|part| part.status.standing() == standing);
-        with(Standing::Deleted)
-            .filter(|_| with(Standing::Added).is_some() || self.reports().next().is_none())
+        let with = |category| {
+            self.comparison.procedures().iter().find(|part| Category::of(&part.delta) == category)
+        };
+        with(Category::Deleted)
+            .filter(|_| with(Category::Added).is_some() || self.reports().next().is_none())
     }
 
     fn omissions(&self) -> impl Iterator<Item = Diagnostic> {
@@ -227,9 +209,10 @@ impl File {
             Diagnostic::warning(Code::NotCompared, message, help)
         });
         let helpers = self
+            .comparison
             .procedures()
             .iter()
-            .filter(|part| matches!(part.status, Status::Unchecked { is_changed: true }));
+            .filter(|part| matches!(part.delta, Delta::Unchecked { is_changed: true }));
         renamed.into_iter().chain(helpers.map(|Procedure { name, .. }| {
             let message = format!(
                 "`{}` needs a known argument, so only its callers were compared",
@@ -242,50 +225,17 @@ impl File {
             )
         }))
     }
-
-    fn procedures(&self) -> &[Procedure] {
-        match &self.outcome {
-            Outcome::Whole(_) => &[],
-            Outcome::Procedures(procedures) => procedures,
-        }
-    }
 }
 
-impl Procedure {
-    fn json(&self) -> Value {
-        let mut object = json!({ "name": self.name });
-        self.status.describe(&mut object);
-        object
-    }
-}
-
-impl Status {
-    fn report(&self) -> Option<&Report> {
-        match self {
-            Self::Checked(report) => Some(report),
-            Self::Added | Self::Deleted | Self::Unchecked { .. } => None,
-        }
-    }
-
-    fn standing(&self) -> Standing {
-        match self {
-            Self::Added => Standing::Added,
-            Self::Deleted => Standing::Deleted,
-            Self::Unchecked { .. } => Standing::Unchecked,
-            Self::Checked(report) => Standing::Checked(report.verdict),
-        }
-    }
-
-    /// Adds the kind of change to a JSON object, and the fields of the report if there is one.
-    fn describe(&self, object: &mut Value) {
-        object["change"] = json!(match self {
-            Self::Added | Self::Deleted => self.standing().name(),
-            Self::Unchecked { .. } | Self::Checked(_) => "modified",
-        });
-        let report =
-            self.report().map_or(json!({ "verdict": null }), |report| json!(json::check(report)));
-        if let (Value::Object(object), Value::Object(report)) = (object, report) {
-            object.extend(report);
-        }
+/// Adds the kind of change to a JSON object, and the fields of the report if there is one.
+fn describe(delta: &Delta, object: &mut Value) {
+    object["change"] = json!(match delta {
+        Delta::Added | Delta::Deleted => Category::of(delta).name(),
+        Delta::Unchecked { .. } | Delta::Checked(_) => "modified",
+    });
+    let report =
+        delta.report().map_or(json!({ "verdict": null }), |report| json!(json::check(report)));
+    if let (Value::Object(object), Value::Object(report)) = (object, report) {
+        object.extend(report);
     }
 }

@@ -20,8 +20,8 @@ pub fn markdown(review: &Review) -> String {
     // Each with whether it is routine. Those get only the room that the others leave.
     let mut items = Vec::new();
     for file in &review.files {
-        let standing = file.standing();
-        let mark = match standing.verdict() {
+        let category = file.category();
+        let mark = match category.verdict() {
             Some(Verdict::Equivalent) => "✅",
             Some(Verdict::Different) => "❌",
             Some(Verdict::Undecided) => "❔",
@@ -29,8 +29,8 @@ pub fn markdown(review: &Review) -> String {
             None => "📄",
         };
         let (name, remarks) = (code(&file.name()), file.remarks(code));
-        let is_routine = matches!(standing.verdict(), Some(Verdict::Equivalent) | None);
-        items.push((format!("- {mark} **{}** {name}{remarks}\n", standing.name()), is_routine));
+        let is_routine = matches!(category.verdict(), Some(Verdict::Equivalent) | None);
+        items.push((format!("- {mark} **{}** {name}{remarks}\n", category.name()), is_routine));
     }
     for file in &review.files {
         let (name, diagnostics) = (code(&file.name()), file.diagnostics());

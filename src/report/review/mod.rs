@@ -1,18 +1,18 @@
 //! The verdicts on a set of changed files, in each format that a review can be read in.
 
 mod annotations;
+mod category;
 mod file;
 mod markdown;
 mod sarif;
-mod standing;
 
 use serde_json::{Map, Value, json};
 
 pub use self::annotations::github;
-pub use self::file::{File, Outcome, Procedure, Status};
+use self::category::Category;
+pub use self::file::File;
 pub use self::markdown::markdown;
 pub use self::sarif::sarif;
-use self::standing::Standing;
 use super::style::counted;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::check::Verdict;
@@ -43,8 +43,8 @@ pub enum Side {
 impl Review {
     /// A small file that is renamed and edited at once looks deleted and added, and would pass.
     pub fn warn_of_missed_renames(&mut self) {
-        let with = |standing| self.files.iter().position(|file| file.standing() == standing);
-        if let (Some(deleted), Some(added)) = (with(Standing::Deleted), with(Standing::Added)) {
+        let with = |category| self.files.iter().position(|file| file.category() == category);
+        if let (Some(deleted), Some(added)) = (with(Category::Deleted), with(Category::Added)) {
             let [old, new] = [deleted, added].map(|file| self.files[file].name());
             let message =
                 format!("{new} is added and {old} deleted, too unlike to count as a rename");
@@ -70,27 +70,30 @@ impl Review {
             return format!("no .flip file changed {span}");
         }
         let counts = self.counts().filter(|&(_, count)| count > 0);
-        let counts = counts.map(|(standing, count)| match standing {
-            Standing::Checked(Verdict::Error) => format!("{count} with an error"),
-            _ => format!("{count} {}", standing.name()),
+        let counts = counts.map(|(category, count)| match category {
+            Category::Checked(Verdict::Error) => format!("{count} with an error"),
+            _ => format!("{count} {}", category.name()),
         });
         let (files, counts) = (counted(self.files.len(), "file"), counts.collect::<Vec<_>>());
         format!("{files} changed {span}: {}", counts.join(", "))
     }
 
     pub fn json(&self) -> Value {
-        let gravest = Standing::gravest(self.files.iter().map(File::standing));
-        let counts = self.counts().map(|(standing, n)| (standing.name().to_owned(), json!(n)));
+        let verdict = match Category::gravest(self.files.iter().map(File::category)) {
+            None | Some(Category::Added | Category::Deleted) => Verdict::Equivalent.name(),
+            Some(gravest) => gravest.name(),
+        };
+        let counts = self.counts().map(|(category, n)| (category.name().to_owned(), json!(n)));
         json!({
-            "verdict": gravest.and_then(Standing::verdict).unwrap_or(Verdict::Equivalent).name(),
+            "verdict": verdict,
             "semantics": self.semantics.name(),
             "files": self.files.iter().map(File::json).collect::<Value>(),
             "summary": counts.collect::<Map<_, _>>(),
         })
     }
 
-    fn counts(&self) -> impl Iterator<Item = (Standing, usize)> {
-        let count = |standing| self.files.iter().filter(|file| file.standing() == standing).count();
-        Standing::ALL.into_iter().map(move |standing| (standing, count(standing)))
+    fn counts(&self) -> impl Iterator<Item = (Category, usize)> {
+        let count = |category| self.files.iter().filter(|file| file.category() == category).count();
+        Category::ALL.into_iter().map(move |category| (category, count(category)))
     }
 }

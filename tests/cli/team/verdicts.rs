@@ -1,5 +1,7 @@
 //! What a review concludes about the files that it finds.
 
+use serde_json::json;
+
 use super::repository::Repository;
 use super::{COUNTER, EARLY_AND_LATE};
 
@@ -102,7 +104,7 @@ fn a_changed_procedure_that_nothing_calls_is_named() {
 }
 
 #[test]
-fn a_slip_in_a_library_is_the_only_error() {
+fn a_typo_in_a_library_is_the_only_error() {
     let repository = Repository::changing("lib.flip", "def f() { a }", "def f() { a(1 +) }");
     let ran = repository.review(&[]).exits(2).says("lib.flip:1:");
     assert_eq!(ran.stderr.matches("error[").count(), 1, "{ran:?}");
@@ -155,7 +157,27 @@ fn a_procedure_that_is_renamed_does_not_pass_as_equivalent() {
     repository.review(&[]).exits(0).lists(&[line]).says("`coin` is gone");
     repository.review(&["--format", "github"]).says("::warning file=p.flip");
     let json = repository.review(&["--format", "json"]).json();
-    assert_eq!(json["files"][0]["diagnostics"][0]["code"], "not-compared");
+    let file = &json["files"][0];
+    assert_eq!(
+        json!([json["verdict"], json["summary"]["unchecked"], file["change"], file["verdict"]]),
+        json!(["unchecked", 1, "modified", null])
+    );
+    assert_eq!(file["diagnostics"][0]["code"], "not-compared");
+}
+
+#[test]
+fn the_verdict_of_a_review_is_unchecked_unless_a_file_has_a_graver_one() {
+    let repository = Repository::of(&[("lib.flip", "def f() { a }"), ("p.flip", "a")]);
+    repository.write("lib.flip", "def g() { b }").write("new.flip", "c");
+    for (program, status, verdict) in
+        [("a()", 0, "unchecked"), (COUNTER, 3, "undecided"), ("b", 1, "different")]
+    {
+        repository.write("p.flip", program);
+        let ran = repository.review(&["--format", "json", "--max-states", "100"]).exits(status);
+        assert_eq!(ran.json()["verdict"], verdict);
+    }
+    let json = repository.review(&["--format", "json", "--", "new.flip"]).exits(0).json();
+    assert_eq!(json["verdict"], "equivalent");
 }
 
 #[test]

@@ -1,9 +1,10 @@
-//! The one word for a file or a procedure.
+//! The word that a review lists a file or a procedure under.
 
 use crate::check::Verdict;
+use crate::compare::Delta;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Standing {
+pub enum Category {
     Checked(Verdict),
     /// It is in both versions, and was not compared, or not all of it.
     Unchecked,
@@ -11,7 +12,7 @@ pub enum Standing {
     Deleted,
 }
 
-impl Standing {
+impl Category {
     /// The gravest first.
     pub const ALL: [Self; 7] = [
         Self::Checked(Verdict::Error),
@@ -23,8 +24,17 @@ impl Standing {
         Self::Deleted,
     ];
 
-    pub fn gravest(standings: impl Iterator<Item = Self>) -> Option<Self> {
-        standings.min_by_key(|standing| Self::ALL.iter().position(|known| known == standing))
+    pub fn of(delta: &Delta) -> Self {
+        match delta {
+            Delta::Added => Self::Added,
+            Delta::Deleted => Self::Deleted,
+            Delta::Unchecked { .. } => Self::Unchecked,
+            Delta::Checked(report) => Self::Checked(report.verdict),
+        }
+    }
+
+    pub fn gravest(categories: impl Iterator<Item = Self>) -> Option<Self> {
+        categories.min_by_key(|category| Self::ALL.iter().position(|known| known == category))
     }
 
     pub fn name(self) -> &'static str {
