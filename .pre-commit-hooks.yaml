@@ -1,20 +1,20 @@
-# The review asks git what is staged: given file names, it could not follow a rename.
+# One process takes all the file names, and reviews the files side by side.
 - id: probgkat
   name: probgkat review
-  description: Check that the staged .flip files behave as they did. Builds probgkat.
-  entry: probgkat review --staged
+  description: Check that the changed .flip files behave as they did. Builds probgkat.
+  entry: probgkat review --pre-commit
   language: rust
   files: (?i)\.flip$
-  pass_filenames: false
+  require_serial: true
   stages: [pre-commit]
   minimum_pre_commit_version: "3.2.0"
 
 - id: probgkat-system
   name: probgkat review
-  description: Check that the staged .flip files behave as they did. Uses the probgkat on the PATH.
-  entry: probgkat review --staged
+  description: Check that the changed .flip files behave as they did. Uses the probgkat on the PATH.
+  entry: probgkat review --pre-commit
   language: system
   files: (?i)\.flip$
-  pass_filenames: false
+  require_serial: true
   stages: [pre-commit]
   minimum_pre_commit_version: "3.2.0"

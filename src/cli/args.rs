@@ -130,15 +130,18 @@ pub struct CheckArgs {
 
 #[derive(Args)]
 pub struct ReviewArgs {
-    /// One revision to compare with the work tree, two revisions, A..B, or A...B
-    #[arg(value_name = "REV", num_args = 0..=2)]
-    pub revisions: Vec<String>,
+    /// One revision to compare with the work tree, two revisions, A..B, A...B, or A^! for one commit
+    #[arg(value_name = "REV")]
+    pub revisions: Vec<OsString>,
     /// Only these files and folders
     #[arg(value_name = "PATH", last = true)]
     pub paths: Vec<OsString>,
     /// Take the new versions from the index, not the work tree
     #[arg(long, alias = "cached")]
     pub staged: bool,
+    /// Run as a hook of pre-commit: like --staged, for the files that it names
+    #[arg(long)]
+    pub pre_commit: bool,
     /// Report differences without failing on them
     #[arg(long)]
     pub exit_zero: bool,

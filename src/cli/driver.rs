@@ -9,8 +9,9 @@ use std::path::Path;
 
 use super::args::{DriverArgs, Format};
 use super::console::Console;
+use super::git;
+use super::input::{self, is_program};
 use super::status::Status;
-use super::{git, input};
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::source::Source;
 use crate::compare::{Delta, compare};
@@ -158,8 +159,4 @@ fn show_patch(old: &FileVersion, new: &FileVersion, console: &Console) {
     } else if !changes_mode {
         remark("the lines are the same");
     }
-}
-
-fn is_program(path: &Path) -> bool {
-    path.as_os_str().as_encoded_bytes().to_ascii_lowercase().ends_with(b".flip")
 }

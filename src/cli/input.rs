@@ -63,3 +63,8 @@ pub fn source(name: String, content: io::Result<Vec<u8>>) -> Source {
     };
     Source::unreadable(name, flaw)
 }
+
+/// Whether a review takes the file for a program.
+pub fn is_program(path: &Path) -> bool {
+    path.as_os_str().as_encoded_bytes().to_ascii_lowercase().ends_with(b".flip")
+}

@@ -26,7 +26,7 @@ use crate::base::diagnostic::{Code, Diagnostic};
 
 /// Runs a command line, which starts with the name of the program.
 pub fn main(arguments: Vec<OsString>) -> ExitCode {
-    let arguments = driver::protect_paths(arguments);
+    let arguments = review::protect_files(driver::protect_paths(arguments));
     let status = match Cli::try_parse_from(&arguments) {
         Ok(cli) => {
             let console = Console::new(cli.color);

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use super::range::{Newer, Range};
+use super::range::{Newer, Range, Revision};
 use super::{GitResult, Version, git, output, renames, to_path, work_tree};
 
 /// Every `.flip` file of the repository, from any folder.
@@ -31,7 +31,8 @@ impl Change {
         }
     }
 
-    fn renamed(&self) -> Option<[PathBuf; 2]> {
+    /// The old path and the new, if they differ.
+    pub(super) fn renamed(&self) -> Option<[PathBuf; 2]> {
         match self {
             Self::Modified([old, new]) if old.path != new.path => {
                 Some([old.path.clone(), new.path.clone()])
@@ -44,19 +45,16 @@ impl Change {
 /// In the order of their paths. A file that has only been touched may be among them.
 pub fn changes(range: &Range, paths: &[OsString]) -> GitResult<Vec<Change>> {
     let everything = [OsString::from(PROGRAMS)];
-    let tracked = |new: &Newer, root: Option<&Path>| {
-        let raw = diff(&range.old.tree, new, &["--raw", "--find-renames", "-l0"], &everything)?;
-        GitResult::Ok(parse(&raw, root))
-    };
     let mut changes = match range.new {
         Newer::WorkTree => {
             let root = work_tree()?;
-            let staged = tracked(&Newer::Index, None)?.iter().filter_map(Change::renamed).collect();
+            let staged = programs(&range.old, &Newer::Index, None)?;
+            let staged = staged.iter().filter_map(Change::renamed).collect();
             let untracked = untracked(range, &everything)?.into_iter();
             let untracked = untracked.map(|path| Version::on_disk(path, &root)).collect();
-            renames::follow(tracked(&range.new, Some(&root))?, untracked, &staged)
+            renames::follow(programs(&range.old, &range.new, Some(&root))?, untracked, &staged)
         }
-        Newer::Index | Newer::Revision(_) => tracked(&range.new, None)?,
+        Newer::Index | Newer::Revision(_) => programs(&range.old, &range.new, None)?,
     };
     let conflicts = unmerged(range, &everything)?;
     changes.retain(|change| !conflicts.contains(change.path()));
@@ -73,10 +71,53 @@ pub fn changes(range: &Range, paths: &[OsString]) -> GitResult<Vec<Change>> {
     Ok(changes)
 }
 
-/// Whether `path` names no file that git knows of here, changed or not.
-pub fn matches_nothing(range: &Range, path: &OsString) -> GitResult<bool> {
-    let paths = std::slice::from_ref(path);
-    Ok(changed_within(range, paths)?.is_empty() && list_files(&[], paths)?.is_empty())
+pub(super) fn between(old: &Revision, new: &Revision) -> GitResult<Vec<Change>> {
+    programs(old, &Newer::Revision(new.clone()), None)
+}
+
+/// The changes to the programs that git tracks.
+fn programs(old: &Revision, new: &Newer, work_tree: Option<&Path>) -> GitResult<Vec<Change>> {
+    let raw = diff(&old.tree, new, &["--raw", "--find-renames", "-l0"], &[PROGRAMS.into()])?;
+    let new_name = match new {
+        Newer::Revision(revision) => Some(revision.name.as_str()),
+        Newer::WorkTree | Newer::Index => None,
+    };
+    Ok(parse(&raw, [Some(&old.name), new_name], work_tree))
+}
+
+/// The files of the index that `pathspecs` match.
+pub fn tracked(pathspecs: &[OsString]) -> GitResult<BTreeSet<PathBuf>> {
+    Ok(names(&list_files(&[], pathspecs)?))
+}
+
+/// The programs on disk that are not as the index has them.
+pub fn unstaged() -> GitResult<BTreeSet<PathBuf>> {
+    Ok(names(&list_files(&["--modified", "--others", "--exclude-standard"], &[PROGRAMS.into()])?))
+}
+
+/// Whether `pathspec` matches a file of the old side or of the new, changed or not.
+pub fn matches_either_side(range: &Range, pathspec: &OsString) -> GitResult<bool> {
+    let paths = std::slice::from_ref(pathspec);
+    let old = Newer::Revision(range.old.clone());
+    Ok(!changed_within(range, paths)?.is_empty()
+        || !diff(&Revision::empty()?.tree, &old, &["--name-only"], paths)?.is_empty())
+}
+
+/// Whether `pathspec` matches anything in the index or on disk, ignored or not.
+pub fn matches_the_checkout(pathspec: &OsString) -> bool {
+    let files = list_files(&["--cached", "--others"], std::slice::from_ref(pathspec));
+    // git lists nothing within a submodule, and fails where there is no checkout.
+    files.is_ok_and(|files| !files.is_empty() || Path::new(pathspec).is_file())
+}
+
+/// Whether `pathspec` leaves files out, as `:!old` and `:(exclude)old` do.
+pub fn is_exclusion(pathspec: &OsString) -> bool {
+    let text = pathspec.to_string_lossy();
+    let Some(magic) = text.strip_prefix(':') else { return false };
+    match magic.strip_prefix('(').and_then(|long| long.split_once(')')) {
+        Some((words, _)) => words.split(',').any(|word| word == "exclude"),
+        None => magic.trim_start_matches('/').starts_with(['!', '^']),
+    }
 }
 
 fn changed_within(range: &Range, paths: &[OsString]) -> GitResult<BTreeSet<PathBuf>> {
@@ -128,7 +169,7 @@ fn names(output: &[u8]) -> BTreeSet<PathBuf> {
 }
 
 /// Reads records of `:old-mode new-mode old-id new-id status`, each followed by one path or two.
-fn parse(raw: &[u8], work_tree: Option<&Path>) -> Vec<Change> {
+fn parse(raw: &[u8], revisions: [Option<&str>; 2], work_tree: Option<&Path>) -> Vec<Change> {
     let mut fields = raw.split(|&byte| byte == 0);
     let mut changes = Vec::new();
     while let (Some(record), Some(path)) = (fields.next(), fields.next()) {
@@ -140,17 +181,17 @@ fn parse(raw: &[u8], work_tree: Option<&Path>) -> Vec<Change> {
         };
         let new_path =
             if status.starts_with(['R', 'C']) { fields.next().unwrap_or(path) } else { path };
-        let stored = |path, mode: &str, id| {
-            (mode != ABSENT).then(|| Version::stored(to_path(path), mode, id))
+        let stored = |revision, path, mode: &str, id| {
+            (mode != ABSENT).then(|| Version::stored(revision, to_path(path), mode, id))
         };
-        let new = stored(new_path, new_mode, new_id).map(|new| match work_tree {
-            // The id of a file on disk may be of nothing in the store. A sparse checkout lacks some.
+        let new = stored(revisions[1], new_path, new_mode, new_id).map(|new| match work_tree {
+            // A file on disk need not be in the store, nor a file of a sparse checkout on disk.
             Some(root) if root.join(&new.path).symlink_metadata().is_ok() => {
                 Version::on_disk(new.path, root)
             }
             _ => new,
         });
-        changes.extend(match (stored(path, old_mode, old_id), new) {
+        changes.extend(match (stored(revisions[0], path, old_mode, old_id), new) {
             (Some(old), Some(new)) => Some(Change::Modified([old, new])),
             (old, new) => old.map(Change::Deleted).or(new.map(Change::Added)),
         });

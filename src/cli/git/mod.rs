@@ -1,6 +1,7 @@
 //! Reads a repository through git's plumbing, which writes nothing and ignores settings for display.
 
 mod changes;
+mod merge;
 mod range;
 mod renames;
 mod version;
@@ -10,15 +11,20 @@ use std::io::ErrorKind;
 use std::path::PathBuf;
 use std::process::{Command, Output, Stdio};
 
-pub use self::changes::{Change, changes, matches_nothing};
-pub use self::range::{Newer, Range};
+pub use self::changes::{
+    Change, changes, is_exclusion, matches_either_side, matches_the_checkout, tracked, unstaged,
+};
+pub use self::merge::{Incoming, Merge};
+pub use self::range::{Newer, Range, is_revision};
 pub use self::version::{SYMLINK, Version, link};
 use crate::base::diagnostic::{Code, Diagnostic};
 
-type GitResult<T> = Result<T, Diagnostic>;
+pub type GitResult<T> = Result<T, Diagnostic>;
 
 fn git(arguments: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Command {
     let mut command = Command::new("git");
+    // With a sparse index, git 2.47 does not look for a wildcard in the folders outside the cone.
+    command.args(["-c", "index.sparse=false"]);
     command.args(arguments).env("GIT_OPTIONAL_LOCKS", "0").env("LC_ALL", "C").stdin(Stdio::null());
     for setting in ["GIT_LITERAL_PATHSPECS", "GIT_NOGLOB_PATHSPECS", "GIT_GLOB_PATHSPECS"] {
         command.env_remove(setting);
@@ -56,11 +62,22 @@ fn explain(complaint: &str) -> Diagnostic {
         said if said.contains("outside repository") || said.contains("pathspec") => {
             problem(&format!("git says: {said}"), "check the paths after `--`")
         }
-        said => problem(&format!("git says: {said}"), "check the repository with `git status`"),
+        said => problem(&format!("git says: {said}"), &remedy(complaint)),
     }
 }
 
-/// The one line that a command prints, or `None` if it fails.
+/// git follows some reasons with what to do, as for a repository of "dubious ownership".
+fn remedy(complaint: &str) -> String {
+    let after = complaint.lines().skip_while(|line| !line.starts_with("fatal: ")).skip(1);
+    let advice: Vec<&str> = after.map(str::trim).filter(|line| !line.is_empty()).collect();
+    if advice.is_empty() {
+        "check the repository with `git status`".into()
+    } else {
+        advice.join(" ")
+    }
+}
+
+/// What a command prints, or `None` if it fails.
 fn answer(arguments: &[&str]) -> GitResult<Option<String>> {
     let Output { status, stdout, .. } = attempt(git(arguments))?;
     Ok(status.success().then(|| String::from_utf8_lossy(&stdout).trim_end().to_owned()))
@@ -70,9 +87,19 @@ fn problem(message: &str, help: &str) -> Diagnostic {
     Diagnostic::error(Code::Git, message, help)
 }
 
-fn work_tree() -> GitResult<PathBuf> {
-    let root = output(git(["rev-parse", "--show-toplevel"]))?;
-    Ok(to_path(root.strip_suffix(b"\n").unwrap_or(&root)))
+pub fn work_tree() -> GitResult<PathBuf> {
+    path_answer(&["rev-parse", "--show-toplevel"])
+}
+
+/// From the root of the work tree.
+pub fn current_folder() -> GitResult<PathBuf> {
+    path_answer(&["rev-parse", "--show-prefix"])
+}
+
+/// The one path that a command prints.
+fn path_answer(arguments: &[&str]) -> GitResult<PathBuf> {
+    let line = output(git(arguments))?;
+    Ok(to_path(line.strip_suffix(b"\n").unwrap_or(&line)))
 }
 
 #[cfg(unix)]

@@ -17,7 +17,9 @@ pub const SYMLINK: &str = "120000";
 pub struct Version {
     /// From the root of the repository.
     pub path: PathBuf,
-    pub is_link: bool,
+    /// As `git show` would take it.
+    name: String,
+    is_link: bool,
     storage: Storage,
 }
 
@@ -27,13 +29,16 @@ enum Storage {
 }
 
 impl Version {
-    pub(super) fn stored(path: PathBuf, mode: &str, id: &str) -> Self {
-        Self { path, is_link: mode == SYMLINK, storage: Storage::Blob(id.to_owned()) }
+    pub(super) fn stored(revision: Option<&str>, path: PathBuf, mode: &str, id: &str) -> Self {
+        let prefix = revision.map(|name| format!("{name}:")).unwrap_or_default();
+        let name = format!("{prefix}{}", path.display());
+        Self { path, name, is_link: mode == SYMLINK, storage: Storage::Blob(id.to_owned()) }
     }
 
-    pub(super) fn on_disk(path: PathBuf, root: &Path) -> Self {
+    pub fn on_disk(path: PathBuf, root: &Path) -> Self {
         let file = root.join(&path);
-        Self { path, is_link: file.is_symlink(), storage: Storage::File(file) }
+        let name = path.display().to_string();
+        Self { path, name, is_link: file.is_symlink(), storage: Storage::File(file) }
     }
 
     /// As in git, the content of a link is the path that it holds.
@@ -45,6 +50,12 @@ impl Version {
             }
             Storage::File(file) => input::bytes(file),
         }
+    }
+
+    /// The program in `content`, which [`Self::read`] gave.
+    pub fn source(&self, content: io::Result<Vec<u8>>) -> Source {
+        let name = self.name.clone();
+        if self.is_link { link(name) } else { input::source(name, content) }
     }
 }
 

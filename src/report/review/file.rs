@@ -48,6 +48,16 @@ impl File {
         Self::new(path, None, Comparison::Whole(delta))
     }
 
+    /// In a merge, a file that should behave like neither parent.
+    pub fn changed_on_both_branches(path: PathBuf) -> Self {
+        let message = "both branches may have changed what this file does, so it was not compared";
+        let help = "review the result against each parent, by giving its revision";
+        let mut file = Self::whole(path, Delta::Unchecked { is_changed: true });
+        let source = Source::new(file.name(), "");
+        file.warnings.push(Diagnostic::warning(Code::NotCompared, message, help).within(&source));
+        file
+    }
+
     pub fn unmerged(path: PathBuf, semantics: Semantics) -> Self {
         let help = "resolve the conflict, then `git add` it";
         let error = Diagnostic::error(Code::Unmerged, "the file is unmerged", help);
@@ -146,8 +156,8 @@ impl File {
         let all = self.reports().flat_map(|(_, report)| {
             report.diagnostics.iter().map(|diagnostic| {
                 let origin = match &diagnostic.source {
-                    Some(source) if source.is(&report.sources[0]) => Origin::Old,
                     Some(source) if source.is(&report.sources[1]) => Origin::New,
+                    Some(source) if source.is(&report.sources[0]) => Origin::Old,
                     _ => Origin::Elsewhere,
                 };
                 (origin, diagnostic)

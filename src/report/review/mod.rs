@@ -26,6 +26,8 @@ pub struct Review {
     pub differences_fail: bool,
     /// In the order of their paths.
     pub files: Vec<File>,
+    /// Those that belong to no changed file.
+    pub diagnostics: Vec<Diagnostic>,
 }
 
 /// Where the old or the new versions come from.
@@ -36,6 +38,8 @@ pub enum Side {
     Revision(String),
     /// Of this revision and the new side.
     MergeBase(String),
+    /// Those of a merge.
+    Parents,
     Index,
     WorkTree,
 }
@@ -59,6 +63,7 @@ impl Review {
         let [old, new] = self.sides.each_ref().map(|side| match side {
             Side::Nothing => "the empty repository".to_owned(),
             Side::Revision(name) | Side::MergeBase(name) => quoted(name),
+            Side::Parents => "the merged branches".to_owned(),
             Side::Index => "the index".to_owned(),
             Side::WorkTree => "the work tree".to_owned(),
         });
@@ -78,11 +83,20 @@ impl Review {
         format!("{files} changed {span}: {}", counts.join(", "))
     }
 
+    /// That of each check, and an error for each one outside the changed files.
+    pub fn verdicts(&self) -> impl Iterator<Item = Verdict> {
+        let reports = self.files.iter().flat_map(File::reports);
+        let errors = self.diagnostics.iter().filter(|found| found.is_error());
+        reports.map(|(_, report)| report.verdict).chain(errors.map(|_| Verdict::Error))
+    }
+
     pub fn json(&self) -> Value {
-        let verdict = match Category::gravest(self.files.iter().map(File::category)) {
-            None | Some(Category::Added | Category::Deleted) => Verdict::Equivalent.name(),
-            Some(gravest) => gravest.name(),
-        };
+        let categories = self.files.iter().map(File::category);
+        let verdict =
+            match Category::gravest(categories.chain(self.verdicts().map(Category::Checked))) {
+                None | Some(Category::Added | Category::Deleted) => Verdict::Equivalent.name(),
+                Some(gravest) => gravest.name(),
+            };
         let counts = self.counts().map(|(category, n)| (category.name().to_owned(), json!(n)));
         json!({
             "verdict": verdict,

@@ -3,6 +3,9 @@
 mod corpus;
 mod driver;
 mod formats;
+#[cfg(unix)]
+mod hooks;
+mod merges;
 mod paths;
 mod repository;
 mod revisions;

@@ -112,6 +112,46 @@ fn a_file_outside_a_sparse_checkout_is_read_from_the_index() {
 }
 
 #[test]
+fn a_change_outside_the_cone_of_a_sparse_index_is_found() {
+    let repository = Repository::of(&[("far/away/a.flip", "a"), ("near/b.flip", "b")]);
+    repository.commit(&[("far/away/a.flip", "c")]);
+    repository.git(&["sparse-checkout", "set", "--sparse-index", "near"]);
+    repository.git(&["reset", "--soft", "HEAD~"]);
+    let index = || std::fs::read(repository.path(".git/index")).unwrap();
+    let before = index();
+    for arguments in [&["--staged"][..], &[], &["--staged", "--", "*/a.flip"]] {
+        let ran = repository.review(arguments).exits(1).lists(&["different far/away/a.flip"]);
+        assert_eq!(ran.stderr, "");
+    }
+    assert!(index() == before);
+}
+
+#[test]
+fn a_path_is_looked_for_in_the_versions_under_review() {
+    let repository = Repository::of(&[("old/a.flip", "a"), (".gitignore", "ignored*")]);
+    repository.commit(&[]);
+    repository.remove("old/a.flip");
+    repository.commit(&[("late.flip", "b")]);
+    repository.write("ignored.flip", "c").write("untracked.flip", "d");
+    repository.git(&["clone", "--bare", ".", "bare"]);
+    for folder in ["", "bare"] {
+        let review = |path| repository.review_in(folder, &["HEAD~2", "HEAD~", "--", path]).exits(0);
+        for path in ["old", "old/a.flip", "*.flip", ":!*", ":(glob,exclude)**"] {
+            assert_eq!(review(path).stderr, "", "{path}");
+        }
+        review("odl").says("no file matches `odl`");
+    }
+    let unread: [&[&str]; 3] = [
+        &["HEAD~2", "HEAD~", "--", "late.flip"],
+        &["--", "ignored.flip"],
+        &["--staged", "--", "untracked.flip"],
+    ];
+    for arguments in unread {
+        repository.review(arguments).exits(0).says("is in neither of the versions");
+    }
+}
+
+#[test]
 fn a_file_with_the_same_text_is_left_out() {
     let repository = Repository::of(&[("touched.flip", "if {\n"), ("crlf.flip", "if {\n")]);
     repository.touch("touched.flip");

@@ -32,13 +32,16 @@ fn each_form_compares_its_two_versions() {
         (&["..main"], "topic", "main", "between HEAD and main"),
         (&["main...topic"], "base", "topic", "in topic since it left main"),
         (&["main..."], "base", "topic", "in HEAD since it left main"),
+        (&["main^!"], "base", "main", "and main"),
+        (&["topic^-"], "base", "topic", "between topic^ and topic"),
+        (&["topic^-1"], "base", "topic", "between topic^1 and topic"),
         (&["...main"], "base", "main", "in main since it left HEAD"),
     ];
     for (arguments, old, new, sides) in forms {
         (repository.review(arguments).exits(1))
             .says(&format!("returns {old} here"))
             .says(&format!("returns {new} instead"))
-            .says(&format!("1 file changed {sides}: 1 different"));
+            .says(&format!(" {sides}: 1 different"));
     }
 }
 
@@ -93,6 +96,7 @@ fn bad_revisions_are_explained() {
         (&["q.flip"], "to review a path, put `--` before it"),
         (&["../p.flip"], "to review a path, put `--` before it"),
         (&["main..topic", "v1"], "give a range by itself"),
+        (&["v1", "main", "topic"], "more than two revisions"),
         (&["HEAD:p.flip"], "is not a commit"),
         (&["--staged", "main..topic"], "--staged compares the index"),
     ];
@@ -110,7 +114,7 @@ fn a_shallow_clone_is_told_to_fetch_more() {
     repository.git(&["clone", "--depth=1", "--no-single-branch", "--no-tags", &url, "shallow"]);
     let review = |range: &str| repository.review_in("shallow", &[range]);
     review("origin/main...HEAD").exits(2).says("lacks the merge base").says("--unshallow");
-    for missing in ["HEAD~", repository.git(&["rev-parse", "HEAD~"]).stdout.trim()] {
+    for missing in ["HEAD~", "HEAD^!", repository.git(&["rev-parse", "HEAD~"]).stdout.trim()] {
         review(missing).exits(2).says("this is a shallow clone");
     }
     review("origin/main..HEAD").exits(1);
@@ -145,20 +149,22 @@ fn an_unmerged_file_is_an_error_that_hides_no_other() {
     repository.review(&["main", "side"]).exits(1).lists(&["different a.flip"]);
 }
 
-#[cfg(unix)]
 #[test]
-fn the_hook_stops_a_commit_that_changes_behaviour() {
-    use std::os::unix::fs::PermissionsExt;
+fn one_commit_is_compared_with_its_parent() {
+    let repository = history();
+    repository.review(&["v1^!"]).exits(0).lists(&["added p.flip"]);
+    repository.review(&["v1^-"]).exits(2).says("unknown revision `v1^`");
+    repository.review(&["main^!", "topic"]).exits(2).says("give a range by itself");
+    repository.review(&["main^{tree}^!"]).exits(2).says("is not a commit");
+}
 
-    let definition = include_str!("../../../.pre-commit-hooks.yaml");
-    let entry = definition.lines().find_map(|line| line.trim().strip_prefix("entry: ")).unwrap();
-    let repository = Repository::changing("a.flip", "a", "b");
-    repository.write(".git/hooks/pre-commit", format!("#!/bin/sh\n{entry}\n"));
-    let hook = repository.path(".git/hooks/pre-commit");
-    std::fs::set_permissions(hook, PermissionsExt::from_mode(0o755)).unwrap();
-    // With `--all`, git hands the hook an index of its own.
-    let commit = || repository.try_git(&["commit", "--all", "--message=Refactor"]);
-    commit().exits(1).says("different   a.flip");
-    repository.write("a.flip", "skip; a");
-    commit().exits(0).says("equivalent  a.flip");
+#[test]
+fn the_remedy_that_git_offers_is_passed_on() {
+    let repository = history();
+    let mut review = repository.command(BINARY);
+    review.arg("review").env("GIT_TEST_ASSUME_DIFFERENT_OWNER", "1");
+    finish(&mut review, b"")
+        .exits(2)
+        .says("dubious ownership")
+        .says("git config --global --add safe.directory /");
 }

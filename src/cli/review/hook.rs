@@ -1,0 +1,94 @@
+//! A review as a hook of pre-commit, which appends the files to check to the command line.
+//!
+//! They cannot serve as pathspecs: they follow the user's own arguments with no `--` between, and
+//! never include the old name of a renamed file.
+
+use std::collections::BTreeSet;
+use std::ffi::{OsStr, OsString};
+use std::path::{Component, Path, PathBuf};
+
+use crate::base::diagnostic::{Code, Diagnostic};
+use crate::cli::args::ReviewArgs;
+use crate::cli::git::{self, Change, GitResult, Newer, Range};
+use crate::cli::input::is_program;
+
+pub struct Hook {
+    root: PathBuf,
+    /// The programs that pre-commit has named, from the root. `None` if it passes no names.
+    files: Option<BTreeSet<PathBuf>>,
+}
+
+impl Hook {
+    /// Also gives the range, and the user's own pathspecs.
+    pub fn new(args: &ReviewArgs) -> GitResult<(Self, Range, Vec<OsString>)> {
+        let (root, folder) = (git::work_tree()?, git::current_folder()?);
+        let (revision, names) = match &args.revisions[..] {
+            [first, rest @ ..] if names_revision(first)? => (std::slice::from_ref(first), rest),
+            all => (&[][..], all),
+        };
+        let (named_late, pathspecs): (Vec<_>, Vec<_>) =
+            args.paths.iter().cloned().partition(|path| is_file(path));
+        let names: Vec<&Path> = names.iter().chain(&named_late).map(Path::new).collect();
+        let programs = names.iter().filter(|name| is_program(name));
+        let files: BTreeSet<_> =
+            programs.map(|name| from_root(&folder, name)).collect::<Result<_, _>>()?;
+
+        let mut range = Range::new(revision, true)?;
+        // pre-commit puts unstaged edits aside, but not under --all-files and --files.
+        if matches!(range.new, Newer::Index) && !git::unstaged()?.is_disjoint(&files) {
+            range.new = Newer::WorkTree;
+        }
+        Ok((Self { root, files: (!names.is_empty()).then_some(files) }, range, pathspecs))
+    }
+
+    /// Drops the changes that pre-commit's settings exclude.
+    pub fn narrow(&self, changes: &mut Vec<Change>) {
+        let Some(files) = &self.files else { return };
+        // It names only what is on disk, so it cannot be asked about the rest.
+        let is_on_disk = |path: &Path| is_file(self.root.join(path).as_os_str());
+        changes.retain(|change| files.contains(change.path()) || !is_on_disk(change.path()));
+    }
+
+    /// The named files that have no change to review, as most have under `--all-files`.
+    pub fn unchanged(
+        &self,
+        changes: &[Change],
+        pathspecs: &[OsString],
+    ) -> GitResult<Vec<git::Version>> {
+        let changed: BTreeSet<&Path> = changes.iter().map(Change::path).collect();
+        let tracked = git::tracked(pathspecs)?;
+        let files = self.files.iter().flatten().filter(|file| tracked.contains(*file));
+        let unchanged = files.filter(|file| !changed.contains(file.as_path()));
+        Ok(unchanged.map(|file| git::Version::on_disk(file.clone(), &self.root)).collect())
+    }
+}
+
+/// Keeps a file whose name starts with a dash from being read as an option.
+pub fn protect_files(mut arguments: Vec<OsString>) -> Vec<OsString> {
+    let from_flag = arguments.iter_mut().skip_while(|argument| *argument != "--pre-commit");
+    for argument in from_flag.skip(1) {
+        if argument.as_encoded_bytes().starts_with(b"-") && is_file(argument) {
+            *argument = Path::new(".").join(&argument).into();
+        }
+    }
+    arguments
+}
+
+fn names_revision(argument: &OsStr) -> GitResult<bool> {
+    let is_known = || git::is_revision(&argument.to_string_lossy());
+    Ok(!is_program(Path::new(argument)) && (!is_file(argument) || is_known()?))
+}
+
+fn is_file(path: &OsStr) -> bool {
+    Path::new(path).symlink_metadata().is_ok_and(|metadata| !metadata.is_dir())
+}
+
+fn from_root(folder: &Path, name: &Path) -> Result<PathBuf, Diagnostic> {
+    let parts = name.components().filter(|&part| part != Component::CurDir);
+    if is_file(name.as_os_str()) && parts.clone().all(|part| matches!(part, Component::Normal(_))) {
+        return Ok(folder.components().chain(parts).collect());
+    }
+    let message = format!("`{}` is no file within the current folder", name.display());
+    let help = "--pre-commit is for pre-commit's hooks: leave it out, and put paths after `--`";
+    Err(Diagnostic::error(Code::Usage, message, help))
+}

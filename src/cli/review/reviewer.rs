@@ -1,0 +1,99 @@
+//! The review of one file.
+
+use std::io;
+
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::Source;
+use crate::check::{Options, Verdict};
+use crate::cli::console::Console;
+use crate::cli::git::{Change, Incoming, Merge, Version};
+use crate::compare::{Comparison, Delta, compare};
+use crate::report::review::File;
+
+pub struct Reviewer<'a> {
+    pub options: Options,
+    pub merge: Merge,
+    pub console: &'a Console,
+}
+
+impl Reviewer<'_> {
+    /// `None` if the file turns out not to have changed.
+    pub fn review(&self, change: &Change) -> Option<File> {
+        let path = change.path().to_owned();
+        match change {
+            Change::Deleted(_) => Some(File::whole(path, Delta::Deleted)),
+            Change::Unmerged(_) => Some(File::unmerged(path, self.options.semantics)),
+            Change::Added(new) => match self.merge.incoming(None, &path).split_first() {
+                Some((first, others)) => self.review_merged(&first.tip, others, new),
+                None => Some(File::whole(path, Delta::Added)),
+            },
+            Change::Modified([old, new]) => {
+                self.review_merged(old, &self.merge.incoming(Some(&old.path), &path), new)
+            }
+        }
+    }
+
+    /// The errors of a file that has no other version. A limit is none: nothing is being decided.
+    pub fn errors(&self, version: &Version) -> Vec<Diagnostic> {
+        let source = version.source(version.read());
+        let comparison = self.compare(&[source.clone(), source]);
+        let mut diagnostics = File::new(version.path.clone(), None, comparison).diagnostics();
+        diagnostics.retain(|found| found.is_error() && !found.code.is_limit());
+        diagnostics
+    }
+
+    /// Compares `new` with the parent that it should behave like. Outside a merge that is `ours`.
+    fn review_merged(&self, ours: &Version, incoming: &[&Incoming], new: &Version) -> Option<File> {
+        if let Some(baseline) = self.baseline(ours, incoming) {
+            return self.review_against(baseline, new);
+        }
+        // It is expected to differ from each parent, but must still be a program.
+        let file = self.review_against(ours, new)?;
+        let has_error = file.reports().any(|(_, report)| report.verdict == Verdict::Error);
+        Some(if has_error { file } else { File::changed_on_both_branches(file.path) })
+    }
+
+    /// A three-way merge of behaviours: the version of the one branch that changed the file's, if
+    /// any did. `None` if two changed it in different ways.
+    fn baseline<'v>(&self, ours: &'v Version, incoming: &[&'v Incoming]) -> Option<&'v Version> {
+        incoming.iter().try_fold(ours, |baseline, Incoming { base, tip }| {
+            let is_like_base = |other| base.as_ref().is_some_and(|base| self.agree(base, other));
+            if is_like_base(baseline) {
+                Some(tip)
+            } else {
+                (is_like_base(tip) || self.agree(baseline, tip)).then_some(baseline)
+            }
+        })
+    }
+
+    fn agree(&self, old: &Version, new: &Version) -> bool {
+        let (before, after) = (old.read(), new.read());
+        is_same_text(&before, &after)
+            || (self.compare(&[old.source(before), new.source(after)]).reports())
+                .all(|(_, report)| report.verdict == Verdict::Equivalent)
+    }
+
+    fn review_against(&self, old: &Version, new: &Version) -> Option<File> {
+        let renamed_from = (old.path != new.path).then(|| old.path.clone());
+        let (before, after) = (old.read(), new.read());
+        if renamed_from.is_none() && is_same_text(&before, &after) {
+            return None;
+        }
+        let comparison = self.compare(&[old.source(before), new.source(after)]);
+        Some(File::new(new.path.clone(), renamed_from, comparison))
+    }
+
+    fn compare(&self, versions: &[Source; 2]) -> Comparison {
+        compare(versions, &self.options, || self.console.budget(self.options.limits))
+    }
+}
+
+/// git may have turned LF into CRLF on checking the file out.
+fn is_same_text(old: &io::Result<Vec<u8>>, new: &io::Result<Vec<u8>>) -> bool {
+    fn lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
+        text.split(|&byte| byte == b'\n').map(|line| line.strip_suffix(b"\r").unwrap_or(line))
+    }
+    let (Ok(old), Ok(new)) = (old, new) else { return false };
+    // In UTF-16 these bytes may be half of any character.
+    old == new || !old.contains(&0) && lines(old).eq(lines(new))
+}
