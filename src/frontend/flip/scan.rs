@@ -1,6 +1,8 @@
 //! One pass over the characters before parsing. It finds what a parser reports badly or not at
 //! all: brackets that do not pair up, nesting past the limit, and characters that deceive.
 
+use std::cell::OnceCell;
+
 use crate::base::budget::{MAX_NESTING, too_deep};
 use crate::base::diagnostic::{Code, Diagnostic, MAX_ERRORS};
 use crate::base::encoding::is_invisible;
@@ -25,6 +27,8 @@ struct Scan<'a> {
     /// The first `{` whose `}` is indented less than its own line. If a brace is missing, it is
     /// likely to be this one's.
     suspect: Option<Opener>,
+    /// Whether the text has `[0m`, once that has been asked.
+    has_reset: OnceCell<bool>,
     errors: Vec<Diagnostic>,
 }
 
@@ -43,6 +47,7 @@ impl Scan<'_> {
         while let Some(&byte) = bytes.get(at) {
             at = match byte {
                 b'\n' => self.start_line(at + 1)?,
+                b'\x1B' | b'[' if let Some(error) = self.colour_code(at) => return Err(error),
                 b'(' | b'[' | b'{' => self.open(byte, at)?,
                 b')' | b']' | b'}' => self.close(byte, at)?,
                 b'"' | b'\'' => self.string(byte, at)?,
@@ -131,6 +136,32 @@ impl Scan<'_> {
         })
     }
 
+    /// Coloured text has many codes, each with a bracket of its own, so the first stands for all.
+    fn colour_code(&self, start: usize) -> Option<Diagnostic> {
+        let rest = &self.text[start..];
+        let is_parameter = |c: char| c.is_ascii_digit() || ";:?".contains(c);
+        let (after, pattern) = match rest.strip_prefix('\x1B') {
+            Some(code) => {
+                let last = code.strip_prefix(['[', '('])?.trim_start_matches(is_parameter);
+                let after = last.strip_prefix(|c: char| c.is_ascii_alphabetic())?;
+                (after, r"\e[[(][0-9;:?]*[A-Za-z]")
+            }
+            // A log viewer drops the escape character, or shows it. `[5m` alone may be a duration,
+            // so the text must also have the code that ends a colour.
+            None => {
+                let code = rest.strip_prefix('[')?.strip_prefix(|c: char| c.is_ascii_digit())?;
+                let after = code.trim_start_matches(is_parameter).strip_prefix('m')?;
+                let has_reset = *self.has_reset.get_or_init(|| self.text.contains("[0m"));
+                has_reset.then_some((after, r"(\^\[|␛)?\[[0-9][0-9;:?]*m"))?
+            }
+        };
+        let help = format!(
+            "copy it again with colour off, or remove them all: `perl -pi -e 's/{pattern}//g' FILE`"
+        );
+        let error = Diagnostic::error(Code::ColourCode, "the text has terminal colour codes", help);
+        Some(error.at(Span::new(start..self.text.len() - after.len())))
+    }
+
     /// A character that is not printable ASCII, outside strings and comments.
     fn unusual(&mut self, at: usize) -> usize {
         const CURLY: [char; 8] = ['“', '”', '„', '‘', '’', '‚', '«', '»'];
@@ -173,4 +204,29 @@ fn unclosed(opener: Opener) -> Diagnostic {
 
 fn single(offset: usize) -> Span {
     Span::new(offset..offset + 1)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn codes(text: &str) -> Vec<Code> {
+        check(text).iter().map(|error| error.code).collect()
+    }
+
+    #[test]
+    fn colour_codes_are_named_once() {
+        let coloured = "%[1;35mif%[0m a {\n    %[32msend%[0m(%[38;5;2m\"x\"%[0m)\n}\n";
+        for escape in ["\x1B", "^[", "␛", ""] {
+            assert_eq!(codes(&coloured.replace('%', escape)), [Code::ColourCode], "{escape:?}");
+        }
+        assert_eq!(codes("p\x1B(B\x1B[m\x1B[K"), [Code::ColourCode]);
+    }
+
+    #[test]
+    fn what_only_looks_like_a_colour_code_is_not_named() {
+        assert_eq!(codes("log(\"\x1B[31mred\x1B[0m\") // \x1B[1m"), []);
+        assert_eq!(codes("wait([5m]); a[m] = b[0]"), []);
+        assert_eq!(codes("p\x1Bq"), [Code::InvisibleCharacter]);
+    }
 }
