@@ -1,5 +1,6 @@
 //! Tests of the reference and the generators themselves. None of them runs the engine.
 
+use fastrand::Rng;
 use serde_json::json;
 
 use crate::judge::{Answer, Class, Question, replay};
@@ -66,18 +67,35 @@ fn rewrites_keep_what_they_promise() {
     }
 }
 
+/// A fuzzer's input can repeat one byte, and is followed by zeros once it runs out.
 #[test]
 fn generation_ends_on_constant_choices() {
-    struct Always(usize);
-    impl Choices for Always {
+    /// Seeded choices at first, and then always the same one.
+    struct Stuck<'a> {
+        rng: &'a mut Rng,
+        seeded: usize,
+        constant: usize,
+        made: usize,
+    }
+
+    impl Choices for Stuck<'_> {
         fn below(&mut self, bound: usize) -> usize {
-            self.0.min(bound - 1)
+            self.made += 1;
+            assert!(self.made < 20_000, "generation goes on and on at choice {}", self.constant);
+            if self.made <= self.seeded {
+                return self.rng.below(bound);
+            }
+            self.constant.min(bound - 1)
         }
     }
 
-    for choice in 0..24 {
-        term_pair(&mut Always(choice));
-        program_pair(&mut Always(choice), Hazards::Include);
+    for constant in 0..32 {
+        let mut seeded = [0, 10, 40].into_iter().cycle();
+        for_seeds(3, |rng| {
+            let seeded = seeded.next().unwrap();
+            term_pair(&mut Stuck { rng, seeded, constant, made: 0 });
+            program_pair(&mut Stuck { rng, seeded, constant, made: 0 }, Hazards::Include);
+        });
     }
 }
 
