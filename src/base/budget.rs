@@ -60,6 +60,10 @@ pub struct Budget {
     /// Work since the clock was last read. Threads may lose each other's updates, which only
     /// delays a reading, and a plain store is much cheaper than an atomic addition.
     unchecked: AtomicU64,
+    /// Work up to the last reading of the clock.
+    checked: AtomicU64,
+    /// The total of work at which [`Self::within`] stops its task.
+    ceiling: AtomicU64,
     /// Microseconds from the start to the next reading of the memory in use.
     next_memory_check: AtomicU64,
     phase: Mutex<&'static str>,
@@ -76,6 +80,8 @@ impl Budget {
             limits,
             started: Instant::now(),
             unchecked: AtomicU64::new(0),
+            checked: AtomicU64::new(0),
+            ceiling: AtomicU64::new(u64::MAX),
             next_memory_check: AtomicU64::new(MEMORY_INTERVAL_MICROS),
             phase: Mutex::new("reading"),
             observer,
@@ -99,6 +105,32 @@ impl Budget {
         if unchecked < CHECK_INTERVAL { Ok(()) } else { self.check() }
     }
 
+    /// Runs `task` as if time ran out after about `work` units. On one thread that is at the same
+    /// place in every run.
+    pub fn within<T>(&self, work: u64, task: impl FnOnce() -> Limited<T>) -> Limited<T> {
+        let outer = self.ceiling.fetch_min(self.settle().saturating_add(work), Relaxed);
+        let result = task();
+        self.ceiling.store(outer, Relaxed);
+        result
+    }
+
+    /// [`Self::within`], for a result that can be done without if any limit stops it.
+    pub fn attempt<T>(&self, work: u64, task: impl FnOnce() -> Limited<T>) -> Option<T> {
+        self.within(work, task).ok()
+    }
+
+    /// Starts a new interval between readings of the clock. Returns all the work so far.
+    fn settle(&self) -> u64 {
+        let total = self.total();
+        self.checked.store(total, Relaxed);
+        self.unchecked.store(0, Relaxed);
+        total
+    }
+
+    fn total(&self) -> u64 {
+        self.checked.load(Relaxed).saturating_add(self.unchecked.load(Relaxed))
+    }
+
     /// Fails if `count` states are too many.
     #[inline]
     pub fn admit_states(&self, count: usize) -> Limited<()> {
@@ -109,7 +141,9 @@ impl Budget {
     #[cold]
     pub fn check(&self) -> Limited<()> {
         let elapsed = self.started.elapsed();
-        if self.limits.timeout.is_some_and(|timeout| elapsed > timeout) {
+        if self.limits.timeout.is_some_and(|timeout| elapsed > timeout)
+            || self.total() > self.ceiling.load(Relaxed)
+        {
             return Err(Exhausted::Time);
         }
         let micros = elapsed.as_micros() as u64;
@@ -122,7 +156,7 @@ impl Budget {
                 observer(*self.phase.lock().unwrap_or_else(PoisonError::into_inner));
             }
         }
-        self.unchecked.store(0, Relaxed);
+        self.settle();
         Ok(())
     }
 

@@ -46,8 +46,8 @@ fn difference(
         let chosen = blame.most_relevant().into_iter();
         chosen.map(|(span, role)| (span, blame.cause(span, role))).collect()
     });
-    let (has_rounds, is_quantified) = Default::default();
-    Ok(Difference { kind, steps, probabilities, causes, has_rounds, is_quantified })
+    let (has_rounds, is_quantified, outcomes) = Default::default();
+    Ok(Difference { kind, steps, probabilities, causes, has_rounds, is_quantified, outcomes })
 }
 
 fn named_step(step: replay::Step, model: &Model) -> Limited<NamedStep> {

@@ -4,6 +4,7 @@ use smallvec::SmallVec;
 
 use crate::base::rational::Rational;
 use crate::base::source::Span;
+use crate::outcomes::comparison::OutcomeComparison;
 use crate::outcomes::event::NamedEvent;
 use crate::term::operator::Comparison;
 
@@ -17,6 +18,8 @@ pub struct Difference {
     pub has_rounds: [bool; 2],
     /// Whether the report is to say how large the difference is.
     pub is_quantified: bool,
+    /// How the two programs end, if it is quantified and they have no open test.
+    pub outcomes: Option<OutcomeComparison>,
 }
 
 /// What the probabilities are of.

@@ -19,6 +19,7 @@ use crate::decide::bisimulation::{Bisimulation, Quotient};
 use crate::decide::trace::{self, Finding, Run};
 use crate::explain::{timing, witness};
 use crate::logic::Logic;
+use crate::outcomes::comparison::compare_outcomes;
 use crate::pipeline::{Input, Log, Model, Stats, timed};
 
 /// How to run a [`check()`]. Start from the default and set what you need.
@@ -76,8 +77,12 @@ pub(crate) fn check_input(input: Input, options: &Options, budget: &Budget) -> R
     let mut findings = Findings::default();
     if let Some(mut model) = Model::load(input, &options.assume, budget, &mut log) {
         let finished = findings.investigate(&mut model, options, &mut log);
-        if let Some(difference) = &mut findings.difference {
-            difference.is_quantified = options.quantify;
+        if let Some(difference) = findings.difference.as_mut().filter(|_| options.quantify) {
+            budget.begin("comparing outcomes");
+            let (programs, logic) = model.split();
+            difference.is_quantified = true;
+            difference.outcomes =
+                timed(&mut log.stats.explain, || compare_outcomes(programs, logic));
         }
         log.stats.solver_calls = model.logic.solver_calls;
         log.note(finished, budget);

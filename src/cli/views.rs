@@ -18,18 +18,21 @@ use crate::automaton::reach::reach;
 use crate::base::budget::{Budget, Exhausted, Limited};
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::decide::bisimulation::{Bisimulation, agreement};
-use crate::outcomes::endings::{Endings, fates};
+use crate::outcomes::averages::averages;
+use crate::outcomes::endings::{Endings, endings};
+use crate::outcomes::open_tests::{OpenTests, open_tests};
+use crate::outcomes::table::{AverageTable, OutcomeTable};
 use crate::outcomes::transitions::{GuardForm, transitions};
 use crate::pipeline::{Input, Log, Model, Terms};
 use crate::report::distance::Distance;
-use crate::report::distribution::{self, Table};
+use crate::report::distribution::{self, DistributionJson, OpenTestsJson};
 use crate::report::listing::Listing;
 use crate::report::notation::{GuardWriter, Notation};
 use crate::report::picture::Picture;
 use crate::report::style::counted;
 use crate::report::{equations, json, terms};
 
-/// What a view prints.
+/// What a view prints. With an error in the log, it is only part of an answer.
 enum Output {
     Text(String),
     /// It holds the warnings too.
@@ -75,6 +78,10 @@ impl<'a> Request<'a> {
         Ok(model)
     }
 
+    fn names(&self) -> Vec<String> {
+        self.input.sources().iter().map(|source| source.name().to_owned()).collect()
+    }
+
     fn json(&self, body: impl Serialize) -> Output {
         Output::Json(json::result(body, &self.log.diagnostics))
     }
@@ -106,6 +113,7 @@ fn show(
     let input = Input::Flip { sources: &sources, entry: options.entry.as_deref() };
     let mut request = Request { input, assumptions: &options.assume, budget, log: Log::default() };
     let output = view(&mut request);
+    let status = if request.log.has_errors() { Status::BadInput } else { Status::Done };
     let mut diagnostics = request.log.diagnostics;
     match output {
         Ok(Output::Json(text)) => console.print(&text),
@@ -122,7 +130,7 @@ fn show(
             return console.fail(&diagnostics, as_json);
         }
     }
-    Status::Done
+    status
 }
 
 pub fn lower(args: &LowerArgs, console: &Console) -> Status {
@@ -153,28 +161,53 @@ pub fn lower(args: &LowerArgs, console: &Console) -> Status {
 
 pub fn dist(args: &DistArgs, console: &Console) -> Status {
     show(&args.files, &args.reading, args.format == Format::Json, console, |request| {
-        let model = &mut request.model()?;
-        let sources = request.input.sources();
-        request.budget.begin("solving");
+        let mut model = request.model()?;
+        let ((programs, logic), budget) = (model.split(), request.budget);
+        let names = request.names();
+        budget.begin("solving");
         let mut columns = Vec::new();
-        for (side, source) in sources.iter().enumerate() {
-            let (programs, logic) = model.split();
-            match fates(programs, side, logic)? {
+        for program in 0..names.len() {
+            match endings(programs, program, logic)? {
                 Endings::Known(known) => columns.push(known),
-                Endings::Depend(tests) => {
-                    return Err(Failure::Refused(
-                        distribution::open_tests(&tests, side, model).within(source),
-                    ));
+                Endings::Depend(literals) => {
+                    let open = open_tests(programs, &literals, logic);
+                    return Ok(dist_by_cases(&open, request, args.format, console));
                 }
             }
         }
-        let names = sources.iter().map(|source| source.name().to_owned()).collect();
-        let table = Table::new(names, &columns, &model.values, request.budget)?;
-        Ok(match args.format {
-            Format::Human => Output::Text(table.text(console.style, request.budget)?),
-            Format::Json => request.json(table),
+        // All that a limit can stop comes before the averages, which may use up the time.
+        let outcomes = &OutcomeTable::new(&Vec::from_iter(&columns), programs.values, budget)?;
+        let text = (args.format == Format::Human)
+            .then(|| distribution::outcomes(outcomes, &names, console.style, budget))
+            .transpose()?;
+        budget.begin("counting actions");
+        let columns = columns.iter().enumerate();
+        let columns = columns.map(|(program, endings)| averages(programs, program, endings, logic));
+        let averages =
+            &AverageTable::new(&Vec::from_iter(&Vec::from_iter(columns)), programs.values);
+        Ok(match text {
+            Some(text) => {
+                Output::Text(text + &distribution::averages(averages, &names, console.style))
+            }
+            None => request.json(DistributionJson { outcomes, averages }),
         })
     })
+}
+
+/// Logs the error that the answer depends on open tests, and gives the answer in each case of them.
+fn dist_by_cases(
+    open: &OpenTests,
+    request: &mut Request,
+    format: Format,
+    console: &Console,
+) -> Output {
+    request.log.diagnostics.push(distribution::open_tests_error(open, &request.input.sources()));
+    match format {
+        Format::Human => {
+            Output::Text(distribution::case_table(open, &request.names(), console.style))
+        }
+        Format::Json => request.json(OpenTestsJson::new(open)),
+    }
 }
 
 pub fn distance(args: &DistanceArgs, console: &Console) -> Status {

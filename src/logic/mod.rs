@@ -56,6 +56,14 @@ impl<'a> Logic<'a> {
         Ok(Some(logic))
     }
 
+    /// A copy in which `more` is assumed as well. Guards keep their ids.
+    pub fn assuming(&self, more: &[Guard], values: &Values) -> Limited<Option<Self>> {
+        self.budget.spend(256 + 16 * self.guards.gate_count())?;
+        let mut guards = self.guards.clone();
+        let assumption = guards.all(more.iter().copied().chain([self.assumption]));
+        Self::new(guards, values, assumption, self.budget)
+    }
+
     /// Bit i is set if sample atom i satisfies `guard`. Every sample satisfies the assumption.
     #[inline]
     pub fn samples(&mut self, guard: Guard) -> u64 {

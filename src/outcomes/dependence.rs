@@ -15,22 +15,22 @@ use crate::decide::explore::Explorer;
 use crate::logic::{Logic, Valuation};
 use crate::term::guard::Guard;
 
-/// Tests of one step that are tried for being beside the point.
+/// The tests of one step that are checked for being irrelevant.
 const MOST_TESTS_TRIED: usize = 32;
-/// Steps that change the fates, among which the one that needs the fewest tests is named.
+/// Of this many steps that change the endings, the one that needs the fewest tests is reported.
 const MOST_STEPS_COMPARED: usize = 32;
 
-/// Whether the fates under the usual atom hold under every sequence of atoms. They do exactly when
+/// Whether the endings under the baseline atom hold under every sequence of atoms. They do exactly when
 /// no single step changes them, and no atoms can keep a run going that would otherwise end.
 pub struct Dependence<'a> {
     pub automaton: &'a Automaton,
-    /// The fates from each state under the usual atom.
-    pub values: &'a Arena<State, Combination<Ending>>,
-    pub usual: Valuation,
+    /// The endings from each state under the baseline atom.
+    pub endings: &'a Arena<State, Combination<Ending>>,
+    pub baseline: Valuation,
 }
 
 impl Dependence<'_> {
-    /// Literals, false under the usual atom, that change the fates from one of `states`.
+    /// Literals, false under the baseline atom, that change the endings from one of `states`.
     pub fn find(
         &mut self,
         cfg: &Cfg,
@@ -39,7 +39,7 @@ impl Dependence<'_> {
     ) -> Limited<Option<Vec<Guard>>> {
         let mut explorer = Explorer::new(logic);
         let mut found = Vec::new();
-        // An early state's step may need further tests only to get to the one that matters.
+        // Late states first: an early step may need tests only to get to the one that matters.
         for &state in states.iter().rev() {
             found.extend(self.changed_by_a_step(state, &mut explorer, logic)?);
             if found.len() == MOST_STEPS_COMPARED
@@ -62,40 +62,40 @@ impl Dependence<'_> {
     ) -> Limited<Option<Vec<Guard>>> {
         let graph = &self.automaton.graph;
         let mut from = Unfolding::of([(self.automaton.derivatives[state], Rational::ONE)]);
-        // An outcome that no graph has. It leads back to the state with weight −1, so that the
-        // question is whether a combination is zero, as the explorer requires.
+        // The explorer only asks whether a combination is zero. So subtract the state's own endings,
+        // through a made-up outcome that leads back to it.
         from.settled.push((Outcome { event: Event::Fail, next: Some(state) }, -&Rational::ONE));
         let cancels = &mut |step: &_, _: &mut _, logic: &Logic| self.cancels(step, logic);
         let Some(snapshot) = explorer.counterexample(graph, logic, &from, cancels)? else {
             return Ok(None);
         };
         let guards = explorer.path.guards_of(snapshot);
-        // Put each test back to its usual value, if the step still changes the fates then.
+        // Put each test back to its baseline value, if the step still changes the endings then.
         let mut literals = self.literals(&guards, logic)?;
         for tried in 0..literals.len().min(MOST_TESTS_TRIED) {
             let mut trial = literals.clone();
-            trial[tried] = trial[tried].is(self.usual.holds(logic, trial[tried]));
+            trial[tried] = trial[tried].is(self.baseline.holds(logic, trial[tried]));
             let Some(atom) =
-                logic.atom(&trial)?.filter(|_| !self.unusual(&trial, logic).is_empty())
+                logic.atom(&trial)?.filter(|_| !self.deviations(&trial, logic).is_empty())
             else {
                 continue;
             };
             let step = Unfolder::default().under(graph, logic, &from, &mut Valuation::new(atom))?;
             literals = if self.cancels(&step, logic)? { literals } else { trial };
         }
-        Ok(Some(self.unusual(&literals, logic)))
+        Ok(Some(self.deviations(&literals, logic)))
     }
 
-    /// Whether the fates that `step` leads to add up to zero. Failure takes what the others leave.
+    /// Whether the endings that `step` leads to add up to zero. Failure is left out: it is the rest.
     fn cancels(&self, step: &Distribution, logic: &Logic) -> Limited<bool> {
         let mut total = Combination::new();
         for (outcome, weight) in step {
-            let mut fates = match outcome.next {
-                Some(next) => self.values[next].clone(),
+            let mut endings = match outcome.next {
+                Some(next) => self.endings[next].clone(),
                 None => [(Some(outcome.event), Rational::ONE)].into_iter().collect(),
             };
-            scale(&mut fates, weight, logic)?;
-            total.extend(fates.into_iter().filter(|(fate, _)| *fate != Some(Event::Fail)));
+            scale(&mut endings, weight, logic)?;
+            total.extend(endings.into_iter().filter(|(ending, _)| *ending != Some(Event::Fail)));
         }
         normalise(&mut total, logic)?;
         Ok(total.is_empty())
@@ -108,14 +108,14 @@ impl Dependence<'_> {
         states: &[State],
         logic: &mut Logic,
     ) -> Limited<Option<Vec<Guard>>> {
-        let can_end = |state: State| self.values[state].iter().any(|(fate, _)| fate.is_some());
+        let can_end = |state: State| self.endings[state].iter().any(|(ending, _)| ending.is_some());
         let endless = states
             .iter()
             .filter(|&&state| !can_end(state))
             .map(|&state| self.automaton.points[state]);
         let (on_cycle, may_leave) = (on_cycles(cfg, logic)?, may_always_leave(cfg, endless));
-        let mut kept = Arena::filled(false, self.values.len());
-        // For each state that may be one, the cases in which it certainly acts.
+        let mut kept = Arena::filled(false, self.endings.len());
+        // For each candidate, the cases in which it certainly acts, with the states that follow.
         let mut choices = Vec::new();
         for &state in states.iter().rev() {
             let point = self.automaton.points[state];
@@ -142,14 +142,13 @@ impl Dependence<'_> {
                 kept[*state]
             });
         }
-        // Under the usual atom these states can end, so one of them needs another to stay.
-        let needy = choices
-            .iter()
-            .rev()
-            .find(|(_, acting)| acting.iter().all(|&(guard, _)| !self.usual.holds(logic, guard)));
-        let Some((_, acting)) = needy else { return Ok(None) };
+        // Under the baseline atom these states can end, so one of them needs another to stay.
+        let deviating = choices.iter().rev().find(|(_, acting)| {
+            acting.iter().all(|&(guard, _)| !self.baseline.holds(logic, guard))
+        });
+        let Some((_, acting)) = deviating else { return Ok(None) };
         let literals = self.literals(&[acting[0].0], logic)?;
-        Ok(Some(self.unusual(&literals, logic)))
+        Ok(Some(self.deviations(&literals, logic)))
     }
 
     /// Literals that make all of `guards` true.
@@ -157,8 +156,9 @@ impl Dependence<'_> {
         Ok(logic.valuation(guards)?.justify(logic, guards))
     }
 
-    fn unusual(&mut self, literals: &[Guard], logic: &Logic) -> Vec<Guard> {
-        literals.iter().copied().filter(|&literal| !self.usual.holds(logic, literal)).collect()
+    /// Those of `literals` that are false under the baseline atom.
+    fn deviations(&mut self, literals: &[Guard], logic: &Logic) -> Vec<Guard> {
+        literals.iter().copied().filter(|&literal| !self.baseline.holds(logic, literal)).collect()
     }
 }
 
@@ -169,7 +169,7 @@ fn on_cycles(cfg: &Cfg, logic: &Logic) -> Limited<Arena<Point, bool>> {
     let mut components = Components::new(cfg.controls.len());
     for &start in &cfg.starts {
         components.search(start, edge, |members| {
-            // An action never follows itself with no point between.
+            // A loop has a head apart from its action, so a lone point repeats no action.
             members.iter().for_each(|&member| on_cycle[member] = members.len() > 1);
             logic.budget.spend(members.len())
         })?;

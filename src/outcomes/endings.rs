@@ -1,79 +1,127 @@
 //! How a program ends, whatever it does on the way.
 //!
-//! Under one fixed atom, actions are as good as silent, so the same elimination that solves silent
-//! loops gives the probability of each ending, and what is missing is acting for ever. That is the
-//! answer unless other atoms, changing at any action, could lead to another.
+//! The program is first solved under one atom, the *baseline*. Actions then change nothing, so the
+//! elimination that solves silent loops gives the probability of each ending, and the rest is
+//! acting for ever. That is the answer unless other atoms, changing at any action, could alter it.
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::ops::ControlFlow;
 
-use rustc_hash::FxHashMap;
-
 use super::Programs;
+use super::chain::{Chain, Component, leaves};
 use super::dependence::Dependence;
 use crate::automaton::cfg::{Cfg, Control, Point};
-use crate::automaton::graph::{Graph, Node, NodeId};
+use crate::automaton::graph::NodeId;
 use crate::automaton::reach::reach;
-use crate::automaton::unfold::{Combination, Distribution, mass, normalise, scale};
-use crate::automaton::{Event, derive};
+use crate::automaton::unfold::{Combination, Distribution, mass};
+use crate::automaton::{Event, State, derive};
 use crate::base::arena::Arena;
-use crate::base::budget::Limited;
+use crate::base::budget::{Budget, Exhausted, Limited};
 use crate::base::graph::Adjacency;
 use crate::base::rational::Rational;
-use crate::logic::{Logic, Valuation};
+use crate::logic::Logic;
 use crate::term::guard::Guard;
 
-/// An ending, or `None` for acting for ever.
+/// The event that ends a run, or `None` for acting for ever.
 pub type Ending = Option<Event>;
 
 pub enum Endings {
     Known(Combination<Ending>),
-    /// They change with these tests, each given as a literal.
+    /// They change with these tests, and perhaps others. There is one at least.
     Depend(Vec<Guard>),
 }
 
-pub fn fates(
-    Programs { cfg, probabilities, automaton, .. }: Programs,
-    program: usize,
-    logic: &mut Logic,
-) -> Limited<Endings> {
+pub fn endings(programs: Programs, program: usize, logic: &mut Logic) -> Limited<Endings> {
+    let Programs { cfg, automaton, .. } = programs;
+    if !has_open_tests(cfg, program, logic)? {
+        return endings_under_baseline(programs, program, logic).map(Endings::Known);
+    }
     let start = automaton.starts[program];
-    let mut usual = logic.valuation(&[])?;
-    let mut is_open = false;
-    for point in cfg.points_of(program) {
-        logic.budget.tick()?;
-        if let (false, Control::Test(guard, _)) = (is_open, cfg.controls[point]) {
-            is_open = logic.satisfiable(&[guard.is(!usual.holds(logic, guard))])?;
-        }
-    }
-    let states = if is_open {
-        reach(automaton, &[start], logic, |_| ControlFlow::Continue(()))?
-    } else {
-        vec![start]
-    };
-    let starts = states.iter().map(|&state| automaton.points[state]).collect();
-    let solved = derive(&without_actions(cfg, starts, &mut usual, logic), probabilities, logic)?;
-    let roots: Vec<NodeId> = solved.starts.iter().map(|&start| solved.derivatives[start]).collect();
-    let endings = endings(&solved.graph, &roots, logic)?;
-    if !is_open {
-        return Ok(Endings::Known(complete(&endings[&roots[0]], logic)?));
-    }
-
-    let mut values = Arena::filled(Combination::new(), automaton.derivatives.len());
-    for (&state, root) in states.iter().zip(roots) {
-        values[state] = complete(&endings[&root], logic)?;
-    }
-    let tests = Dependence { automaton, values: &values, usual }.find(cfg, &states, logic)?;
-    Ok(tests.map_or_else(|| Endings::Known(std::mem::take(&mut values[start])), Endings::Depend))
+    let mut baseline = logic.valuation(&[])?;
+    let states = reach(automaton, &[start], logic, |_| ControlFlow::Continue(()))?;
+    let solved = solve(programs, Chain::new(programs, &mut baseline, logic), &states, logic)?;
+    let mut endings = Arena::filled(Combination::new(), automaton.derivatives.len());
+    states.iter().zip(solved).for_each(|(&state, solved)| endings[state] = solved);
+    let tests = Dependence { automaton, endings: &endings, baseline }.find(cfg, &states, logic)?;
+    Ok(tests.map_or_else(|| Endings::Known(std::mem::take(&mut endings[start])), Endings::Depend))
 }
 
-/// `cfg` under one atom, with actions as jumps and failure as an ending of its own.
-fn without_actions(cfg: &Cfg, starts: Vec<Point>, atom: &mut Valuation, logic: &Logic) -> Cfg {
-    let decided = cfg.controls.values().map(|&control| match control {
-        Control::Test(guard, arms) => Control::Jump(arms[usize::from(!atom.holds(logic, guard))]),
-        other => other,
+/// Whether the assumptions leave any guard of the program undecided.
+pub fn has_open_tests(cfg: &Cfg, program: usize, logic: &mut Logic) -> Limited<bool> {
+    let mut baseline = logic.valuation(&[])?;
+    for point in cfg.points_of(program) {
+        logic.budget.tick()?;
+        if let Control::Test(guard, _) = cfg.controls[point]
+            && logic.satisfiable(&[guard.is(!baseline.holds(logic, guard))])?
+        {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+/// For a program with no open test, these are its endings.
+pub fn endings_under_baseline(
+    programs: Programs,
+    program: usize,
+    logic: &mut Logic,
+) -> Limited<Combination<Ending>> {
+    let chain = Chain::new(programs, &mut logic.valuation(&[])?, logic);
+    if let Some(ending) = only_ending(&chain, programs.cfg.starts[program], logic.budget)? {
+        return Ok(Combination::from_iter([(ending, Rational::ONE)]));
+    }
+    Ok(solve(programs, chain, &[programs.automaton.starts[program]], logic)?.swap_remove(0))
+}
+
+/// The ending of every run, if there is just one. A run of a finite chain enters a closed component
+/// with probability 1, so this needs no arithmetic, which the `broken` benchmarks would feel.
+fn only_ending(chain: &Chain, start: Point, budget: &Budget) -> Limited<Option<Ending>> {
+    enum Stop {
+        Several,
+        Limit(Exhausted),
+    }
+    impl From<Exhausted> for Stop {
+        fn from(exhausted: Exhausted) -> Self {
+            Self::Limit(exhausted)
+        }
+    }
+
+    let mut only = None;
+    let search = chain.components(&[start], budget, |Component { points, is_closed }| {
+        if !is_closed {
+            return Ok(());
+        }
+        let shown = points.iter().find_map(|&point| match chain.controls[point] {
+            Control::Show(event, next) => Some(next.is_none().then_some(event)),
+            _ => None,
+        });
+        let ending = shown.unwrap_or(Some(Event::Fail));
+        if *only.get_or_insert(ending) == ending { Ok(()) } else { Err(Stop::Several) }
     });
-    let controls: Arena<Point, Control> = decided.collect();
+    match search {
+        Ok(()) => Ok(only),
+        Err(Stop::Several) => Ok(None),
+        Err(Stop::Limit(exhausted)) => Err(exhausted),
+    }
+}
+
+/// The endings from each of `states`.
+fn solve(
+    programs: Programs,
+    chain: Chain,
+    states: &[State],
+    logic: &mut Logic,
+) -> Limited<Vec<Combination<Ending>>> {
+    // The passes over the whole cfg, here and in `Chain::new`.
+    logic.budget.spend(chain.controls.len())?;
+    let starts = states.iter().map(|&state| programs.automaton.points[state]).collect();
+    let solved = derive(&without_actions(chain, starts), programs.probabilities, logic)?;
+    let roots: Vec<NodeId> = solved.starts.iter().map(|&start| solved.derivatives[start]).collect();
+    let leaves = leaves(&solved.graph, &roots, logic)?;
+    roots.iter().map(|root| with_forever(&leaves[root], logic)).collect()
+}
+
+/// The chain with actions as jumps. Failure becomes an event, to tell it from acting for ever.
+fn without_actions(Chain { controls, .. }: Chain, starts: Vec<Point>) -> Cfg {
     // A point from which no event can be reached loops silently, and that is failure too.
     let edges = controls
         .iter()
@@ -97,44 +145,9 @@ fn without_actions(cfg: &Cfg, starts: Vec<Point>, atom: &mut Valuation, logic: &
     Cfg { controls: controls.collect(), starts, ..Cfg::default() }
 }
 
-/// The outcomes of `roots` in a graph with no guard. Each unfolds only as far as the roots below it.
-fn endings(
-    graph: &Graph,
-    roots: &[NodeId],
-    logic: &Logic,
-) -> Limited<FxHashMap<NodeId, Distribution>> {
-    let mut endings = FxHashMap::<NodeId, Distribution>::default();
-    for root in BTreeSet::from_iter(roots.iter().copied()) {
-        let (mut open, mut all) = (BTreeMap::from([(root, Rational::ONE)]), Distribution::new());
-        while let Some((node, weight)) = open.pop_last() {
-            logic.budget.spend(4 * weight.cost())?;
-            match (endings.get(&node), graph.nodes[node]) {
-                (Some(known), _) => {
-                    let mut part = known.clone();
-                    scale(&mut part, &weight, logic)?;
-                    all.extend(part);
-                }
-                (None, Node::Leaf(outcome)) => all.push((outcome, weight)),
-                (None, Node::Sum(factors, children)) => {
-                    for (factor, child) in
-                        factors.into_iter().zip(children).filter(|&(_, child)| child != Graph::ZERO)
-                    {
-                        *open.entry(child).or_insert(Rational::ZERO) +=
-                            &(&weight * &graph.weights[factor]);
-                    }
-                }
-                (None, Node::Zero | Node::Guard(..)) => {}
-            }
-        }
-        normalise(&mut all, logic)?;
-        logic.budget.spend(all.len())?;
-        endings.insert(root, all);
-    }
-    Ok(endings)
-}
-
-fn complete(endings: &Distribution, logic: &Logic) -> Limited<Combination<Ending>> {
-    let forever = (None, mass(endings, logic)?.complement());
-    let fates = endings.iter().map(|(outcome, weight)| (Some(outcome.event), weight.clone()));
-    Ok(std::iter::once(forever).chain(fates).filter(|(_, weight)| !weight.is_zero()).collect())
+/// Gives the missing probability to acting for ever.
+fn with_forever(finite: &Distribution, logic: &Logic) -> Limited<Combination<Ending>> {
+    let forever = (None, mass(finite, logic)?.complement());
+    let finite = finite.iter().map(|(outcome, weight)| (Some(outcome.event), weight.clone()));
+    Ok(std::iter::once(forever).chain(finite).filter(|(_, weight)| !weight.is_zero()).collect())
 }

@@ -1,9 +1,16 @@
-//! What one program does, whatever it is compared with.
+//! What programs do: their transitions, how they end, and how often they act.
 
+pub mod averages;
+mod chain;
+pub mod comparison;
+mod counts;
 mod dependence;
 pub mod endings;
 pub mod event;
-pub mod order;
+pub mod open_tests;
+mod order;
+mod scheduling;
+pub mod table;
 pub mod transitions;
 
 use crate::automaton::Automaton;

@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use super::distribution;
 use super::number::contrast;
 use super::snippet::{Label, snippet};
 use super::style::{Style, Tone, counted, listed, visible};
@@ -152,6 +153,8 @@ fn details(report: &Report, difference: &Difference, style: Style) -> String {
             "no observer could tell them apart; pass --semantics trace to compare runs only",
             style,
         );
+    } else if let Some(outcomes) = &difference.outcomes {
+        out += &distribution::comparison(outcomes, &report.names, style);
     }
     out
 }

@@ -10,7 +10,9 @@ use crate::base::encoding::is_invisible;
 use crate::base::source::{Source, Span};
 use crate::check::difference::{Difference, DifferenceKind, NamedStep};
 use crate::check::{Report, Verdict};
+use crate::outcomes::comparison::OutcomeComparison;
 use crate::outcomes::event::NamedEvent;
+use crate::outcomes::table::OutcomeTable;
 use crate::pipeline::Stats;
 
 const SCHEMA: u32 = 1;
@@ -73,6 +75,8 @@ pub struct Check<'a> {
     witness: Option<Witness<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     timing: Option<Witness<'a>>,
+    #[serde(flatten)]
+    outcomes: Option<&'a OutcomeTable>,
     diagnostics: Vec<Problem<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     stats: Option<&'a Stats>,
@@ -93,6 +97,10 @@ pub fn check(report: &Report) -> Check<'_> {
         observable: (report.verdict == Verdict::Different).then_some(observable),
         witness: witness(true),
         timing: witness(false),
+        outcomes: match report.difference.as_ref().and_then(|it| it.outcomes.as_ref()) {
+            Some(OutcomeComparison::Table(table)) => Some(table),
+            Some(OutcomeComparison::TooCostly) | None => None,
+        },
         diagnostics: problems(&report.diagnostics),
         stats: report.stats.as_ref(),
     }

@@ -6,6 +6,7 @@ pub mod distance;
 pub mod distribution;
 pub mod equations;
 mod event;
+mod grid;
 pub mod human;
 pub mod json;
 pub mod listing;

@@ -5,9 +5,13 @@ use crate::base::rational::Rational;
 
 /// A fraction with more bits than this is shown only as a decimal.
 const LONGEST_FRACTION: u64 = 70;
+/// The same, in a narrow column.
+const LONGEST_BRIEF: u64 = 20;
 /// A probability with more bits than this gets a decimal beside it.
 const LONGEST_PLAIN: u64 = 6;
 pub const USUAL_DIGITS: usize = 4;
+/// For the gap between two probabilities.
+pub const GAP_DIGITS: usize = 2;
 const MOST_DIGITS: usize = 24;
 /// The most zeros or nines in a row that a reader is asked to count.
 const LONGEST_RUN: i64 = 12;
@@ -17,6 +21,27 @@ const CLOSE: i64 = 100;
 /// "1/3", "3/1000 (0.003)" or "about 0.4142".
 pub fn probability(number: &Rational) -> String {
     probability_with(number, USUAL_DIGITS)
+}
+
+/// A mean or a count: "3", "147/10 (14.7)" or "about 224.96".
+pub fn quantity(number: &Rational, digits: usize) -> String {
+    match fraction(number) {
+        Some(whole) if number.is_integer() => whole,
+        Some(fraction) => format!("{fraction} ({})", decimal(number, digits)),
+        None => format!("about {}", decimal(number, digits)),
+    }
+}
+
+/// Numbers for the narrow cells of one row: short fractions, or else decimals with digits enough to
+/// tell them apart.
+pub fn brief(numbers: &[&Rational]) -> Vec<String> {
+    let pairs = numbers.iter().flat_map(|first| numbers.iter().map(move |second| (first, second)));
+    let digits = pairs.filter_map(|(first, second)| digits_apart(first, second)).max();
+    let text = |number: &&Rational| match number.bits() <= LONGEST_BRIEF {
+        true => number.to_string(),
+        false => format!("≈ {}", decimal(number, digits.unwrap_or(USUAL_DIGITS))),
+    };
+    numbers.iter().map(text).collect()
 }
 
 /// Two unequal probabilities, with digits enough to look unequal. The second also says how far it
@@ -39,14 +64,14 @@ pub fn digits_apart(first: &Rational, second: &Rational) -> Option<usize> {
 }
 
 /// ", which is 0.25 more", said of `second`.
-pub fn gap_clause(first: &Rational, second: &Rational) -> String {
+fn gap_clause(first: &Rational, second: &Rational) -> String {
     let direction = if second < first { "less" } else { "more" };
-    format!(", which is {} {direction}", gap(first, second))
+    format!(", which is {} {direction}", gap(first, second, GAP_DIGITS))
 }
 
 /// How far apart two numbers are.
-pub fn gap(first: &Rational, second: &Rational) -> String {
-    decimal(&(second - first).abs(), 2)
+pub fn gap(first: &Rational, second: &Rational, digits: usize) -> String {
+    decimal(&(second - first).abs(), digits)
 }
 
 /// The exact fraction, unless it is too long to take in.

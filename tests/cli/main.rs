@@ -1,6 +1,7 @@
 //! The command, driven as a user drives it.
 
 mod check;
+mod dist;
 mod input;
 mod limits;
 mod manual;

@@ -1,4 +1,4 @@
-//! `lower`, `automaton`, `equations`, `dist` and `distance`.
+//! `lower`, `automaton`, `equations` and `distance`.
 
 use serde_json::json;
 
@@ -91,67 +91,6 @@ fn a_diagram_that_mermaid_would_refuse_gets_a_warning() {
 }
 
 #[test]
-fn dist_tells_failing_from_acting_for_ever() {
-    let program = "choose { 1/2 => { while true { p } } 1/4 => { q; while true {} } 1/8 => { while flip() { r } } else => { return 1 } }";
-    let expected = json!([
-        { "kind": "return", "name": "1", "probability": "1/8" },
-        { "kind": "accept", "probability": "1/8" },
-        { "kind": "fail", "probability": "1/4" },
-        { "kind": "forever", "probability": "1/2" },
-    ]);
-    assert_eq!(view("dist", program, &JSON).json()["outcomes"], expected);
-}
-
-#[test]
-fn dist_puts_values_in_their_natural_order() {
-    let program = "var all = [10, [1, 10], -1/2, true, [1, 2], 2, false, \"x10\", \"x9\"]; return all[uniform(0, 8)]";
-    let report = view("dist", program, &JSON).json();
-    let names: Vec<_> =
-        report["outcomes"].as_array().unwrap().iter().map(|outcome| &outcome["name"]).collect();
-    assert_eq!(
-        names,
-        ["-1/2", "2", "10", "false", "true", "[1, 2]", "[1, 10]", "\"x9\"", "\"x10\""]
-    );
-}
-
-#[test]
-fn dist_names_exactly_the_open_tests_that_matter() {
-    for indifferent in [
-        "if a { p } else { q }; return 1",
-        "while a && flip() { p }; return 1",
-        "if a { p; return 1 }; return 1",
-    ] {
-        view("dist", indifferent, &[]).exits(0).says("return 1");
-    }
-    let dependent = [
-        "if noise { log }; if a { return 1 }",
-        "if noise { skip } else { log }; if !a { return 1 }",
-        // No one step changes the answer, but `a` can keep the run going for ever.
-        "while a { p }",
-        "while !a { p }",
-        // With `a` held at either value the answer is the same.
-        "if a { p; assert a }",
-    ];
-    for program in dependent {
-        let ran = view("dist", program, &[]).exits(2).says("depends on `a`, which");
-        assert!(!ran.stderr.contains("`noise`"));
-    }
-    view("dist", "while a { p }", &["--given", "a"]).exits(0).says("act for ever");
-}
-
-#[test]
-fn dist_compares_two_programs() {
-    let sandbox = crate::support::Sandbox::new();
-    sandbox.write("a.flip", "return uniform(0, 3) % 3").write("b.flip", "return uniform(0, 2)");
-    let report = sandbox.run(&["dist", "a.flip", "b.flip", "--format", "json"]).exits(0).json();
-    assert_eq!(
-        report["outcomes"][0],
-        json!({ "kind": "return", "name": "0", "left": "1/2", "right": "1/3" })
-    );
-    assert_eq!(report["total_variation"], "1/6");
-}
-
-#[test]
 fn distance_halves_with_each_step_of_agreement() {
     let sandbox = crate::support::Sandbox::new();
     for (left, right, distance) in
@@ -211,18 +150,4 @@ fn equations_that_could_not_be_read_back_are_refused() {
     view("equations", "for i in 0..8 { if flip(1e-3000) { return 1 } }", &[])
         .exits(3)
         .says("65536 bits");
-}
-
-#[test]
-fn tests_that_do_not_matter_do_not_slow_dist() {
-    let limits = ["--max-memory", "300MiB"];
-    view(
-        "dist",
-        "if a { p }; for i in 0..20000 { if flip(1 / (20001 - i)) { return i } }",
-        &limits,
-    )
-    .exits(0);
-    let steps: String =
-        (0..40).map(|i| format!("if t{i} {{ if flip(1/{}) {{ p }} }}\n", i + 2)).collect();
-    view("dist", format!("while true {{ {steps} q; if flip() {{ return 1 }} }}"), &limits).exits(0);
 }

@@ -5,6 +5,7 @@
 mod agreement;
 mod judge;
 mod laws;
+mod outcomes;
 mod reference;
 mod seeds;
 mod self_check;

@@ -133,8 +133,8 @@ fn the_knuth_yao_die_is_fair() {
     let face = |name: &str| (Some(Outcome::Return(name.to_owned())), ratio(1, 3));
     let both = pair(&die, &spin);
     let fair = Distribution::from_iter(["one", "two", "three"].map(face));
-    assert_eq!(both.left.endings(0), fair);
-    assert_eq!(both.right.endings(0), Distribution::certain(None));
+    assert_eq!(both.left.under(0).endings(), fair);
+    assert_eq!(both.right.under(0).endings(), Distribution::certain(None));
 }
 
 #[test]

@@ -1,16 +1,15 @@
-//! The commands that show a program: `equations`, `automaton`, `dist` and `distance`.
+//! The commands that show a program: `equations`, `automaton` and `distance`.
 
 use std::process::Command;
 
 use fastrand::Rng;
-use num_traits::{One, Zero};
+use num_traits::Zero;
 use probgkat::Verdict;
 use serde_json::Value as Json;
 
-use crate::judge::{OnFailure, Question, event, probability};
+use crate::judge::{OnFailure, Question, probability};
 use crate::reference::atom::{Atom, atoms};
 use crate::reference::automaton::Automaton;
-use crate::reference::distribution::Distribution;
 use crate::reference::generate::{
     Choices, Hazards, Keeps, Terms, mutate_term, program, program_pair, rewrite_term, term_pair,
 };
@@ -60,41 +59,6 @@ fn equivalent_programs_have_minimal_automata_of_one_size() {
 }
 
 #[test]
-fn dist_agrees_with_the_reference() {
-    #[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
-    enum Endings {
-        One,
-        Several,
-        WithForever,
-    }
-
-    for_seeds(400, |rng| {
-        let sample = Sample::new(rng);
-        let atom = rng.below(sample.atoms.len());
-        let given = conjunction(&sample.atoms[atom]);
-        let json = run_json(&["dist", "--given", &given], &[&sample.text]);
-        let _case = OnFailure(format!("{}--- given {given}\n{json}", sample.text));
-
-        let outcomes = json["outcomes"].as_array().expect("there are outcomes");
-        let reported = Distribution::from_iter(outcomes.iter().map(|outcome| {
-            let ending = (outcome["kind"] != "forever").then(|| event(outcome));
-            (ending, probability(&outcome["probability"]))
-        }));
-        assert!(reported.total().is_one(), "the outcomes do not add up to 1");
-        assert_eq!(reported, sample.automaton.endings(atom));
-        let distinct = reported.iter().count();
-        assert_eq!(distinct, outcomes.len(), "an outcome is idle or repeated");
-        match distinct {
-            _ if reported.contains(&None) => Endings::WithForever,
-            1 => Endings::One,
-            _ => Endings::Several,
-        }
-    })
-    .at_least(20, Endings::Several)
-    .at_least(4, Endings::WithForever);
-}
-
-#[test]
 fn distance_agrees_with_the_reference() {
     for_seeds(300, |rng| {
         let (left, right) = subject_pair(rng);
@@ -128,14 +92,14 @@ fn distance_is_an_ultrametric() {
 }
 
 /// A term or a program that has an automaton.
-struct Sample {
-    text: String,
-    atoms: Vec<Atom>,
-    automaton: Automaton,
+pub struct Sample {
+    pub text: String,
+    pub atoms: Vec<Atom>,
+    pub automaton: Automaton,
 }
 
 impl Sample {
-    fn new(rng: &mut Rng) -> Self {
+    pub fn new(rng: &mut Rng) -> Self {
         loop {
             let subject: Box<dyn Subject> = if rng.one_in(2) {
                 Box::new(program(rng, Hazards::Avoid))
@@ -151,7 +115,7 @@ impl Sample {
     }
 }
 
-fn subject_pair(rng: &mut Rng) -> (Box<dyn Subject>, Box<dyn Subject>) {
+pub fn subject_pair(rng: &mut Rng) -> (Box<dyn Subject>, Box<dyn Subject>) {
     if rng.one_in(2) {
         let (left, right, _) = program_pair(rng, Hazards::Avoid);
         (Box::new(left), Box::new(right))
@@ -161,7 +125,7 @@ fn subject_pair(rng: &mut Rng) -> (Box<dyn Subject>, Box<dyn Subject>) {
     }
 }
 
-fn conjunction(atom: &Atom) -> String {
+pub fn conjunction(atom: &Atom) -> String {
     let literal = |(test, &truth)| format!("{}({test})", if truth { "" } else { "!" });
     let literals = atom.iter().map(literal);
     (literals.reduce(|all, next| format!("{all} && {next}"))).unwrap_or_else(|| "true".to_owned())
@@ -177,13 +141,20 @@ fn distance(left: &dyn Subject, right: &dyn Subject) -> Rational {
     probability(&json["distance"])
 }
 
-fn run_json(arguments: &[&str], sources: &[&str]) -> Json {
+pub fn run_json(arguments: &[&str], sources: &[&str]) -> Json {
     let output = run(&[arguments, &["--format", "json"]].concat(), sources);
     serde_json::from_str(&output).expect("the output is JSON")
 }
 
-/// Runs the binary with a file for each source, expects status 0, and gives the standard output.
+/// Expects status 0, and gives the standard output.
 fn run(arguments: &[&str], sources: &[&str]) -> String {
+    let (status, output) = run_for_status(arguments, sources);
+    assert_eq!(status, 0, "{arguments:?} on\n{}---\n{output}", sources.join("---\n"));
+    output
+}
+
+/// Runs the binary with a file for each source, and gives its status and its standard output.
+pub fn run_for_status(arguments: &[&str], sources: &[&str]) -> (i32, String) {
     let folder = tempfile::tempdir().expect("a temporary folder can be made");
     let mut command = Command::new(env!("CARGO_BIN_EXE_probgkat"));
     command.args(arguments);
@@ -194,12 +165,6 @@ fn run(arguments: &[&str], sources: &[&str]) -> String {
     }
     let output = command.output().expect("the binary runs");
     let stdout = String::from_utf8(output.stdout).expect("the output is UTF-8");
-    assert!(
-        output.status.success(),
-        "{arguments:?} ended with {} on\n{}---\n{stdout}{}",
-        output.status,
-        sources.join("---\n"),
-        String::from_utf8_lossy(&output.stderr)
-    );
-    stdout
+    eprint!("{}", String::from_utf8_lossy(&output.stderr));
+    (output.status.code().expect("the binary is not killed"), stdout)
 }

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use num_traits::{One, Zero};
 
 use super::automaton::{Automaton, Derivative, Event, Outcome};
-use super::distribution::{Distribution, Summand, least_solution};
+use super::distribution::Distribution;
 use super::{Pair, Rational, ratio};
 
 /// The class of each state. Classes are numbered in the order of their first states.
@@ -40,17 +40,6 @@ impl Automaton {
     /// The number of states of the minimal automaton.
     pub fn class_count(&self) -> usize {
         BTreeSet::from_iter(self.refinement_chain().pop().into_iter().flatten()).len()
-    }
-
-    /// How runs end when the atom never changes. `None` is for those that act without end.
-    pub fn endings(&self, atom: usize) -> Distribution<Option<Event>> {
-        let equation = |state: usize| {
-            Ok(self.states[state][atom].map(|outcome| match outcome {
-                Outcome::Action(_, next) => Summand::Unknown(*next),
-                ending => Summand::Exit(Some(ending.event())),
-            }))
-        };
-        least_solution(0, None, equation).expect("no equation fails")
     }
 }
 

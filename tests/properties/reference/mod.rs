@@ -14,6 +14,7 @@ pub mod distribution;
 pub mod generate;
 pub mod interpreter;
 mod machine;
+pub mod outcomes;
 mod print;
 pub mod program;
 pub mod term;
