@@ -132,6 +132,7 @@ codes! {
     MemoryLimit = "memory-limit",
     TimeLimit = "time-limit",
     ValueLimit = "value-limit",
+    AssumedEncoding = "assumed-encoding",
     EmptyProgram = "empty-program",
     UntrackedDraw = "untracked-draw",
     UncalledProcedure = "uncalled-procedure",

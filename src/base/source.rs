@@ -5,37 +5,65 @@ use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use super::diagnostic::Diagnostic;
-use super::encoding;
+use super::encoding::{self, Decoded, Doubt, Encoding};
 
 /// The text of a program, with the name that reports call it by. Cloning is cheap.
 #[derive(Clone)]
-pub struct Source(Arc<File>);
+pub struct Source(Arc<Contents>);
 
-struct File {
+#[derive(Default)]
+struct Contents {
     name: String,
     /// With no byte-order mark, and `\n` for every line ending.
     text: String,
+    /// The offsets of the line endings that were a carriage return alone.
+    lone_returns: Vec<u32>,
     /// Why the text could not be had, if so. It is reported with the file's other errors.
-    flaw: Option<Diagnostic>,
+    failure: Option<Diagnostic>,
+    doubt: Option<Doubt>,
     index: OnceLock<LineIndex>,
 }
 
 impl Source {
     /// Takes a program as text, or as the bytes of a file in UTF-8, UTF-16 with a byte-order mark
-    /// or Windows-1252. Bytes that are no such text give an error when the source is checked.
+    /// or Windows-1252. Other bytes, outside comments, give an error when the source is checked.
     pub fn new(name: impl Into<String>, content: impl Into<Vec<u8>>) -> Self {
-        match encoding::decode(content.into()) {
-            Ok(text) => Self::with(name.into(), text, None),
-            Err(flaw) => Self::unreadable(name, flaw),
+        Self::decode(name.into(), content.into(), None)
+    }
+
+    /// Like [`Self::new`], with the `encoding` of a file that is not UTF-8.
+    pub(crate) fn decode(
+        name: String,
+        bytes: Vec<u8>,
+        encoding: Option<&'static Encoding>,
+    ) -> Self {
+        match encoding::decode(bytes, encoding) {
+            Ok(Decoded { text, doubt }) => {
+                let mut contents = Contents { name, text, doubt, ..Contents::default() };
+                contents.normalize_line_endings();
+                Self(Arc::new(contents))
+            }
+            Err(failure) => Self::unreadable(name, failure),
         }
     }
 
-    pub(crate) fn unreadable(name: impl Into<String>, flaw: Diagnostic) -> Self {
-        Self::with(name.into(), String::new(), Some(flaw))
+    pub(crate) fn unreadable(name: impl Into<String>, failure: Diagnostic) -> Self {
+        Self(Arc::new(Contents {
+            name: name.into(),
+            failure: Some(failure),
+            ..Contents::default()
+        }))
     }
 
-    fn with(name: String, text: String, flaw: Option<Diagnostic>) -> Self {
-        Self(Arc::new(File { name, text, flaw, index: OnceLock::new() }))
+    /// The same text at the same offsets, in lines as git counts them: a lone CR ends none.
+    pub(crate) fn as_in_git(&self) -> Self {
+        if self.0.lone_returns.is_empty() {
+            return self.clone();
+        }
+        let mut bytes = self.text().as_bytes().to_vec();
+        self.0.lone_returns.iter().for_each(|&offset| bytes[offset as usize] = b'\r');
+        let text = String::from_utf8(bytes).expect("one ASCII character has replaced another");
+        Self(Arc::new(Contents { name: self.name().to_owned(), text, ..Contents::default() }))
     }
 
     pub(crate) fn name(&self) -> &str {
@@ -50,8 +78,28 @@ impl Source {
         Arc::ptr_eq(&self.0, &other.0)
     }
 
-    pub(crate) fn flaw(&self) -> Option<&Diagnostic> {
-        self.0.flaw.as_ref()
+    /// Why there is no text at all, if so.
+    pub(crate) fn failure(&self) -> Option<&Diagnostic> {
+        self.0.failure.as_ref()
+    }
+
+    /// The error that keeps the text from being trusted, for a reader to whom all of it matters.
+    pub(crate) fn flaw(&self) -> Option<Diagnostic> {
+        self.flaw_outside([]).filter(Diagnostic::is_error)
+    }
+
+    /// An error or a warning, unless all that may be misread is in `comments`, which are in order.
+    pub(crate) fn flaw_outside(
+        &self,
+        comments: impl IntoIterator<Item = Span>,
+    ) -> Option<Diagnostic> {
+        let Some(doubt) = &self.0.doubt else { return self.0.failure.clone() };
+        let mut comments = comments.into_iter().peekable();
+        let &span = doubt.spans.iter().find(|span| {
+            while comments.next_if(|comment| comment.end < span.end).is_some() {}
+            comments.peek().is_none_or(|comment| span.start < comment.start)
+        })?;
+        Some(doubt.diagnostic(self.position(span.start).line).at(span))
     }
 
     pub(crate) fn position(&self, offset: u32) -> Position {
@@ -73,6 +121,26 @@ impl Source {
 
     fn index(&self) -> &LineIndex {
         self.0.index.get_or_init(|| LineIndex::new(self.text()))
+    }
+}
+
+impl Contents {
+    fn normalize_line_endings(&mut self) {
+        if !self.text.contains('\r') {
+            return;
+        }
+        let mut dropped = Vec::new();
+        for (offset, _) in self.text.match_indices('\r') {
+            match self.text[offset..].starts_with("\r\n") {
+                true => dropped.push(offset as u32),
+                false => self.lone_returns.push((offset - dropped.len()) as u32),
+            }
+        }
+        for span in self.doubt.iter_mut().flat_map(|doubt| &mut doubt.spans) {
+            let shift = dropped.partition_point(|&offset| offset < span.start) as u32;
+            *span = Span { start: span.start - shift, end: span.end - shift };
+        }
+        self.text = self.text.replace("\r\n", "\n").replace('\r', "\n");
     }
 }
 

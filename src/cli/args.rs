@@ -8,6 +8,7 @@ use clap::builder::PossibleValue;
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
 
 use crate::base::budget::Limits;
+use crate::base::encoding::{self, Encoding};
 use crate::check::Options;
 use crate::decide::Semantics;
 
@@ -181,6 +182,9 @@ pub struct TestArgs {
     /// Pin the full report of every case, not only of those that have a report.txt
     #[arg(long)]
     pub reports: bool,
+    /// The encoding of the files that are not UTF-8, such as gbk, shift_jis or euc-kr
+    #[arg(long, value_name = "NAME", value_parser = encoding::by_name)]
+    pub encoding: Option<&'static Encoding>,
     /// How to print the result
     #[arg(long, default_value = "human")]
     pub format: Format,
@@ -283,6 +287,9 @@ pub struct Reading {
     /// Give a known value to a const, a parameter of the entry or an opaque name. May be repeated
     #[arg(long, value_name = "NAME=VALUE")]
     pub set: Vec<String>,
+    /// The encoding of the files that are not UTF-8, such as gbk, shift_jis or euc-kr
+    #[arg(long, value_name = "NAME", value_parser = encoding::by_name)]
+    pub encoding: Option<&'static Encoding>,
     #[command(flatten)]
     pub limits: LimitArgs,
 }

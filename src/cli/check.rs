@@ -11,7 +11,7 @@ use crate::report::human;
 pub fn run(args: &CheckArgs, console: &Console) -> Status {
     let options = args.verdict.options();
     let paths: Vec<_> = [&args.left].into_iter().chain(&args.right).collect();
-    let sources = match read_arguments(&paths) {
+    let sources = match read_arguments(&paths, args.verdict.reading.encoding) {
         Ok(sources) => sources,
         Err(error) => return console.fail(&[error], args.format == Format::Json),
     };

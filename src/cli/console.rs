@@ -3,6 +3,7 @@
 use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::sync::{Arc, OnceLock};
 
+use anstream::AutoStream;
 use clap::ColorChoice;
 
 use super::progress::Progress;
@@ -13,7 +14,9 @@ use crate::check::Verdict;
 use crate::report::style::{Style, visible};
 use crate::report::{human, json};
 
+/// It writes through [`AutoStream`], which makes a Windows console obey escape sequences.
 pub struct Console {
+    choice: ColorChoice,
     /// For standard output.
     pub style: Style,
     error_style: Style,
@@ -32,11 +35,19 @@ impl Console {
         let is_paged = std::env::var_os("GIT_PAGER_IN_USE").is_some();
         let errors_are_seen = io::stderr().is_terminal();
         Self {
+            choice,
             // git's pager shows colour, though a pipe leads to it.
             style: style(io::stdout().is_terminal() || is_paged),
             error_style: style(errors_are_seen),
             progress: (capable && errors_are_seen).then(Arc::default),
             write_error: OnceLock::new(),
+        }
+    }
+
+    /// Takes another choice of colour, unless `--color` has made one.
+    pub fn prefer(&mut self, choice: ColorChoice) {
+        if self.choice == ColorChoice::Auto {
+            *self = Self::new(choice);
         }
     }
 
@@ -50,7 +61,7 @@ impl Console {
 
     pub fn print(&self, text: &str) {
         self.progress.iter().for_each(|progress| progress.clear());
-        let mut stdout = io::stdout().lock();
+        let mut stdout = AutoStream::always(io::stdout().lock());
         if let Err(error) = stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
             _ = self.write_error.set(error);
         }
@@ -93,6 +104,6 @@ impl Console {
     fn write_to_stderr(&self, text: &str) {
         self.progress.iter().for_each(|progress| progress.clear());
         // There is nowhere left to report that this failed.
-        _ = io::stderr().write_all(text.as_bytes());
+        _ = AutoStream::always(io::stderr()).write_all(text.as_bytes());
     }
 }

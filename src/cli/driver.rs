@@ -9,10 +9,11 @@ use std::path::Path;
 
 use super::args::{DriverArgs, Format};
 use super::console::Console;
-use super::git;
 use super::input::{self, is_program};
 use super::status::Status;
+use super::{git, pipe};
 use crate::base::diagnostic::{Code, Diagnostic};
+use crate::base::encoding::Encoding;
 use crate::base::source::Source;
 use crate::compare::{Delta, compare};
 use crate::report::review::File;
@@ -29,12 +30,17 @@ struct FileVersion<'a> {
     content: Source,
 }
 
-pub fn run(args: &DriverArgs, console: &Console) -> Status {
+pub fn run(args: &DriverArgs, console: &mut Console) -> Status {
+    // git writes nothing between two files, so it goes on calling after the pager has been closed.
+    pipe::exit_when_closed();
+    let settings = git::DiffSettings::read();
+    console.prefer(settings.color());
+    let encoding = args.verdict.reading.encoding;
     match &args.from_git[..] {
         [path] => show(&File::unmerged(path.into(), args.verdict.semantics.0), args, console),
         [path, old, _, old_mode, new, _, new_mode, rest @ ..] if rest.len() <= 2 => {
-            let old = FileVersion::new("a", path, old, old_mode);
-            let new = FileVersion::new("b", rest.first().unwrap_or(path), new, new_mode);
+            let old = FileVersion::new("a", path, old, old_mode, encoding);
+            let new = FileVersion::new("b", rest.first().unwrap_or(path), new, new_mode, encoding);
             let is_renamed = rest
                 .get(1)
                 .is_some_and(|header| header.to_string_lossy().contains("\nrename from "));
@@ -43,7 +49,7 @@ pub fn run(args: &DriverArgs, console: &Console) -> Status {
                 show(&check(&old, &new, is_renamed, args, console), args, console);
             }
             if !args.no_patch && args.format == Format::Human {
-                show_patch(&old, &new, console);
+                show_patch(&old, &new, &settings.layout(console.style), console);
             }
         }
         other => {
@@ -90,11 +96,17 @@ fn count_from_git(arguments: &[OsString]) -> Option<usize> {
 }
 
 impl<'a> FileVersion<'a> {
-    fn new(prefix: &str, path: &'a OsStr, file: &OsStr, mode: &'a OsStr) -> Self {
+    fn new(
+        prefix: &str,
+        path: &'a OsStr,
+        file: &OsStr,
+        mode: &'a OsStr,
+        encoding: Option<&'static Encoding>,
+    ) -> Self {
         let content = match mode == ABSENT {
             true => Source::new("/dev/null", ""),
             // The file may have a temporary name.
-            false => input::read(Path::new(file), format!("{prefix}/{}", path.display())),
+            false => input::read(Path::new(file), format!("{prefix}/{}", path.display()), encoding),
         };
         Self { path: Path::new(path), mode, content }
     }
@@ -142,8 +154,8 @@ fn show(file: &File, args: &DriverArgs, console: &Console) {
 }
 
 /// git prints nothing of its own for this file, so no change may go without a word.
-fn show_patch(old: &FileVersion, new: &FileVersion, console: &Console) {
-    let [before, after] = [&old.content, &new.content];
+fn show_patch(old: &FileVersion, new: &FileVersion, layout: &patch::Layout, console: &Console) {
+    let [before, after] = [&old.content, &new.content].map(Source::as_in_git);
     let remark = |text: &str| {
         console.print(&patch::remark([before.name(), after.name()], text, console.style));
     };
@@ -151,11 +163,11 @@ fn show_patch(old: &FileVersion, new: &FileVersion, console: &Console) {
     if changes_mode {
         remark(&format!("the mode changes from {} to {}", old.mode.display(), new.mode.display()));
     }
-    if before.flaw().or(after.flaw()).is_some() {
+    if before.failure().or(after.failure()).is_some() {
         remark("the change cannot be shown as text");
     } else if before.text() != after.text() {
-        let texts = [before, after].map(|source| (source.name(), source.text()));
-        console.print(&patch::unified(texts, console.style));
+        let texts = [&before, &after].map(|source| (source.name(), source.text()));
+        console.print(&patch::unified(texts, layout));
     } else if !changes_mode {
         remark("the lines are the same");
     }

@@ -6,12 +6,15 @@ use std::path::Path;
 
 use crate::base::budget::MAX_FILE_SIZE;
 use crate::base::diagnostic::{Code, Diagnostic};
-use crate::base::encoding;
+use crate::base::encoding::{self, Encoding};
 use crate::base::source::Source;
 
 /// Reads each path, where `-` is standard input. A file that cannot be read gives a source that
 /// reports why, so that it does not hide the other's errors.
-pub fn read_arguments(paths: &[impl AsRef<Path>]) -> Result<Vec<Source>, Diagnostic> {
+pub fn read_arguments(
+    paths: &[impl AsRef<Path>],
+    encoding: Option<&'static Encoding>,
+) -> Result<Vec<Source>, Diagnostic> {
     let is_stdin = |path: &Path| path == Path::new("-");
     let spellings = ["-", "/dev/stdin", "/dev/fd/0", "/proc/self/fd/0"].map(Path::new);
     if paths.iter().filter(|path| spellings.contains(&path.as_ref())).count() > 1 {
@@ -19,15 +22,15 @@ pub fn read_arguments(paths: &[impl AsRef<Path>]) -> Result<Vec<Source>, Diagnos
         return Err(Diagnostic::error(Code::Usage, "standard input is given twice", help));
     }
     let sources = paths.iter().map(AsRef::as_ref).map(|path| match is_stdin(path) {
-        true => source("<stdin>".to_owned(), read_limited(io::stdin().lock(), 0)),
-        false => read(path, path.display().to_string()),
+        true => source("<stdin>".to_owned(), read_limited(io::stdin().lock(), 0), encoding),
+        false => read(path, path.display().to_string(), encoding),
     });
     Ok(sources.collect())
 }
 
 /// Reads a file, which reports will call `name`.
-pub fn read(path: &Path, name: String) -> Source {
-    source(name, bytes(path))
+pub fn read(path: &Path, name: String, encoding: Option<&'static Encoding>) -> Source {
+    source(name, bytes(path), encoding)
 }
 
 pub fn bytes(path: &Path) -> io::Result<Vec<u8>> {
@@ -45,10 +48,14 @@ pub fn read_limited(reader: impl Read, expected: usize) -> io::Result<Vec<u8>> {
     reader.take(MAX_FILE_SIZE as u64 + 1).read_to_end(&mut bytes).map(|_| bytes)
 }
 
-pub fn source(name: String, content: io::Result<Vec<u8>>) -> Source {
+pub fn source(
+    name: String,
+    content: io::Result<Vec<u8>>,
+    encoding: Option<&'static Encoding>,
+) -> Source {
     let unreadable = |message: &str, help: &str| Diagnostic::error(Code::Unreadable, message, help);
-    let flaw = match content {
-        Ok(bytes) => return Source::new(name, bytes),
+    let failure = match content {
+        Ok(bytes) => return Source::decode(name, bytes, encoding),
         Err(error) => match error.kind() {
             ErrorKind::NotFound => unreadable("there is no such file", "check the path"),
             ErrorKind::IsADirectory => {
@@ -61,7 +68,7 @@ pub fn source(name: String, content: io::Result<Vec<u8>>) -> Source {
             ),
         },
     };
-    Source::unreadable(name, flaw)
+    Source::unreadable(name, failure)
 }
 
 /// Whether a review takes the file for a program.

@@ -9,6 +9,7 @@ mod git;
 mod input;
 mod manual;
 mod parallel;
+mod pipe;
 mod progress;
 mod review;
 mod status;
@@ -29,8 +30,8 @@ pub fn main(arguments: Vec<OsString>) -> ExitCode {
     let arguments = review::protect_files(driver::protect_paths(arguments));
     let status = match Cli::try_parse_from(&arguments) {
         Ok(cli) => {
-            let console = Console::new(cli.color);
-            let status = run(cli.command, &console);
+            let mut console = Console::new(cli.color);
+            let status = run(cli.command, &mut console);
             console.finish(status)
         }
         Err(error) => usage(&error, &arguments),
@@ -38,7 +39,7 @@ pub fn main(arguments: Vec<OsString>) -> ExitCode {
     status.into()
 }
 
-fn run(command: Command, console: &Console) -> Status {
+fn run(command: Command, console: &mut Console) -> Status {
     match command {
         Command::Check(args) => check::run(&args, console),
         Command::Review(args) => review::run(&args, console),

@@ -4,6 +4,8 @@ use std::io::{self, Write};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
+use anstream::AutoStream;
+
 const SILENT_FOR: Duration = Duration::from_secs(1);
 const REDRAWN_EVERY: Duration = Duration::from_millis(200);
 const ERASE_LINE: &str = "\r\x1b[K";
@@ -25,14 +27,18 @@ impl Progress {
         let mut drawn = self.drawn.lock().unwrap_or_else(PoisonError::into_inner);
         let elapsed = self.started.elapsed();
         if elapsed >= SILENT_FOR && drawn.is_none_or(|drawn| drawn.elapsed() >= REDRAWN_EVERY) {
-            _ = write!(io::stderr(), "{ERASE_LINE}{phase}… {:.1} s", elapsed.as_secs_f64());
+            _ = write!(stderr(), "{ERASE_LINE}{phase}… {:.1} s", elapsed.as_secs_f64());
             *drawn = Some(Instant::now());
         }
     }
 
     pub fn clear(&self) {
         if self.drawn.lock().unwrap_or_else(PoisonError::into_inner).take().is_some() {
-            _ = write!(io::stderr(), "{ERASE_LINE}");
+            _ = write!(stderr(), "{ERASE_LINE}");
         }
     }
+}
+
+fn stderr() -> AutoStream<io::Stderr> {
+    AutoStream::always(io::stderr())
 }

@@ -104,7 +104,7 @@ fn show(
     console: &Console,
     view: impl FnOnce(&mut Request) -> Result<Output, Failure>,
 ) -> Status {
-    let sources = match read_arguments(paths) {
+    let sources = match read_arguments(paths, reading.encoding) {
         Ok(sources) => sources,
         Err(error) => return console.fail(&[error], as_json),
     };

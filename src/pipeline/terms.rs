@@ -60,7 +60,7 @@ impl Terms {
             }
             Input::RustGkat(source) => {
                 let read = || match source.flaw() {
-                    Some(flaw) => Err(Box::new(flaw.clone())),
+                    Some(flaw) => Err(Box::new(flaw)),
                     None => gkat::read(source.text(), &mut terms.vocabulary, budget),
                 };
                 match timed(&mut log.stats.lower, read) {
@@ -101,6 +101,8 @@ impl Reader<'_> {
             self.budget.begin("lowering");
             let Some(Parsed { ast, parse_time }) = log.note(parsed, self.budget) else { continue };
             log.stats.parse += parse_time;
+            let warning = flip::encoding_problem(source).filter(|found| !found.is_error());
+            log.add(Vec::from_iter(warning), source);
             match ast {
                 Ok(ast) => {
                     programs.push(self.lower(source, ast, Some(FRONTIERS[0]), vocabulary, log))

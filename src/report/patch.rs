@@ -1,43 +1,89 @@
-//! The changed lines between two texts.
+//! The changed lines between two texts. As in git, only a line feed ends a line.
 
 use std::fmt::Write;
 use std::time::Duration;
 
-use similar::{ChangeTag, TextDiff};
+use similar::{ChangeTag, DiffTag, TextDiff};
 
 use super::style::{Style, Tone, visible};
 
 /// After this long the diff is still right, but may not be the shortest.
 const DIFF_TIMEOUT: Duration = Duration::from_secs(2);
 
-/// A unified diff, or nothing if the texts are equal. Each text comes with its name.
-pub fn unified([(old_name, old), (new_name, new)]: [(&str, &str); 2], style: Style) -> String {
-    let mut out = String::new();
-    let diff = TextDiff::configure().timeout(DIFF_TIMEOUT).diff_lines(old, new);
-    for hunk in diff.unified_diff().iter_hunks() {
-        if out.is_empty() {
-            let names = format!("--- {}\n+++ {}", visible(old_name), visible(new_name));
-            names.lines().for_each(|line| _ = writeln!(out, "{}", style.paint(Tone::Strong, line)));
+/// How a patch is laid out.
+pub struct Layout {
+    /// The number of unchanged lines around each change.
+    pub context: usize,
+    /// `None` for plain text.
+    pub palette: Option<Palette>,
+}
+
+/// The escape sequence that starts each kind of line. The names are those of git's `color.diff.*`.
+pub struct Palette {
+    pub meta: String,
+    pub frag: String,
+    pub context: String,
+    pub old: String,
+    pub new: String,
+}
+
+impl Layout {
+    pub fn new(style: Style) -> Self {
+        let palette = style.color.then(|| Palette {
+            meta: Tone::Strong.escape(),
+            frag: Tone::Accent.escape(),
+            context: String::new(),
+            old: Tone::Bad.escape(),
+            new: Tone::Good.escape(),
+        });
+        Self { context: 3, palette }
+    }
+
+    fn line(&self, color: fn(&Palette) -> &String, text: &str) -> String {
+        match self.palette.as_ref().map(color).filter(|escape| !escape.is_empty()) {
+            Some(escape) => format!("{escape}{text}{}\n", Style::RESET),
+            None => format!("{text}\n"),
         }
-        _ = writeln!(out, "{}", style.paint(Tone::Accent, &hunk.header().to_string()));
+    }
+}
+
+/// A unified diff, or nothing if the texts are equal. Each text comes with its name.
+pub fn unified([(old_name, old), (new_name, new)]: [(&str, &str); 2], layout: &Layout) -> String {
+    let mut out = String::new();
+    let [old, new] = [old, new].map(|text| Vec::from_iter(text.split_inclusive('\n')));
+    let diff = TextDiff::configure().timeout(DIFF_TIMEOUT).diff_slices(&old, &new);
+    let context = layout.context.min(old.len());
+    for hunk in diff.unified_diff().context_radius(context).iter_hunks() {
+        if out.is_empty() {
+            out += &layout.line(|palette| &palette.meta, &format!("--- {}", visible(old_name)));
+            out += &layout.line(|palette| &palette.meta, &format!("+++ {}", visible(new_name)));
+        }
+        out += &layout.line(|palette| &palette.frag, &hunk.header().to_string());
         for change in hunk.iter_changes() {
-            let between_tabs = change.value().trim_end_matches('\n').split('\t');
-            let line = format!(
-                "{}{}",
-                change.tag(),
-                between_tabs.map(visible).collect::<Vec<_>>().join("\t")
-            );
-            _ = match change.tag() {
-                ChangeTag::Delete => writeln!(out, "{}", style.paint(Tone::Bad, &line)),
-                ChangeTag::Insert => writeln!(out, "{}", style.paint(Tone::Good, &line)),
-                ChangeTag::Equal => writeln!(out, "{line}"),
+            let between_tabs = change.value().trim_end_matches('\n').split('\t').map(visible);
+            let line = format!("{}{}", change.tag(), Vec::from_iter(between_tabs).join("\t"));
+            out += &match change.tag() {
+                ChangeTag::Delete => layout.line(|palette| &palette.old, &line),
+                ChangeTag::Insert => layout.line(|palette| &palette.new, &line),
+                ChangeTag::Equal => layout.line(|palette| &palette.context, &line),
             };
-            if change.missing_newline() {
-                out.push_str("\\ No newline at end of file\n");
+            if !change.value().ends_with('\n') {
+                _ = writeln!(out, "\\ No newline at end of file");
             }
         }
     }
     out
+}
+
+/// For each line of `new`, whether it was added or edited, in more than its indentation.
+pub fn edited_lines(old: &str, new: &str) -> Vec<bool> {
+    let [old, new] = [old, new].map(|text| Vec::from_iter(text.split('\n').map(str::trim)));
+    let diff = TextDiff::configure().timeout(DIFF_TIMEOUT).diff_slices(&old, &new);
+    let mut edited = vec![false; new.len()];
+    for operation in diff.ops().iter().filter(|operation| operation.tag() != DiffTag::Equal) {
+        edited[operation.new_range()].fill(true);
+    }
+    edited
 }
 
 /// One line on a change that no diff of lines shows.

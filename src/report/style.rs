@@ -21,17 +21,26 @@ pub enum Tone {
 
 impl Style {
     pub const PLAIN: Self = Self { color: false };
+    /// The escape sequence that ends any tone.
+    pub const RESET: &str = "\x1b[0m";
 
     pub fn paint(self, tone: Tone, text: &str) -> String {
-        let code = match tone {
-            Tone::Good => "1;32",
-            Tone::Bad => "1;31",
-            Tone::Caution => "1;33",
-            Tone::Strong => "1",
-            Tone::Faint => "2",
-            Tone::Accent => "36",
+        if self.color { tone.escape() + text + Self::RESET } else { text.to_owned() }
+    }
+}
+
+impl Tone {
+    /// The escape sequence that starts it.
+    pub fn escape(self) -> String {
+        let code = match self {
+            Self::Good => "1;32",
+            Self::Bad => "1;31",
+            Self::Caution => "1;33",
+            Self::Strong => "1",
+            Self::Faint => "2",
+            Self::Accent => "36",
         };
-        if self.color { format!("\x1b[{code}m{text}\x1b[0m") } else { text.to_owned() }
+        format!("\x1b[{code}m")
     }
 }
 

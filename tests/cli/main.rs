@@ -2,6 +2,7 @@
 
 mod check;
 mod dist;
+mod encodings;
 mod input;
 mod limits;
 mod manual;

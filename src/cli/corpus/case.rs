@@ -5,10 +5,10 @@ use std::fs;
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
-use super::settings;
+use super::settings::{self, Settings};
 use crate::base::diagnostic::{Code, Diagnostic};
+use crate::base::encoding::Encoding;
 use crate::base::source::Source;
-use crate::check::Options;
 use crate::cli::input;
 
 pub const PROGRAMS: [&str; 2] = ["left.flip", "right.flip"];
@@ -74,12 +74,12 @@ fn is_part_of_a_case(path: &Path) -> bool {
 
 impl Case {
     /// Named by their file names alone, so that a report does not depend on where the corpus is.
-    pub fn programs(&self) -> Result<[Source; 2], Diagnostic> {
-        let programs = PROGRAMS.map(|file| input::read(&self.folder.join(file), file.to_owned()));
-        match programs
-            .iter()
-            .find(|program| program.flaw().is_some_and(|flaw| flaw.code == Code::Unreadable))
-        {
+    pub fn programs(&self, encoding: Option<&'static Encoding>) -> Result<[Source; 2], Diagnostic> {
+        let programs =
+            PROGRAMS.map(|file| input::read(&self.folder.join(file), file.to_owned(), encoding));
+        match programs.iter().find(|program| {
+            program.failure().is_some_and(|failure| failure.code == Code::Unreadable)
+        }) {
             Some(missing) => {
                 let message = format!("the case {} has no readable {}", self.name, missing.name());
                 Err(Diagnostic::error(
@@ -92,9 +92,8 @@ impl Case {
         }
     }
 
-    /// One for each semantics to check under.
-    pub fn options(&self) -> Result<Vec<Options>, Diagnostic> {
-        settings::options(&self.read(SETTINGS)?.unwrap_or_else(|| Source::new(SETTINGS, "")))
+    pub fn settings(&self) -> Result<Settings, Diagnostic> {
+        settings::parse(&self.read(SETTINGS)?.unwrap_or_else(|| Source::new(SETTINGS, "")))
     }
 
     /// `None` if there is no such file.
@@ -102,11 +101,11 @@ impl Case {
         let path = self.folder.join(file);
         let source = match input::bytes(&path) {
             Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
-            content => input::source(path.display().to_string(), content),
+            content => input::source(path.display().to_string(), content, None),
         };
-        let Some(flaw) = source.flaw() else { return Ok(Some(source)) };
+        let Some(failure) = source.failure() else { return Ok(Some(source)) };
         let help = "make it a readable text file, or delete it";
-        Err(Diagnostic::error(Code::BadCorpus, flaw.message.clone(), help).within(&source))
+        Err(Diagnostic::error(Code::BadCorpus, failure.message.clone(), help).within(&source))
     }
 
     /// Replaces a file in one step, so that no interruption leaves half of it.

@@ -80,9 +80,10 @@ struct Trial {
 }
 
 fn try_case(case: &Case, args: &TestArgs, console: &Console) -> Result<Trial, Diagnostic> {
-    let sources = case.programs()?;
+    let settings = case.settings()?;
+    let sources = case.programs(args.encoding.or(settings.encoding))?;
     let (expected_verdicts, expected_report) = (case.read(VERDICTS)?, case.read(REPORT)?);
-    let reports: Vec<Report> = (case.options()?.iter())
+    let reports: Vec<Report> = (settings.checks.iter())
         .map(|options| {
             let input = Input::Flip { sources: &sources, entry: options.entry.as_deref() };
             check_input(input, options, &console.budget(args.limits.over(options.limits)))

@@ -6,18 +6,27 @@ use serde::Deserialize;
 
 use crate::base::budget::Limits;
 use crate::base::diagnostic::{Code, Diagnostic, quote};
+use crate::base::encoding::{self, Encoding};
 use crate::base::source::{Source, Span};
 use crate::check::Options;
 use crate::cli::args;
 use crate::decide::Semantics;
 
+pub struct Settings {
+    /// One for each semantics to check under.
+    pub checks: Vec<Options>,
+    pub encoding: Option<&'static Encoding>,
+}
+
+/// As written in the file.
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
-struct Settings {
+struct Keys {
     semantics: Several,
     entry: Option<String>,
     assume: Several,
     set: Several,
+    encoding: Option<String>,
     max_states: Option<usize>,
     max_memory: Option<String>,
     timeout: Option<f64>,
@@ -45,14 +54,13 @@ impl Several {
     }
 }
 
-/// One for each semantics to check under.
-pub fn options(source: &Source) -> Result<Vec<Options>, Diagnostic> {
+pub fn parse(source: &Source) -> Result<Settings, Diagnostic> {
     let refuse = |message: String| {
-        let help =
-            "the settings are semantics, entry, assume, set, max-states, max-memory and timeout";
+        let help = "the settings are semantics, entry, assume, set, encoding, max-states, \
+            max-memory and timeout";
         Diagnostic::error(Code::BadCorpus, message, help).within(source)
     };
-    let settings: Settings = toml::from_str(source.text()).map_err(|error| Diagnostic {
+    let settings: Keys = toml::from_str(source.text()).map_err(|error| Diagnostic {
         span: error.span().map(Span::new),
         ..refuse(error.message().to_owned())
     })?;
@@ -76,6 +84,14 @@ pub fn options(source: &Source) -> Result<Vec<Options>, Diagnostic> {
         quantify: false,
         ..Options::default()
     };
+    let mut texts = common.entry.iter().chain(&common.assume).chain(&common.set);
+    if source.flaw().is_some() && !texts.all(|text| text.is_ascii()) {
+        let (message, help) =
+            ("the settings are not UTF-8", "save them as UTF-8, as TOML requires");
+        return Err(Diagnostic::error(Code::BadCorpus, message, help).within(source));
+    }
+    let encoding = settings.encoding.as_deref().map(encoding::by_name).transpose();
+    let encoding = encoding.map_err(|help| refuse(format!("the encoding is unknown: {help}")))?;
     let names = settings.semantics.into_vec();
     let each = names.iter().map(|name| {
         match Semantics::ALL.into_iter().find(|known| known.name() == name) {
@@ -86,5 +102,7 @@ pub fn options(source: &Source) -> Result<Vec<Options>, Diagnostic> {
             ))),
         }
     });
-    if names.is_empty() { Ok(vec![common.clone()]) } else { each.collect() }
+    let checks =
+        if names.is_empty() { vec![common.clone()] } else { each.collect::<Result<_, _>>()? };
+    Ok(Settings { checks, encoding })
 }

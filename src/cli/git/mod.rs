@@ -1,9 +1,10 @@
-//! Reads a repository through git's plumbing, which writes nothing and ignores settings for display.
+//! Reads a repository through git's plumbing, whose output no setting for display changes.
 
 mod changes;
 mod merge;
 mod range;
 mod renames;
+mod settings;
 mod version;
 
 use std::ffi::OsStr;
@@ -16,6 +17,7 @@ pub use self::changes::{
 };
 pub use self::merge::{Incoming, Merge};
 pub use self::range::{Newer, Range, is_revision};
+pub use self::settings::DiffSettings;
 pub use self::version::{SYMLINK, Version, link};
 use crate::base::diagnostic::{Code, Diagnostic};
 

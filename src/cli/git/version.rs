@@ -8,6 +8,7 @@ use std::process::Stdio;
 use super::git;
 use crate::base::budget::MAX_FILE_SIZE;
 use crate::base::diagnostic::{Code, Diagnostic};
+use crate::base::encoding::Encoding;
 use crate::base::source::Source;
 use crate::cli::input;
 
@@ -53,9 +54,13 @@ impl Version {
     }
 
     /// The program in `content`, which [`Self::read`] gave.
-    pub fn source(&self, content: io::Result<Vec<u8>>) -> Source {
+    pub fn source(
+        &self,
+        content: io::Result<Vec<u8>>,
+        encoding: Option<&'static Encoding>,
+    ) -> Source {
         let name = self.name.clone();
-        if self.is_link { link(name) } else { input::source(name, content) }
+        if self.is_link { link(name) } else { input::source(name, content, encoding) }
     }
 }
 

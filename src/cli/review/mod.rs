@@ -42,8 +42,12 @@ fn conduct(args: &ReviewArgs, console: &Console) -> GitResult<Review> {
     };
     let mut changes = git::changes(&range, &pathspecs)?;
     let mut diagnostics = unmatched(&range, &pathspecs)?;
-    let reviewer =
-        Reviewer { options: args.verdict.options(), merge: Merge::new(&range)?, console };
+    let reviewer = Reviewer {
+        options: args.verdict.options(),
+        encoding: args.verdict.reading.encoding,
+        merge: Merge::new(&range)?,
+        console,
+    };
     if let Some(hook) = hook {
         hook.narrow(&mut changes);
         diagnostics.extend(check_unchanged(&hook.unchanged(&changes, &pathspecs)?, &reviewer));

@@ -3,6 +3,7 @@
 use std::io;
 
 use crate::base::diagnostic::Diagnostic;
+use crate::base::encoding::Encoding;
 use crate::base::source::Source;
 use crate::check::{Options, Verdict};
 use crate::cli::console::Console;
@@ -12,6 +13,7 @@ use crate::report::review::File;
 
 pub struct Reviewer<'a> {
     pub options: Options,
+    pub encoding: Option<&'static Encoding>,
     pub merge: Merge,
     pub console: &'a Console,
 }
@@ -35,7 +37,7 @@ impl Reviewer<'_> {
 
     /// The errors of a file that has no other version. A limit is none: nothing is being decided.
     pub fn errors(&self, version: &Version) -> Vec<Diagnostic> {
-        let source = version.source(version.read());
+        let source = version.source(version.read(), self.encoding);
         let comparison = self.compare(&[source.clone(), source]);
         let mut diagnostics = File::new(version.path.clone(), None, comparison).diagnostics();
         diagnostics.retain(|found| found.is_error() && !found.code.is_limit());
@@ -69,8 +71,10 @@ impl Reviewer<'_> {
     fn agree(&self, old: &Version, new: &Version) -> bool {
         let (before, after) = (old.read(), new.read());
         is_same_text(&before, &after)
-            || (self.compare(&[old.source(before), new.source(after)]).reports())
-                .all(|(_, report)| report.verdict == Verdict::Equivalent)
+            || (self
+                .compare(&[old.source(before, self.encoding), new.source(after, self.encoding)])
+                .reports())
+            .all(|(_, report)| report.verdict == Verdict::Equivalent)
     }
 
     fn review_against(&self, old: &Version, new: &Version) -> Option<File> {
@@ -79,7 +83,8 @@ impl Reviewer<'_> {
         if renamed_from.is_none() && is_same_text(&before, &after) {
             return None;
         }
-        let comparison = self.compare(&[old.source(before), new.source(after)]);
+        let comparison =
+            self.compare(&[old.source(before, self.encoding), new.source(after, self.encoding)]);
         Some(File::new(new.path.clone(), renamed_from, comparison))
     }
 

@@ -1,5 +1,6 @@
 //! Text to syntax tree. Nothing outside this module knows tree-sitter.
 
+mod comments;
 mod context;
 mod convert;
 mod kinds;
@@ -27,7 +28,10 @@ pub struct Parsed {
 
 pub fn parse(source: &Source, budget: &Budget) -> Limited<Parsed> {
     let text = source.text();
-    let errors = source.flaw().map_or_else(|| scan::check(text), |flaw| vec![flaw.clone()]);
+    let errors = match encoding_problem(source).filter(Diagnostic::is_error) {
+        Some(error) => vec![error],
+        None => scan::check(text),
+    };
     if !errors.is_empty() {
         return Ok(Parsed { ast: Err(errors), parse_time: Duration::ZERO });
     }
@@ -39,6 +43,11 @@ pub fn parse(source: &Source, budget: &Budget) -> Limited<Parsed> {
         Err(stops) => Err(mistakes::explain(text, &with_later_stops(stops, text, budget)?)),
     };
     Ok(Parsed { ast, parse_time })
+}
+
+/// An error or a warning, if text outside the comments may have been misread.
+pub fn encoding_problem(source: &Source) -> Option<Diagnostic> {
+    source.flaw_outside(comments::comments(source.text()))
 }
 
 /// tree-sitter's recovery sometimes swallows the rest of a file, so that rest is parsed afresh.

@@ -4,6 +4,7 @@ mod annotations;
 mod category;
 mod file;
 mod markdown;
+mod rules;
 mod sarif;
 
 use serde_json::{Map, Value, json};

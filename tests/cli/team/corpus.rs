@@ -161,6 +161,7 @@ fn a_broken_case_is_not_blessed_and_hides_no_other() {
         ("settings.toml", "semantic = 'trace'", "unknown field `semantic`"),
         ("settings.toml", "semantics = 'traces'", "none of bisim, trace and language"),
         ("settings.toml", "assume = 3", "a string, or a list of strings"),
+        ("settings.toml", "encoding = 'ebcdic'", "the encoding is unknown"),
         ("settings.toml", "timeout = -1", "a number of seconds"),
         ("settings.toml", "max-memory = 'lots'", "max-memory is no size"),
         ("settings.toml", "entry = ", "settings.toml:1:"),

@@ -1,8 +1,10 @@
 //! `probgkat diff-driver`, called by git itself.
 
+use std::process::Stdio;
+
 use super::repository::Repository;
 use super::{COUNTER, EARLY_AND_LATE, RETRY, RETRY_NEW};
-use crate::support::{Ran, Sandbox, finish};
+use crate::support::{BINARY, Ran, Sandbox, finish};
 
 /// Runs git with the driver, which is given `options`, set up for every file.
 #[track_caller]
@@ -119,4 +121,78 @@ fn a_call_by_hand_is_pointed_to_check() {
     let sandbox = Sandbox::new();
     sandbox.run(&["diff-driver", "a.flip", "b.flip"]).exits(2).says("probgkat check");
     sandbox.run(&["diff-driver", "--help"]).exits(0).says("git config");
+}
+
+#[test]
+fn colour_follows_the_settings_of_git() {
+    let repository = Repository::changing("a.flip", "a\n", "b\n");
+    repository.write(".git/info/attributes", "* diff=flip\n");
+    let printed = |options: &str, settings: &[&str], is_paged: bool| {
+        let mut git = repository.command("git");
+        git.args(["-c", &format!("diff.flip.command=probgkat diff-driver {options}")]);
+        git.args(settings.iter().flat_map(|setting| ["-c", setting])).env("TERM", "xterm");
+        git.envs(is_paged.then_some(("GIT_PAGER_IN_USE", "true")));
+        finish(git.arg("diff"), b"").exits(0).stdout
+    };
+    let cases: &[(&str, &[&str], bool, bool)] = &[
+        ("", &[], false, false),
+        ("", &[], true, true),
+        ("", &["color.ui=always"], false, true),
+        ("", &["color.ui"], false, false),
+        ("", &["color.ui=False"], true, false),
+        ("", &["color.diff=never", "color.ui=always"], true, false),
+        ("", &["color.pager=false"], true, false),
+        ("--color never", &["color.diff=always"], false, false),
+        ("--color always", &["color.diff=never"], false, true),
+    ];
+    for &(options, settings, is_paged, is_coloured) in cases {
+        let out = printed(options, settings, is_paged);
+        assert_eq!(out.contains('\x1b'), is_coloured, "{options} {settings:?} {is_paged}");
+    }
+    let out = printed("", &["color.diff.new=blue", "color.diff.old=normal"], true);
+    assert!(out.ends_with("\n-a\n\x1b[34m+b\x1b[0m\n"), "{out:?}");
+}
+
+#[test]
+fn the_lines_of_a_patch_are_those_of_git() {
+    let old: String = (1..=9).map(|n| format!("a{n}\rb{n}\n")).collect();
+    let repository = Repository::changing("a.flip", &old, &old.replace("b5", "c5"));
+    let hunks = |driver: &str, context: &str, options: &str| {
+        let mut git = repository.command("git");
+        git.env("GIT_EXTERNAL_DIFF", "probgkat diff-driver").env("GIT_DIFF_OPTS", options);
+        let out = finish(git.args(["-c", context, "diff", driver]), b"").exits(0).stdout;
+        // git adds the line that it takes for the name of a function.
+        let (header, rest) = out.split_once("\n@@ ").unwrap().1.split_once(" @@").unwrap();
+        (header.to_owned(), rest.split_once('\n').unwrap().1.replace('\r', "\\r"))
+    };
+    for (context, options, header) in [
+        ("diff.context=3", "", "-2,7 +2,7"),
+        ("diff.context=1", "", "-4,3 +4,3"),
+        ("diff.context=1", "-u0", "-5 +5"),
+        ("diff.context=1", "--unified=99", "-1,9 +1,9"),
+    ] {
+        let ours = hunks("--ext-diff", context, options);
+        assert_eq!(ours.0, header);
+        assert_eq!(ours, hunks("--no-ext-diff", context, options));
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn nothing_is_checked_once_the_pipe_is_closed() {
+    let sandbox = Sandbox::new();
+    sandbox.write("bad.flip", "if {");
+    finish(sandbox.command("mkfifo").arg("endless.flip"), b"").exits(0);
+    for (file, is_closed_at_once) in [("bad.flip", true), ("endless.flip", false)] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        let reader = (!is_closed_at_once).then_some(reader);
+        let mut driver = sandbox.command(BINARY);
+        driver.args(["diff-driver", file, file, "0", "100644", "bad.flip", "0", "100644"]);
+        let child = driver.stdout(writer).stderr(Stdio::piped()).spawn().unwrap();
+        // Opening a FIFO waits for its reader, who then waits for the end of the file.
+        let _held_open = std::fs::File::options().write(true).open(sandbox.path(file)).unwrap();
+        drop(reader);
+        let output = child.wait_with_output().unwrap();
+        assert_eq!((output.status.code(), &output.stderr[..]), (Some(0), &b""[..]), "{file}");
+    }
 }

@@ -77,6 +77,60 @@ fn github_annotates_lines_of_the_new_file() {
 }
 
 #[test]
+fn a_lone_carriage_return_ends_no_line_of_an_annotation() {
+    let repository = Repository::changing("p.flip", "a\rb\r\nc\rif {", "a\rb\r\nc\rif é {");
+    let out = printed(&repository, "github", &[]);
+    assert!(out.contains("file=p.flip,line=2,endLine=2,col=8,endColumn=9,"), "{out}");
+    assert!(out.contains("in the old version, line 2: "), "{out}");
+    repository.commit(&[("p.flip", "a\rb\nc\rd")]);
+    repository.write("p.flip", "a\rb\nc\re");
+    assert!(printed(&repository, "github", &[]).contains("line=2,endLine=2,col=3,endColumn=4,"));
+}
+
+#[test]
+fn annotations_that_github_will_not_show_are_counted() {
+    let library = |count, action: &str| -> String {
+        (0..count).map(|n| format!("def f{n}() {{ {action} }}\n")).collect()
+    };
+    let repository = Repository::changing("lib.flip", &library(13, "a"), &library(13, "b"));
+    let notice = "::notice title=probgkat::GitHub shows 10 annotations of a kind: see the log for";
+    let out = printed(&repository, "github", &[]);
+    assert!(out.contains(&format!("{notice} 3 more errors\n")), "{out}");
+    assert_eq!(out.matches("::error ").count(), 13);
+    assert!(printed(&repository, "github", &["--exit-zero"]).contains("for 3 more warnings\n"));
+    repository.write("lib.flip", library(10, "b"));
+    assert!(!printed(&repository, "github", &[]).contains("::notice"));
+}
+
+#[test]
+fn sarif_has_what_github_requires() {
+    let repository = Repository::of(&[("p.flip", "\nif {"), ("wide.flip", "a")]);
+    repository.write("p.flip", "café()\nb").write("wide.flip", b"a\0(\0)\0");
+    let log: Value = serde_json::from_str(&printed(&repository, "sarif", &[])).unwrap();
+    let run = &log["runs"][0];
+    let rules = run["tool"]["driver"]["rules"].as_array().unwrap();
+    assert_eq!(
+        Value::from_iter(rules.iter().map(|rule| rule["id"].clone())),
+        json!(["different", "encoding", "unclosed"])
+    );
+    for (rule, field) in
+        rules.iter().flat_map(|rule| ["fullDescription", "help"].map(|f| (rule, f)))
+    {
+        let text = rule[field]["text"].as_str().unwrap();
+        assert!(text.ends_with('.') && !text.contains("]("), "{text}");
+    }
+    assert_eq!(
+        rules[2]["fullDescription"]["text"],
+        "A bracket, string or comment is never closed."
+    );
+    // An error in the old version has no place of its own in the new one.
+    assert_eq!(
+        run["results"][0]["locations"][0]["physicalLocation"]["region"],
+        json!({ "startLine": 1, "startColumn": 1, "endLine": 1, "endColumn": 7 })
+    );
+}
+
+#[test]
 fn markdown_lists_the_files_and_fences_the_details() {
     let out = printed(&varied(), "markdown", &[]);
     for part in [

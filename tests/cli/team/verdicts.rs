@@ -204,9 +204,14 @@ fn a_rename_that_git_does_not_see_gets_a_warning() {
 
 #[test]
 fn a_difference_is_annotated_on_the_line_that_was_edited() {
-    let old = "a\nif flip(1/3) {\n    b\n}\n";
-    let repository = Repository::changing("p.flip", old, &old.replace('3', "4"));
-    repository.review(&["--format", "github"]).says("::error file=p.flip,line=2,");
+    let old = "if flip(1/4) {\n    a\n}\nc\nif flip(1/3) {\n    b\n}\n";
+    // The new text of the line also stands on the first.
+    for new in
+        [old.replace('3', "5"), old.replace('3', "4"), old.replace('3', "4").replace("  ", "")]
+    {
+        let repository = Repository::changing("p.flip", old, &new);
+        repository.review(&["--format", "github"]).says("::error file=p.flip,line=5,");
+    }
 }
 
 #[test]
