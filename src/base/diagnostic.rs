@@ -90,7 +90,7 @@ codes! {
     BinaryFile = "binary-file",
     FileTooLarge = "file-too-large",
     InvisibleCharacter = "invisible-character",
-    ColourCode = "colour-code",
+    ColourCodes = "colour-code",
     CurlyQuote = "curly-quote",
     MergeConflict = "merge-conflict",
     Unclosed = "unclosed",

@@ -158,7 +158,8 @@ impl Scan<'_> {
         let help = format!(
             "copy it again with colour off, or remove them all: `perl -pi -e 's/{pattern}//g' FILE`"
         );
-        let error = Diagnostic::error(Code::ColourCode, "the text has terminal colour codes", help);
+        let error =
+            Diagnostic::error(Code::ColourCodes, "the text has terminal colour codes", help);
         Some(error.at(Span::new(start..self.text.len() - after.len())))
     }
 
@@ -218,9 +219,9 @@ mod tests {
     fn colour_codes_are_named_once() {
         let coloured = "%[1;35mif%[0m a {\n    %[32msend%[0m(%[38;5;2m\"x\"%[0m)\n}\n";
         for escape in ["\x1B", "^[", "␛", ""] {
-            assert_eq!(codes(&coloured.replace('%', escape)), [Code::ColourCode], "{escape:?}");
+            assert_eq!(codes(&coloured.replace('%', escape)), [Code::ColourCodes], "{escape:?}");
         }
-        assert_eq!(codes("p\x1B(B\x1B[m\x1B[K"), [Code::ColourCode]);
+        assert_eq!(codes("p\x1B(B\x1B[m\x1B[K"), [Code::ColourCodes]);
     }
 
     #[test]
