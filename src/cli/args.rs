@@ -34,8 +34,8 @@ pub struct Cli {
     pub color: ColorChoice,
 }
 
-// Only the chosen command's arguments are built, which is a tenth of a short run. A doc comment on
-// a struct of arguments would then replace the command's description.
+// `defer` builds only the chosen command's arguments, which saves a tenth of a short run. The structs
+// of arguments have no doc comments, since under `defer` those replace the command's description.
 #[derive(Subcommand)]
 #[command(defer = true)]
 pub enum Command {

@@ -36,7 +36,7 @@ impl Console {
         let errors_are_seen = io::stderr().is_terminal();
         Self {
             choice,
-            // git's pager shows colour, though a pipe leads to it.
+            // Standard output is a pipe under git's pager, which shows colour.
             style: style(io::stdout().is_terminal() || is_paged),
             error_style: style(errors_are_seen),
             progress: (capable && errors_are_seen).then(Arc::default),
@@ -71,7 +71,7 @@ impl Console {
         self.write_to_stderr(&human::diagnostics(diagnostics, self.error_style));
     }
 
-    /// For text that others have put together, and that may quote the user's.
+    /// For clap's messages, which may quote the user's control characters.
     pub fn warn_text(&self, text: &str) {
         self.write_to_stderr(&text.lines().map(|line| visible(line) + "\n").collect::<String>());
     }
@@ -86,7 +86,7 @@ impl Console {
         Verdict::of_failure(diagnostics).into()
     }
 
-    /// A reader that has stopped listening is no error. A result that could not be stored is.
+    /// Turns a failed write into an error, unless the cause was a closed pipe.
     pub fn finish(&self, status: Status) -> Status {
         self.progress.iter().for_each(|progress| progress.clear());
         match self.write_error.get().filter(|error| error.kind() != ErrorKind::BrokenPipe) {

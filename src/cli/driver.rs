@@ -62,7 +62,7 @@ pub fn run(args: &DriverArgs, console: &mut Console) -> Status {
     Status::Done
 }
 
-/// Puts `--` before git's arguments, which are known by their shape, since a path may start with a dash.
+/// Puts `--` before git's arguments, since a path may start with a dash.
 pub fn protect_paths(mut arguments: Vec<OsString>) -> Vec<OsString> {
     let is_about_color = |argument: &&OsString| {
         argument.to_str().is_some_and(|text| {
@@ -89,7 +89,7 @@ fn count_from_git(arguments: &[OsString]) -> Option<usize> {
         let first = arguments.len().checked_sub(count);
         first.is_some_and(|first| is_mode(&arguments[first + 3]) && is_mode(&arguments[first + 6]))
     };
-    // A lone path has no shape to know it by, but git sets this variable for the programs it calls.
+    // An unmerged path comes with no modes to recognise, but git sets this variable.
     let is_from_git = std::env::var_os("GIT_DIFF_PATH_TOTAL").is_some();
     let is_path = |last: &OsString| is_from_git || is_program(Path::new(last));
     [7, 8, 9].into_iter().find(fits).or(arguments.last().is_some_and(is_path).then_some(1))
@@ -153,7 +153,7 @@ fn show(file: &File, args: &DriverArgs, console: &Console) {
     }
 }
 
-/// git prints nothing of its own for this file, so no change may go without a word.
+/// git prints nothing of its own for this file, so even a change with no hunk gets a line.
 fn show_patch(old: &FileVersion, new: &FileVersion, layout: &patch::Layout, console: &Console) {
     let [before, after] = [&old.content, &new.content].map(Source::as_in_git);
     let remark = |text: &str| {

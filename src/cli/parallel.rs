@@ -1,4 +1,4 @@
-//! Independent jobs on all cores.
+//! Independent jobs on all cores. They are few and long, so rayon is no faster, and adds six crates.
 
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -33,7 +33,7 @@ fn side_by_side<T: Sync, R: Send + Sync>(items: &[T], job: impl Fn(&T) -> R + Sy
     };
     std::thread::scope(|scope| {
         for _ in 1..std::thread::available_parallelism().map_or(1, usize::from).min(items.len()) {
-            // If no thread can be had, this one does it all.
+            // If spawning fails, the current thread does the remaining jobs.
             _ = std::thread::Builder::new().spawn_scoped(scope, work);
         }
         work();

@@ -51,7 +51,7 @@ pub fn compare(
         return Comparison::Whole(Delta::Checked(whole));
     }
     let trees = parse(&versions[0]).zip(parse(&versions[1]));
-    // A file may gain something to run. One that has lost it must not pass as equivalent.
+    // A library may become a program. A program that becomes a library keeps its error.
     let runs_nothing = |ast: &Ast| lower::library(ast).is_some() || parts(ast).is_empty();
     let Some((old, new)) = trees.filter(|(old, _)| runs_nothing(old)) else {
         return Comparison::Whole(Delta::Checked(whole));
@@ -71,7 +71,7 @@ pub fn compare(
     )
 }
 
-/// "Equivalent" says nothing of a procedure that the program does not call.
+/// Warns of changed procedures that the program does not call, which "equivalent" does not cover.
 fn changes_that_never_run([old, new]: [&Ast; 2], versions: &[Source; 2]) -> Vec<Diagnostic> {
     let (before, after) =
         (Outline::new(old, versions[0].text()), Outline::new(new, versions[1].text()));

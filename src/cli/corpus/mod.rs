@@ -60,7 +60,7 @@ fn select(args: &TestArgs) -> Result<(Vec<Case>, Vec<Diagnostic>), Diagnostic> {
             help,
         ));
     }
-    // A mistyped filter among good ones would otherwise pass for cases that pass.
+    // A mistyped filter among good ones would otherwise go unnoticed.
     let is_idle = |filter: &&String| !cases.iter().any(|case| case.name.contains(*filter));
     if let Some(filter) = args.filters.iter().find(is_idle) {
         let message = format!("no case in {folder} has `{filter}` in its name");
@@ -97,7 +97,7 @@ fn try_case(case: &Case, args: &TestArgs, console: &Console) -> Result<Trial, Di
     let mut verdicts =
         mismatch(VERDICTS, expected_verdicts, reports.iter().map(verdict_line).collect());
     let mut report = None;
-    // Whoever blesses "error" should see which: it may be a typo in a new case.
+    // Show the error before it is blessed: it may be a typo in a new case.
     let lacks_answer =
         |report: &Report| matches!(report.verdict, Verdict::Error | Verdict::Undecided);
     if args.reports || expected_report.is_some() {

@@ -44,7 +44,7 @@ impl Hook {
     /// Drops the changes that pre-commit's settings exclude.
     pub fn narrow(&self, changes: &mut Vec<Change>) {
         let Some(files) = &self.files else { return };
-        // It names only what is on disk, so it cannot be asked about the rest.
+        // pre-commit names only files on disk, so a deleted or sparse file may not be excluded.
         let is_on_disk = |path: &Path| is_file(self.root.join(path).as_os_str());
         changes.retain(|change| files.contains(change.path()) || !is_on_disk(change.path()));
     }

@@ -67,7 +67,7 @@ fn conduct(args: &ReviewArgs, console: &Console) -> GitResult<Review> {
     Ok(review)
 }
 
-/// A mistyped path would otherwise pass for one with nothing to object to.
+/// Warns of each path that selects no file, which would otherwise pass in silence.
 fn unmatched(range: &Range, pathspecs: &[OsString]) -> GitResult<Vec<Diagnostic>> {
     let mut warnings = Vec::new();
     for pathspec in pathspecs {

@@ -35,7 +35,7 @@ impl Reviewer<'_> {
         }
     }
 
-    /// The errors of a file that has no other version. A limit is none: nothing is being decided.
+    /// The errors of an unchanged file. Reaching a limit does not count, since no verdict is needed.
     pub fn errors(&self, version: &Version) -> Vec<Diagnostic> {
         let source = version.source(version.read(), self.encoding);
         let comparison = self.compare(&[source.clone(), source]);

@@ -80,7 +80,7 @@ impl File {
         self.comparison.reports()
     }
 
-    /// The errors and warnings that are worth a reader's time.
+    /// The errors of both versions, and the warnings of the new one.
     pub fn diagnostics(&self) -> Vec<Diagnostic> {
         self.diagnostics_by_origin().map(|(_, diagnostic)| diagnostic.clone()).collect()
     }
@@ -151,7 +151,7 @@ impl File {
             .filter(|(_, report)| report.verdict == Verdict::Different || report.stats.is_some())
     }
 
-    /// Each once, though every procedure repeats the file's, and with no warning on code that is gone.
+    /// Drops the warnings of the old version, and the repeats: each procedure's report has the file's.
     pub(super) fn diagnostics_by_origin(&self) -> impl Iterator<Item = (Origin, &Diagnostic)> {
         let all = self.reports().flat_map(|(_, report)| {
             report.diagnostics.iter().map(|diagnostic| {

@@ -17,7 +17,7 @@ pub fn markdown(review: &Review) -> String {
         review.summary(code),
         review.semantics.name()
     );
-    // Each with whether it is routine. Those get only the room that the others leave.
+    // Each item with whether it is routine. Routine items are the first to be left out.
     let mut items = Vec::new();
     for file in &review.files {
         let category = file.category();
