@@ -19,8 +19,6 @@ use crate::term::value::Values;
 
 /// Units of work: a few seconds' worth.
 const ALLOWANCE: u64 = 1 << 26;
-/// With open tests the work can be exponential, and then more of it does not help.
-const ALLOWANCE_WITH_OPEN_TESTS: u64 = 1 << 22;
 
 #[derive(Clone, PartialEq, Eq)]
 pub enum Average {
@@ -54,9 +52,7 @@ pub fn averages(
     }
     let counts = budget.attempt(ALLOWANCE, || {
         let counts = if has_open_tests(cfg, program, logic)? {
-            budget.within(ALLOWANCE_WITH_OPEN_TESTS, || {
-                counts_with_open_tests(programs, program, logic)
-            })?
+            counts_with_open_tests(programs, program, logic)?
         } else {
             counts_under_baseline(programs, program, logic)?
         };

@@ -102,7 +102,8 @@ pub fn leaves(graph: &Graph, roots: &[NodeId], logic: &Logic) -> Limited<Leaves>
             }
         }
         normalise(&mut all, logic)?;
-        logic.budget.spend(all.len())?;
+        // These are kept, so an allowance of work has to bound their memory too.
+        logic.budget.spend(16 * all.len())?;
         solved.insert(root, all);
     }
     Ok(solved)

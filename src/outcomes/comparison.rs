@@ -10,7 +10,7 @@ const MOST_OUTCOMES: usize = 100;
 /// The units of work allowed are this many, and some more for each point of the cfg. That keeps the
 /// time within a small multiple of what reading the programs took.
 const BASE_ALLOWANCE: u64 = 1 << 21;
-const ALLOWANCE_PER_POINT: u64 = 32;
+const ALLOWANCE_PER_POINT: u64 = 64;
 
 pub enum OutcomeComparison {
     Table(OutcomeTable),

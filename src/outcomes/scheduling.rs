@@ -26,6 +26,11 @@ use crate::base::budget::{Budget, Limited};
 use crate::base::rational::Rational;
 use crate::logic::Logic;
 
+/// The units of work for listing the steps, and some more for each node of the automaton. A row of
+/// tests with coins behind them has exponentially many steps, and then more work does not help.
+const LISTING_ALLOWANCE: u64 = 1 << 22;
+const ALLOWANCE_PER_NODE: u64 = 64;
+
 /// The count of each action that some run of the program does.
 pub fn counts_with_open_tests(
     programs: Programs,
@@ -34,7 +39,8 @@ pub fn counts_with_open_tests(
 ) -> Limited<BTreeMap<Event, Average>> {
     let automaton = programs.automaton;
     let start = automaton.starts[program];
-    let process = Process::new(automaton, start, logic)?;
+    let allowance = LISTING_ALLOWANCE + ALLOWANCE_PER_NODE * automaton.graph.nodes.len() as u64;
+    let process = logic.budget.within(allowance, || Process::new(automaton, start, logic))?;
     let chain = Chain::new(programs, &mut logic.valuation(&[])?, logic);
     let roots: Vec<_> = process.states().map(|state| automaton.points[state]).collect();
     let Counts { infinite, finite } = counts(&chain, &roots, logic)?;
