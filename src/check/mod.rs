@@ -87,7 +87,7 @@ pub(crate) fn check_input(input: Input, options: &Options, budget: &Budget) -> R
         log.stats.solver_calls = model.logic.solver_calls;
         log.note(finished, budget);
     }
-    // A limit that is reached after the verdict costs only the explanation.
+    // A limit that is reached after the verdict only cuts the explanation short, so it is a warning.
     for limit in log.diagnostics.iter_mut().filter(|_| findings.verdict.is_some()) {
         limit.severity = Severity::Warning;
     }
@@ -118,7 +118,7 @@ struct Findings {
 /// How two programs that are not bisimilar differ.
 enum Distinction {
     Observable(Run),
-    /// No run shows it. The run leads to the coin that is flipped at another moment.
+    /// No run shows it. If a run is given, it leads to the coin that is flipped at another moment.
     Hidden(Option<(Run, Box<Quotient>)>),
 }
 

@@ -69,7 +69,7 @@ Examples:
   probgkat test corpus retry           Run those with \"retry\" in their name
   probgkat test corpus --bless         Accept the present verdicts")]
     Test(TestArgs),
-    /// Show the exact probability of each way for a program to end, or for two side by side
+    /// Show exactly how a program ends and how often it acts, or two programs side by side
     #[command(after_help = "\
 Examples:
   probgkat dist die.flip

@@ -35,7 +35,7 @@ use crate::report::{equations, json, terms};
 /// What a view prints. With an error in the log, it is only part of an answer.
 enum Output {
     Text(String),
-    /// It holds the warnings too.
+    /// With the diagnostics inside it.
     Json(String),
 }
 
@@ -137,7 +137,7 @@ pub fn lower(args: &LowerArgs, console: &Console) -> Status {
     show(&[&args.file], &args.reading, args.format == LowerFormat::Json, console, |request| {
         let Request { input, assumptions, budget, ref mut log } = *request;
         let terms = Terms::read(input, assumptions, budget, log);
-        // Whether a run reaches a fault takes the automaton to tell.
+        // Only the automaton can tell whether a run reaches a fault.
         if terms.may_fault() || !assumptions.is_empty() {
             Model::of_terms(terms.clone(), input, assumptions, budget, log);
         }
@@ -175,7 +175,7 @@ pub fn dist(args: &DistArgs, console: &Console) -> Status {
                 }
             }
         }
-        // All that a limit can stop comes before the averages, which may use up the time.
+        // The averages may use up the time, so the work that must succeed is done before them.
         let outcomes = &OutcomeTable::new(&Vec::from_iter(&columns), programs.values, budget)?;
         let text = (args.format == Format::Human)
             .then(|| distribution::outcomes(outcomes, &names, console.style, budget))

@@ -20,8 +20,8 @@ const MOST_TESTS_TRIED: usize = 32;
 /// Of this many steps that change the endings, the one that needs the fewest tests is reported.
 const MOST_STEPS_COMPARED: usize = 32;
 
-/// Whether the endings under the baseline atom hold under every sequence of atoms. They do exactly when
-/// no single step changes them, and no atoms can keep a run going that would otherwise end.
+/// Whether the endings under the baseline atom hold under every sequence of atoms. They do exactly
+/// when no single step changes them, and no atoms can keep a run going that would otherwise end.
 pub struct Dependence<'a> {
     pub automaton: &'a Automaton,
     /// The endings from each state under the baseline atom.
@@ -62,8 +62,8 @@ impl Dependence<'_> {
     ) -> Limited<Option<Vec<Guard>>> {
         let graph = &self.automaton.graph;
         let mut from = Unfolding::of([(self.automaton.derivatives[state], Rational::ONE)]);
-        // The explorer only asks whether a combination is zero. So subtract the state's own endings,
-        // through a made-up outcome that leads back to it.
+        // The explorer only asks whether a combination is zero. So subtract the state's own
+        // endings, through a made-up outcome that leads back to it.
         from.settled.push((Outcome { event: Event::Fail, next: Some(state) }, -&Rational::ONE));
         let cancels = &mut |step: &_, _: &mut _, logic: &Logic| self.cancels(step, logic);
         let Some(snapshot) = explorer.counterexample(graph, logic, &from, cancels)? else {
@@ -142,7 +142,7 @@ impl Dependence<'_> {
                 kept[*state]
             });
         }
-        // Under the baseline atom these states can end, so one of them needs another to stay.
+        // Under the baseline atom these states can end, so one of them stays only under another.
         let deviating = choices.iter().rev().find(|(_, acting)| {
             acting.iter().all(|&(guard, _)| !self.baseline.holds(logic, guard))
         });
@@ -162,7 +162,7 @@ impl Dependence<'_> {
     }
 }
 
-/// The points that control can come back to, by any way.
+/// The points that are on a cycle of the cfg, silent or not.
 fn on_cycles(cfg: &Cfg, logic: &Logic) -> Limited<Arena<Point, bool>> {
     let edge = |point: Point, edge: usize| cfg.controls[point].successors().get(edge).copied();
     let mut on_cycle = Arena::filled(false, cfg.controls.len());

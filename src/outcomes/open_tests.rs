@@ -55,7 +55,7 @@ pub struct CaseTable {
 pub fn open_tests(programs: Programs, found: &[Guard], logic: &mut Logic) -> OpenTests {
     let budget = logic.budget;
     let mut tests: BTreeSet<Guard> = found.iter().map(|&literal| test_of(literal)).collect();
-    let mut search = Search { programs, logic };
+    let mut search = CaseSearch { programs, logic };
     let is_complete = budget.attempt(ALLOWANCE, || search.gather(found[0], &mut tests)).is_some();
     let mut tests = Vec::from_iter(tests);
     let mut table = None;
@@ -91,7 +91,7 @@ fn first_use(Programs { cfg, .. }: Programs, test: Guard, logic: &Logic) -> Opti
     })
 }
 
-struct Search<'s, 'a> {
+struct CaseSearch<'s, 'a> {
     programs: Programs<'s>,
     logic: &'s mut Logic<'a>,
 }
@@ -106,7 +106,7 @@ struct Solved {
     programs: Vec<(Combination<Ending>, Averages)>,
 }
 
-impl<'a> Search<'_, 'a> {
+impl<'a> CaseSearch<'_, 'a> {
     /// Adds to `tests` until fixing them is enough.
     fn gather(&mut self, first: Guard, tests: &mut BTreeSet<Guard>) -> Limited<()> {
         let open = self.count_open_tests()?;

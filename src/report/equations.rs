@@ -3,7 +3,7 @@
 
 use std::fmt::Write;
 
-use super::listing::{Case, Listing};
+use super::listing::{ListedCase, Listing};
 use super::style::visible;
 use crate::base::budget::MAX_BITS;
 use crate::base::diagnostic::{Code, Diagnostic};
@@ -68,7 +68,7 @@ pub fn program(
     Ok(out)
 }
 
-fn write_sum(out: &mut String, case: &Case, call: &impl Fn(usize) -> String, indent: &str) {
+fn write_sum(out: &mut String, case: &ListedCase, call: &impl Fn(usize) -> String, indent: &str) {
     if let [only] = &case.edges[..] {
         _ = writeln!(out, "{indent}{}", statements(only, call));
         return;

@@ -161,7 +161,7 @@ fn details(report: &Report, difference: &Difference, style: Style) -> String {
 
 /// One line for each step or stretch of equal steps, with the middle of a long run left out.
 pub fn steps(steps: &[NamedStep], style: Style) -> String {
-    // The sentence has said all there is to say about a single step.
+    // A single step would only repeat the sentence.
     if steps.len() == 1 {
         return String::new();
     }

@@ -72,9 +72,9 @@ pub struct Check<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     observable: Option<Option<bool>>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    witness: Option<Witness<'a>>,
+    witness: Option<WitnessJson<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    timing: Option<Witness<'a>>,
+    timing: Option<WitnessJson<'a>>,
     #[serde(flatten)]
     outcomes: Option<&'a OutcomeTable>,
     diagnostics: Vec<Problem<'a>>,
@@ -89,7 +89,7 @@ pub fn check(report: &Report) -> Check<'_> {
         .map(|difference| !matches!(difference.kind, DifferenceKind::Commitment(_)));
     let witness = |wanted: bool| {
         let difference = report.difference.as_ref().filter(|_| observable == Some(wanted))?;
-        Some(Witness::new(difference, &report.sources))
+        Some(WitnessJson::new(difference, &report.sources))
     };
     Check {
         verdict: report.verdict.name(),
@@ -107,7 +107,7 @@ pub fn check(report: &Report) -> Check<'_> {
 }
 
 #[derive(Serialize)]
-struct Witness<'a> {
+struct WitnessJson<'a> {
     steps: Vec<WitnessStep<'a>>,
     of: &'static str,
     left: String,
@@ -123,7 +123,7 @@ struct Caption {
     region: Region,
 }
 
-impl<'a> Witness<'a> {
+impl<'a> WitnessJson<'a> {
     fn new(difference: &'a Difference, sources: &'a [Source; 2]) -> Self {
         let labels = ["left", "right"].into_iter().enumerate().flat_map(|(index, side)| {
             difference.captions(index).map(move |(span, message)| Caption {

@@ -25,11 +25,11 @@ pub struct ListedState {
     /// Where in the source the state is.
     pub line: usize,
     #[serde(rename = "transitions")]
-    pub cases: Vec<Case>,
+    pub cases: Vec<ListedCase>,
 }
 
 #[derive(Serialize)]
-pub struct Case {
+pub struct ListedCase {
     /// In `.flip` syntax.
     pub guard: String,
     /// Their probabilities add up to 1.
@@ -39,7 +39,7 @@ pub struct Case {
 
 impl Listing {
     pub fn new(states: Vec<Transitions>, source: &Source, writer: &GuardWriter) -> Limited<Self> {
-        let case = |(guard, edges)| Ok(Case { guard: writer.spell(guard)?, edges });
+        let case = |(guard, edges)| Ok(ListedCase { guard: writer.spell(guard)?, edges });
         let states = states.into_iter().enumerate().map(|(id, Transitions { span, cases })| {
             let cases = cases.into_iter().map(case).collect::<Limited<_>>()?;
             Ok(ListedState { id, line: source.position(span.start).line, cases })

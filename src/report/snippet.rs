@@ -41,7 +41,7 @@ pub fn snippet(source: &Source, labels: &[Label], style: Style) -> String {
     for near in placed.chunk_by(|(a, _), (b, _)| b.line - a.line <= NEAR) {
         let mut drawn = String::new();
         _ = handler.render_report(&mut drawn, &Excerpt::new(source, near));
-        // The heading that miette writes is for an error, and ours has been written.
+        // Drop miette's heading: the caller has written its own.
         for line in drawn.lines().skip_while(|line| !line.contains('╭')) {
             out.push_str(line.trim_end());
             out.push('\n');
@@ -54,7 +54,7 @@ pub fn snippet(source: &Source, labels: &[Label], style: Style) -> String {
 struct Excerpt {
     name: String,
     text: String,
-    /// Of the first label.
+    /// The position of the first label.
     position: Position,
     labels: Vec<LabeledSpan>,
 }
@@ -108,7 +108,7 @@ impl Excerpt {
             false => std::iter::once(line.start..line.start + LONGEST_LINE).collect::<Vec<_>>(),
         };
 
-        // Where each character that is kept has gone.
+        // Maps offsets in the source to offsets in the excerpt.
         let mut moved = Vec::new();
         let mut done = line.start;
         for piece in kept {

@@ -78,7 +78,7 @@ pub fn print(
     })
 }
 
-/// `term`, less the facts that only reports care about.
+/// `term` without its `Known` wrappers, which only serve to explain a difference.
 fn essence(system: &System, mut term: TermId) -> TermId {
     while let Term::Known(_, inner) = system.terms[term] {
         term = inner;
@@ -109,7 +109,7 @@ fn named(system: &System) -> Arena<TermId, bool> {
     system.terms.ids().map(|term| uses[term] > 1 && sizes[term] > LARGEST_REPEATED).collect()
 }
 
-/// What a term stands in, from loosest to tightest.
+/// The operator that a term is an operand of, from the loosest to the tightest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Context {
     Loose,

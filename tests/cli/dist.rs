@@ -119,7 +119,9 @@ fn a_count_is_null_only_if_open_tests_can_change_it() {
 fn counts_that_cost_too_much_leave_the_outcomes_and_the_status() {
     let steps: String =
         (0..40).map(|i| format!("if t{i} {{ if flip(1/{}) {{ p{i} }} }}\n", i + 2)).collect();
-    let report = view("dist", steps + "q; return 3", &JSON).exits(0).json();
+    let program = steps + "q; return 3";
+    view("dist", &program, &[]).exits(0).says("each of 41 actions  too costly to work out");
+    let report = view("dist", &program, &JSON).exits(0).json();
     assert_eq!([&report["outcomes"][0]["probability"], &report["mean"]], ["1", "3"]);
     assert_eq!(report["actions"][40], json!({ "name": "q", "expected": null }));
 }

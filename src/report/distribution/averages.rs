@@ -17,7 +17,15 @@ pub fn averages(table: &AverageTable, names: &[String], style: Style) -> String 
     if table.means.iter().any(Option::is_some) {
         rows.push(row("mean result".to_owned(), table.means.iter().map(Option::as_ref), style));
     }
-    for (action, counts) in table.actions.iter().take(MOST_ACTIONS) {
+    let mut actions = &table.actions[..];
+    if let [(_, undecided), _, ..] = actions
+        && actions.iter().flat_map(|(_, counts)| counts).all(|it| *it == Average::Undecided)
+    {
+        let label = count_label(&format!("each of {} actions", actions.len()));
+        rows.push(row(label, undecided.iter().map(Some), style));
+        actions = &[];
+    }
+    for (action, counts) in actions.iter().take(MOST_ACTIONS) {
         rows.push(row(count_label(&action.statement()), counts.iter().map(Some), style));
     }
     if rows.is_empty() {
@@ -28,7 +36,7 @@ pub fn averages(table: &AverageTable, names: &[String], style: Style) -> String 
         rows.insert(0, [Cell::default()].into_iter().chain(names).collect());
     }
     let mut out = format!("\n{}", lines(rows));
-    if let hidden @ 1.. = table.actions.len().saturating_sub(MOST_ACTIONS) {
+    if let hidden @ 1.. = actions.len().saturating_sub(MOST_ACTIONS) {
         let fold = format!("… {}, all listed by --format json", counted(hidden, "more action"));
         _ = writeln!(out, "{}", style.paint(Tone::Faint, &fold));
     }

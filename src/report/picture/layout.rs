@@ -9,10 +9,10 @@ use dagre::{EdgeLabel, LayoutOptions, NodeLabel};
 
 use crate::base::budget::{Budget, Exhausted, Limited};
 
-/// A place, or a size.
+/// A position or a size, as x and y.
 pub type Point = [f64; 2];
 
-/// What there is to place, by size.
+/// The sizes of the things to lay out.
 pub struct Sizes {
     pub vertices: Vec<Point>,
     /// From, to, and the label.
