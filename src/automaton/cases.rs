@@ -2,11 +2,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use rustc_hash::FxHashSet;
+
 use super::graph::{Graph, NodeId};
 use super::unfold::{Distribution, Unfolder, Unfolding};
 use crate::base::budget::Limited;
 use crate::base::rational::Rational;
-use crate::logic::{Logic, Reads};
+use crate::logic::Logic;
 use crate::term::guard::Guard;
 
 /// The guards are satisfiable and disjoint, and every possible atom satisfies one.
@@ -18,7 +20,7 @@ pub fn cases(
     let mut unfolder = Unfolder::default();
     let mut cases: Vec<(Guard, Distribution)> = Vec::new();
     let mut position_of = BTreeMap::new();
-    let mut read = Reads::of_assumption(logic);
+    let mut read = FxHashSet::from_iter(logic.support(logic.assumption).iter().copied());
     // Highest first, so that all the ways to one unfolding are joined before it is split.
     let mut waiting = BTreeMap::<(u64, Unfolding), Guard>::new();
     let mut arrivals = vec![(Guard::TRUE, Unfolding::of([(node, Rational::ONE)]))];
@@ -26,7 +28,9 @@ pub fn cases(
         for (guard, from) in arrivals.drain(..) {
             let to = unfolder.advance(graph, logic, &from, |logic, tested| {
                 // A guard on tests not yet read needs no query about the guards assumed so far.
-                let known = if read.overlaps(tested, logic) { guard } else { Guard::TRUE };
+                let is_related =
+                    logic.support(tested).iter().any(|scrutinee| read.contains(scrutinee));
+                let known = if is_related { guard } else { Guard::TRUE };
                 forces(logic, known, tested)
             })?;
             logic.budget.spend(8 * (1 + to.open.len() + to.settled.len()))?;
@@ -44,7 +48,7 @@ pub fn cases(
         }
         let Some(((_, unfolding), guard)) = waiting.pop_last() else { return Ok(cases) };
         let blocking = unfolding.blocking_guard(graph).expect("it waits at a guard");
-        read.add(blocking, logic);
+        read.extend(logic.support(blocking));
         arrivals.extend(
             [true, false]
                 .map(|value| (logic.guards.and(guard, blocking.is(value)), unfolding.clone())),

@@ -81,16 +81,12 @@ impl<F: FnMut(Event) -> ControlFlow<()>> Search<'_, '_, F> {
             Node::Sum(_, children) => {
                 deep(|| children.into_iter().rev().try_for_each(|child| self.visit(child)))?
             }
-            Node::Guard(guard, arms) => match self.path.forces(self.logic, guard)? {
-                Some(value) => deep(|| self.visit(arms[usize::from(!value)]))?,
-                None => {
-                    for (arm, value) in arms.into_iter().zip([true, false]) {
-                        self.path.assume(self.logic, guard.is(value));
-                        deep(|| self.visit(arm))?;
-                        self.path.retract(self.logic, checkpoint.level);
-                    }
+            Node::Guard(guard, arms) => {
+                let mut split = self.path.split(self.logic, guard)?;
+                while let Some(value) = split.next_case(&mut self.path, self.logic) {
+                    deep(|| self.visit(arms[usize::from(!value)]))?;
                 }
-            },
+            }
         }
         match self.path.dependencies_since(checkpoint) {
             dependencies if dependencies.is_empty() => self.finished[node] = true,

@@ -41,6 +41,11 @@ impl Unfolding {
         Self { open: nodes.into_iter().collect(), settled: Distribution::new() }
     }
 
+    /// `a − b`
+    pub fn difference(a: NodeId, b: NodeId) -> Self {
+        Self::of([(a, Rational::ONE), (b, -&Rational::ONE)])
+    }
+
     /// The guard to split on next, unless only outcomes are left.
     pub fn blocking_guard(&self, graph: &Graph) -> Option<Guard> {
         self.open.first().map(|&(node, _)| match graph.nodes[node] {

@@ -10,6 +10,7 @@ use super::fingerprint::{Fingerprints, Sampler};
 use super::partition::Partition;
 use super::refine::{Refiner, Schedule};
 use super::sweep::Sweeper;
+use super::verify;
 use crate::automaton::{Automaton, State};
 use crate::base::arena::Arena;
 use crate::base::budget::Limited;
@@ -98,6 +99,11 @@ impl<'a> Bisimulation<'a> {
             self.refiner.partition.clone_from(sampled);
             self.refiner.restart();
             self.refiner.run(&mut **sweeper, Schedule::CheapestFirst, watched, logic)?;
+        }
+        if watched.is_none_or(|pair| self.refiner.together(pair)) {
+            logic.debug_check(|logic| {
+                verify::partition(self.automaton, &self.refiner.partition, logic)
+            });
         }
         Ok(())
     }

@@ -147,19 +147,18 @@ impl<'a> Explorer<'a> {
             }
         }
         let checkpoint = self.path.checkpoint();
-        for value in [true, false] {
-            self.path.assume(logic, guard.is(value));
-            deep(|| self.descend(graph, logic, &here, breadth, accept))?;
-            self.path.retract(logic, checkpoint.level);
-            if breadth == Breadth::OneCase {
-                return Ok(());
-            }
+        let mut split = self.path.split_undecided(guard);
+        if breadth == Breadth::OneCase {
+            split.keep_first_case();
         }
-        let dependencies = self.path.dependencies_since(checkpoint);
-        self.explored
-            .entry(here.open)
-            .or_default()
-            .push(Explored { dependencies, settled: here.settled });
+        while split.next_case(&mut self.path, logic).is_some() {
+            deep(|| self.descend(graph, logic, &here, breadth, accept))?;
+        }
+        if breadth == Breadth::AllCases {
+            let dependencies = self.path.dependencies_since(checkpoint);
+            let explored = Explored { dependencies, settled: here.settled };
+            self.explored.entry(here.open).or_default().push(explored);
+        }
         Ok(())
     }
 }

@@ -12,6 +12,7 @@ mod partition;
 mod refine;
 mod sweep;
 pub mod trace;
+mod verify;
 
 /// Which programs count as the same. Each is coarser than the one before.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -13,11 +13,11 @@ use super::fingerprint::Fingerprints;
 use super::refine::Signer;
 use crate::automaton::State;
 use crate::automaton::graph::{Graph, Node, NodeId, Simplified};
-use crate::automaton::unfold::{Unfolder, Unfolding};
+use crate::automaton::unfold::{Distribution, Unfolder, Unfolding};
 use crate::base::arena::{Arena, Id};
 use crate::base::budget::Limited;
 use crate::base::rational::Rational;
-use crate::logic::Logic;
+use crate::logic::{Logic, Path};
 
 /// The work allowed for proving two inner nodes equal. A miss costs time later, never exactness.
 const INNER_FUEL: usize = 200;
@@ -94,12 +94,8 @@ impl Sweeper {
         if let Some(candidate) = self.candidates.get(&key).copied().or(like_its_leaf) {
             let is_promising = self.misses < MISSES || self.misses.is_power_of_two();
             self.explorer.refuel(if is_promising { INNER_FUEL } else { INNER_FUEL / 8 });
-            match self.explorer.explore(
-                &self.graph,
-                logic,
-                &difference(candidate, new),
-                &mut |_, _, _| Ok(false),
-            ) {
+            let difference = Unfolding::difference(candidate, new);
+            match self.explorer.explore(&self.graph, logic, &difference, &mut reject) {
                 Ok(()) => {
                     self.misses = 0;
                     return Ok(candidate);
@@ -122,10 +118,9 @@ impl Sweeper {
                 && let [first, .., last] = group[..]
             {
                 let before = self.explorer.work();
-                let (graph, difference) = (&self.graph, difference(first, last));
+                let (graph, difference) = (&self.graph, Unfolding::difference(first, last));
                 let Some(snapshot) =
-                    self.explorer
-                        .counterexample(graph, logic, &difference, &mut |_, _, _| Ok(false))?
+                    self.explorer.counterexample(graph, logic, &difference, &mut reject)?
                 else {
                     self.merged[last] = first;
                     group.pop();
@@ -156,9 +151,9 @@ impl Sweeper {
     }
 }
 
-/// `a − b`. The two are equal if the explorer finds no case to show of it.
-fn difference(a: NodeId, b: NodeId) -> Unfolding {
-    Unfolding::of([(a, Rational::ONE), (b, -&Rational::ONE)])
+/// Two nodes are equal if the explorer finds no nonzero case of their difference to reject.
+fn reject(_: &Distribution, _: &mut Path, _: &Logic) -> Limited<bool> {
+    Ok(false)
 }
 
 impl Signer for Sweeper {

@@ -4,4 +4,5 @@ pub mod blame;
 mod relevance;
 pub mod replay;
 pub mod timing;
+mod verify;
 pub mod witness;

@@ -9,6 +9,7 @@ use smallvec::smallvec;
 use super::blame::{Marks, Role};
 use super::relevance::Invariant;
 use super::replay::{Replay, Step};
+use super::verify;
 use crate::automaton::cfg::{Cfg, Control, Point};
 use crate::automaton::unfold::successors;
 use crate::automaton::{Automaton, Event, State};
@@ -53,7 +54,9 @@ pub fn timing(
             }
         }
         if number + 1 == run.events.len() {
-            return conclude(replay, quotient, &commitments, event, logic);
+            let timing = conclude(replay, quotient, &commitments, event, logic)?;
+            logic.debug_check(|logic| verify::timing(automaton, &timing, logic));
+            return Ok(timing);
         }
         // The difference is still one class against another. Follow a state of each.
         replay.sides = [0, 1].map(|side| {

@@ -3,16 +3,19 @@
 //! The probabilities are computed afresh on the automaton as it was built, so a report takes
 //! nothing from the search but the run.
 
+use rustc_hash::FxHashSet;
+
 use super::blame::{Marks, Role};
 use super::relevance::Invariant;
 use super::replay::{Replay, Step};
+use super::verify;
 use crate::automaton::cfg::{Cfg, Control, Point};
 use crate::automaton::{Automaton, Event};
 use crate::base::budget::Limited;
 use crate::base::rational::Rational;
 use crate::decide::Semantics;
 use crate::decide::trace::Run;
-use crate::logic::{Logic, Reads};
+use crate::logic::Logic;
 
 pub struct Witness {
     pub steps: Vec<Step>,
@@ -75,17 +78,29 @@ pub fn witness(
     let steps = replay.finish(invariant, logic)?;
     let marks = [0, 1].map(|side| marks(side, &steps, &accounts, logic));
     let probabilities = factors.map(|factors| Rational::product(&factors));
-    Ok(Witness { steps, probabilities, marks, has_rounds })
+    let witness = Witness { steps, probabilities, marks, has_rounds };
+    logic.debug_check(|logic| verify::witness(automaton, &witness, semantics, logic));
+    Ok(witness)
 }
 
 /// The last event on one side, then what accounts for the probability, less the tests that do not matter.
-fn marks(side: usize, steps: &[Step], accounts: &[(usize, [Marks; 2])], logic: &Logic) -> Marks {
+fn marks(
+    side: usize,
+    steps: &[Step],
+    accounts: &[(usize, [Marks; 2])],
+    logic: &mut Logic,
+) -> Marks {
     let Step { event, spans, .. } = &steps[steps.len() - 1];
     let mut marks = Marks::from_iter(spans[side].first().map(|&span| (span, Role::Shows(*event))));
     for (number, account) in accounts {
-        let read = Reads::of(&steps[*number].tests, logic);
+        let mut read = FxHashSet::default();
+        for &test in &steps[*number].tests {
+            read.extend(logic.support(test).iter().copied());
+        }
         marks.extend(account[side].iter().filter(|(_, role)| match *role {
-            Role::Test(guard, _) => read.overlaps(guard, logic),
+            Role::Test(guard, _) => {
+                logic.support(guard).iter().any(|scrutinee| read.contains(scrutinee))
+            }
             // The actions on the way are listed as steps.
             Role::Shows(shown) => shown == *event || spans[side].is_empty(),
             _ => true,

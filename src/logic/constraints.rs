@@ -5,7 +5,6 @@ use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::path::Level;
-use super::supports::Supports;
 use super::theory::Scrutinee;
 use super::{Logic, Valuation};
 use crate::base::arena::{Arena, Id};
@@ -26,7 +25,6 @@ pub struct Constraints {
     /// Guards that only exclude one position. A long ladder of equalities piles them up, so they
     /// enter a query only when its answer violates one.
     disequalities: FxHashMap<(Scrutinee, u32), Level>,
-    supports: Supports,
     query: u64,
 }
 
@@ -56,12 +54,12 @@ enum Shape {
 impl Constraints {
     pub fn new(logic: &Logic) -> Self {
         let on = Arena::filled(OnScrutinee::default(), logic.theory.positions.len());
-        let (guards, disequalities, supports) = Default::default();
-        Self { guards, on, disequalities, supports, query: 0 }
+        let (guards, disequalities) = Default::default();
+        Self { guards, on, disequalities, query: 0 }
     }
 
     /// Adds a guard that the others do not force either way.
-    pub fn push(&mut self, logic: &Logic, guard: Guard) {
+    pub fn push(&mut self, logic: &mut Logic, guard: Guard) {
         let level = Level::new(self.guards.len());
         self.guards.push((guard, 0));
         match shape(logic, guard) {
@@ -72,7 +70,7 @@ impl Constraints {
         }
     }
 
-    pub fn pop(&mut self, logic: &Logic) {
+    pub fn pop(&mut self, logic: &mut Logic) {
         let Some((guard, _)) = self.guards.pop() else { return };
         match shape(logic, guard) {
             Shape::Disequality(scrutinee, position) => {
@@ -84,7 +82,7 @@ impl Constraints {
 
     fn each_list(
         &mut self,
-        logic: &Logic,
+        logic: &mut Logic,
         guard: Guard,
         shape: Shape,
         change: impl Fn(&mut Vec<Level>),
@@ -93,7 +91,7 @@ impl Constraints {
             let lists = self.on[scrutinee].bounds.iter_mut().zip(ends);
             lists.filter(|&(_, is_bound)| is_bound).for_each(|(list, _)| change(list));
         } else {
-            self.supports.of(logic, guard).iter().for_each(|&s| change(&mut self.on[s].readers));
+            logic.support(guard).iter().for_each(|&s| change(&mut self.on[s].readers));
         }
     }
 
@@ -143,14 +141,14 @@ impl Constraints {
 
     /// The tightest bounds, and the other guards, that shared scrutinees connect with `guard`. Since
     /// the path is satisfiable, only these and the disequalities can contradict it.
-    fn gather(&mut self, logic: &Logic, guard: Guard) -> (Levels, Levels) {
+    fn gather(&mut self, logic: &mut Logic, guard: Guard) -> (Levels, Levels) {
         self.query += 1;
-        let Self { guards, on, supports, query, .. } = self;
+        let Self { guards, on, query, .. } = self;
         let is_new = |stamp: &mut u64| std::mem::replace(stamp, *query) != *query;
         let (mut bounds, mut readers) = (Levels::new(), Levels::new());
         let (mut goal, mut next) = (guard, 0);
         loop {
-            for &scrutinee in supports.of(logic, goal) {
+            for &scrutinee in logic.support(goal) {
                 if is_new(&mut on[scrutinee].gathered) {
                     let mut is_new = |level: &Level| is_new(&mut guards[level.index()].1);
                     bounds.extend(on[scrutinee].tightest_bounds().filter(&mut is_new));

@@ -6,21 +6,20 @@
 mod atom;
 mod constraints;
 mod path;
-mod reads;
 mod samples;
 mod sat;
 mod simplify;
-mod supports;
+mod support;
 mod tableau;
 mod theory;
 
 pub use self::atom::{Atom, Valuation};
 pub use self::path::{Dependencies, Path, Snapshot};
-pub use self::reads::Reads;
 use self::samples::Samples;
 pub use self::simplify::{Simplifier, shorten_longest};
+use self::support::Supports;
 use self::tableau::Tableau;
-use self::theory::{Interval, Theory};
+use self::theory::{Interval, Scrutinee, Theory};
 use crate::base::budget::{Budget, Limited};
 use crate::term::guard::{Gate, Guard, Guards};
 use crate::term::value::Values;
@@ -32,9 +31,10 @@ pub struct Logic<'a> {
     /// Queries that the samples did not answer.
     pub solver_calls: u64,
     /// True of exactly the atoms that count, among those that the theory allows.
-    assumption: Guard,
+    pub assumption: Guard,
     theory: Theory,
     samples: Samples,
+    supports: Supports,
     tableau: Tableau,
 }
 
@@ -48,9 +48,17 @@ impl<'a> Logic<'a> {
     ) -> Limited<Option<Self>> {
         let (theory, side_condition) = Theory::new(&mut guards, values);
         let assumption = guards.and(assumption, side_condition);
-        let (samples, tableau) = (Samples::default(), Tableau::default());
-        let mut logic =
-            Self { guards, budget, solver_calls: 0, assumption, theory, samples, tableau };
+        let (samples, supports, tableau) = Default::default();
+        let mut logic = Self {
+            guards,
+            budget,
+            solver_calls: 0,
+            assumption,
+            theory,
+            samples,
+            supports,
+            tableau,
+        };
         let Some(fallback) = logic.atom(&[])? else { return Ok(None) };
         logic.samples = Samples::draw(&logic.guards, &logic.theory, assumption, &fallback);
         Ok(Some(logic))
@@ -70,6 +78,11 @@ impl<'a> Logic<'a> {
         self.samples.of(&self.guards, guard)
     }
 
+    /// The scrutinees that `guard` reads. One that several tests read may be listed several times.
+    pub fn support(&mut self, guard: Guard) -> &[Scrutinee] {
+        self.supports.of(&self.guards, &self.theory, guard.gate())
+    }
+
     pub fn satisfiable(&mut self, guards: &[Guard]) -> Limited<bool> {
         let sampled = guards.iter().fold(u64::MAX, |all, &guard| all & self.samples(guard));
         Ok(sampled != 0 || !guards.contains(&Guard::FALSE) && self.atom(guards)?.is_some())
@@ -83,6 +96,16 @@ impl<'a> Logic<'a> {
     /// [`Self::atom`], for guards known to be satisfiable. The same guards get the same atom.
     pub fn valuation(&mut self, guards: &[Guard]) -> Limited<Valuation> {
         Ok(Valuation::new(self.atom(guards)?.expect("the guards are known to be satisfiable")))
+    }
+
+    /// Runs `check` in debug builds only. It leaves no mark on the statistics, and a limit only cuts
+    /// it short.
+    pub fn debug_check(&mut self, check: impl FnOnce(&mut Self) -> Limited<()>) {
+        if cfg!(debug_assertions) {
+            let solver_calls = self.solver_calls;
+            _ = check(self);
+            self.solver_calls = solver_calls;
+        }
     }
 
     /// What the test of `guard` reads, if it is one test or its negation.

@@ -28,7 +28,7 @@ pub struct Path {
 
 #[derive(Clone, Copy)]
 pub struct Checkpoint {
-    pub level: Level,
+    level: Level,
     reasons: usize,
 }
 
@@ -39,6 +39,33 @@ pub struct Dependencies(SmallVec<[Guard; 4]>);
 impl Dependencies {
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
+    }
+}
+
+/// A case split on one guard. It does not borrow the path, so that each case can split it further.
+pub struct Split {
+    /// The guard's value in each case still to come.
+    values: &'static [bool],
+    /// The guard and the level to assume it at, unless the path forces it.
+    assumed: Option<(Guard, Level)>,
+}
+
+impl Split {
+    /// Moves `path` to the next case, and gives the guard's value there. After the last case the
+    /// path is as it was.
+    #[inline]
+    pub fn next_case(&mut self, path: &mut Path, logic: &mut Logic) -> Option<bool> {
+        let value = self.values.split_off_first().copied();
+        if let Some((guard, level)) = self.assumed {
+            path.retract(logic, level);
+            path.assume(logic, guard.is(value?));
+        }
+        value
+    }
+
+    /// Leaves out all but the first case.
+    pub fn keep_first_case(&mut self) {
+        self.values = &self.values[..1];
     }
 }
 
@@ -64,11 +91,11 @@ impl Path {
     }
 
     /// The level that the next assumed guard will have.
-    pub fn next_level(&self) -> Level {
+    pub(super) fn next_level(&self) -> Level {
         Level::new(self.decisions.len())
     }
 
-    pub fn guard(&self, level: Level) -> Guard {
+    pub(super) fn guard(&self, level: Level) -> Guard {
         self.decisions[level.index()].guard
     }
 
@@ -90,7 +117,7 @@ impl Path {
     }
 
     /// Takes back the guards from `level` on.
-    pub fn retract(&mut self, logic: &Logic, level: Level) {
+    fn retract(&mut self, logic: &mut Logic, level: Level) {
         for Decision { guard, .. } in self.decisions.drain(level.index()..) {
             self.levels[guard.gate()] = None;
             self.constraints.pop(logic);
@@ -117,6 +144,20 @@ impl Path {
             }
         }
         Ok(None)
+    }
+
+    /// The cases of `guard` that are possible on this path.
+    pub fn split(&mut self, logic: &mut Logic, guard: Guard) -> Limited<Split> {
+        Ok(match self.forces(logic, guard)? {
+            Some(true) => Split { values: &[true], assumed: None },
+            Some(false) => Split { values: &[false], assumed: None },
+            None => self.split_undecided(guard),
+        })
+    }
+
+    /// [`Self::split`], for a guard that the path is known not to force.
+    pub fn split_undecided(&self, guard: Guard) -> Split {
+        Split { values: &[true, false], assumed: Some((guard, self.next_level())) }
     }
 
     /// The present state, for [`Self::dependencies_since`] and [`Self::roll_back`].
@@ -159,7 +200,7 @@ impl Path {
     }
 
     /// Goes back to how things stood at `checkpoint`, whatever was left unfinished since.
-    pub fn roll_back(&mut self, logic: &Logic, checkpoint: Checkpoint) {
+    pub fn roll_back(&mut self, logic: &mut Logic, checkpoint: Checkpoint) {
         self.retract(logic, checkpoint.level);
         self.reasons.truncate(checkpoint.reasons);
     }

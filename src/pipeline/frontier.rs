@@ -97,24 +97,26 @@ impl<'s, 'a> Scout<'s, 'a> {
             return Ok(false);
         }
         self.logic.budget.tick()?;
-        let control = self.cfg.controls[point];
-        if let Control::Show(event, next) = control {
-            self.states.extend(next);
-            return Ok(event == sought);
-        }
-        let level = self.path.next_level();
-        for (&arm, value) in control.silent_successors().iter().zip([true, false]) {
-            if let Control::Test(guard, _) = control {
-                match self.path.forces(self.logic, guard)? {
-                    Some(forced) if forced != value => continue,
-                    Some(_) => {}
-                    None => self.path.assume(self.logic, guard.is(value)),
+        match self.cfg.controls[point] {
+            Control::Show(event, next) => {
+                self.states.extend(next);
+                return Ok(event == sought);
+            }
+            Control::Test(guard, arms) => {
+                let mut split = self.path.split(self.logic, guard)?;
+                while let Some(value) = split.next_case(&mut self.path, self.logic) {
+                    if deep(|| self.visit(arms[usize::from(!value)], sought))? {
+                        return Ok(true);
+                    }
                 }
             }
-            if deep(|| self.visit(arm, sought))? {
-                return Ok(true);
+            other => {
+                for &next in other.silent_successors() {
+                    if deep(|| self.visit(next, sought))? {
+                        return Ok(true);
+                    }
+                }
             }
-            self.path.retract(self.logic, level);
         }
         Ok(false)
     }
