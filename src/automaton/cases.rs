@@ -27,7 +27,8 @@ pub fn cases(
     loop {
         for (guard, from) in arrivals.drain(..) {
             let to = unfolder.advance(graph, logic, &from, |logic, tested| {
-                // A guard on tests not yet read needs no query about the guards assumed so far.
+                // A guard on tests not yet read needs no query about the guards assumed so far,
+                // which are many at the end of a ladder (benchmark `listed-ladder`).
                 let is_related =
                     logic.support(tested).iter().any(|scrutinee| read.contains(scrutinee));
                 let known = if is_related { guard } else { Guard::TRUE };

@@ -119,7 +119,8 @@ struct Layout<'a> {
     accept: Point,
     unknowns: Arena<Unknown, Point>,
     /// The last continuation that each term was laid out with, and the result. A subterm that
-    /// stands twice, as `f` does in `(e ⊕ f) +_b f`, is then laid out once.
+    /// stands twice, as `f` does in `(e ⊕ f) +_b f`, is then laid out once. Nested, such
+    /// terms would double at each level (benchmark `coin-ladder`).
     latest: Arena<TermId, Option<(Point, Point)>>,
     first_fault: usize,
 }

@@ -101,8 +101,9 @@ fn equations(
     Ok(equations)
 }
 
-/// The members to solve for: enough to break every cycle. With no guards there is no shape worth
-/// keeping, and a free choice of order keeps the equations sparser.
+/// The members to solve for: enough to break every cycle. The rest keep the program's shape, in
+/// which the two sides are easier to prove equal (benchmark `silent-tests`). With no guards there is
+/// no shape worth keeping, and a free choice of order keeps the equations sparser (`scramble`).
 fn heads(equations: &Arena<Member, Equation>) -> Arena<Member, bool> {
     let mut pieces =
         equations.values().flat_map(|equation| equation.terms.values()).flat_map(Piecewise::pieces);
@@ -115,7 +116,8 @@ fn heads(equations: &Arena<Member, Equation>) -> Arena<Member, bool> {
     equations.iter().map(is_head).collect()
 }
 
-/// Eliminates the heads, always the one that makes the fewest new terms (Markowitz's rule).
+/// Eliminates the heads, always the one that makes the fewest new terms (Markowitz's rule). A
+/// fixed order fills in the equations of a tangled cycle (benchmark `scramble`).
 fn eliminate_heads(
     equations: &mut Arena<Member, Equation>,
     heads: &Arena<Member, bool>,

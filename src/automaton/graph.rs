@@ -63,7 +63,8 @@ impl Graph {
         Self { nodes: vec![Node::Zero].into(), heights: vec![0].into(), weights }
     }
 
-    /// Orders nodes with parents above their children, and alike for similar programs.
+    /// Orders nodes with parents above their children. By height, two programs unfold in step, where
+    /// by id one would be unfolded in full first (benchmark `independent-tests`).
     #[inline]
     pub fn rank(&self, node: NodeId) -> u64 {
         u64::from(self.heights[node]) << 32 | u64::from(node.0)
@@ -85,11 +86,7 @@ impl Graph {
     /// `base + weight · node`
     pub fn add_scaled(&mut self, base: NodeId, weight: &Rational, node: NodeId) -> NodeId {
         let weight = self.weights.intern(weight.clone());
-        let (own, base) = match self.nodes[base] {
-            Node::Sum([own, _], [only, Self::ZERO]) => (own, only),
-            _ => (Self::ONE, base),
-        };
-        self.add(Node::Sum([own, weight], [base, node]))
+        self.add(Node::Sum([Self::ONE, weight], [base, node]))
     }
 
     #[inline]
@@ -99,7 +96,7 @@ impl Graph {
         self.nodes.push(node)
     }
 
-    /// Applies the laws that need no solver: G1, G3, P1, P3, and a guard that is tested again.
+    /// Applies the laws that need no solver: G1, G2, G3, P1 and P3.
     #[inline]
     pub fn simplify(&mut self, node: Node) -> Simplified {
         match node {
@@ -108,6 +105,7 @@ impl Graph {
             Node::Guard(guard, [a, b]) => {
                 let (guard, arms) =
                     if guard.polarity() { (guard, [a, b]) } else { (!guard, [b, a]) };
+                // A test that is repeated at once makes no second node (benchmarks `guards`, `nest`).
                 let arms = [0, 1].map(|side| match self.nodes[arms[side]] {
                     Node::Guard(again, inner) if again == guard => inner[side],
                     _ => arms[side],

@@ -24,6 +24,7 @@ impl Piecewise {
 
     /// The sum of the probabilities of two exclusive events.
     pub fn plus(&self, other: &Self, logic: &mut Logic) -> Limited<Self> {
+        // A cycle with no guards has only this case (benchmark `scramble`).
         if let ([(Guard::TRUE, a)], [(Guard::TRUE, b)]) = (&self.0[..], &other.0[..]) {
             logic.budget.spend(a.cost() + b.cost())?;
             return Ok(Self::new(Guard::TRUE, a + b));
@@ -82,6 +83,7 @@ impl Piecewise {
         for same in pieces.chunk_by(|(_, a), (_, b)| a == b) {
             let guard =
                 same.iter().fold(Guard::FALSE, |any, &(guard, _)| logic.guards.or(any, guard));
+            // Pieces under impossible guards would multiply (benchmark `bounded-walk`).
             if same.len() == pieces.len() || logic.satisfiable(&[guard])? {
                 merged.push((guard, same[0].1.clone()));
             }

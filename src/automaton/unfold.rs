@@ -96,7 +96,7 @@ impl Unfolder {
                     }
                     None => to.open.push((node, weight)),
                 },
-                // Below an undecided guard, this may yet cancel.
+                // Below an undecided guard, this may yet cancel (benchmark `shared-draw`).
                 Node::Sum(..) if !to.open.is_empty() && !self.is_eager => {
                     to.open.push((node, weight))
                 }

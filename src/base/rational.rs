@@ -13,7 +13,7 @@ use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive};
 
-use super::gcd;
+use super::gcd::gcd;
 
 /// A rational in lowest terms.
 #[derive(Clone, PartialEq, Eq)]
@@ -211,7 +211,7 @@ impl Add for &Rational {
         let (&Repr::Small(a, b), &Repr::Small(c, d)) = (&self.0, &other.0) else {
             return add_big(&self.to_big(), &other.to_big());
         };
-        let common = gcd::small(b.get(), d.get());
+        let common = b.get().gcd(&d.get());
         let (b, d) = (b.get() / common, d.get());
         let sum = i128::from(a) * i128::from(d / common) + i128::from(c) * i128::from(b);
         if sum == 0 {
@@ -220,20 +220,16 @@ impl Add for &Rational {
         if common == 1 {
             return Rational::reduced(sum, u128::from(b) * u128::from(d));
         }
-        let spare = gcd::small((sum.unsigned_abs() % u128::from(common)) as u64, common);
+        let spare = common.gcd(&((sum.unsigned_abs() % u128::from(common)) as u64));
         Rational::reduced(sum / i128::from(spare), u128::from(b) * u128::from(d / spare))
     }
 }
 
 fn add_big(x: &BigRational, y: &BigRational) -> Rational {
-    let opposite = x.numer().sign() == -y.numer().sign();
-    if opposite && x.denom() == y.denom() && x.numer().magnitude() == y.numer().magnitude() {
-        return Rational::ZERO;
-    }
-    let common = gcd::big(x.denom(), y.denom());
+    let common = gcd(x.denom(), y.denom());
     let b = divide(x.denom(), &common);
     let sum = x.numer() * &*divide(y.denom(), &common) + y.numer() * &*b;
-    let spare = gcd::big(&sum, &common);
+    let spare = gcd(&sum, &common);
     Rational::reduced_big(divide(&sum, &spare).into_owned(), &*b * &*divide(y.denom(), &spare))
 }
 
@@ -251,8 +247,7 @@ impl Mul for &Rational {
         let (&Repr::Small(a, b), &Repr::Small(c, d)) = (&self.0, &other.0) else {
             return multiply_big(&self.to_big(), &other.to_big());
         };
-        let (ad, cb) =
-            (gcd::small(a.unsigned_abs(), d.get()), gcd::small(c.unsigned_abs(), b.get()));
+        let (ad, cb) = (a.unsigned_abs().gcd(&d.get()), c.unsigned_abs().gcd(&b.get()));
         Rational::reduced(
             i128::from(a / ad as i64) * i128::from(c / cb as i64),
             u128::from(b.get() / cb) * u128::from(d.get() / ad),
@@ -261,7 +256,7 @@ impl Mul for &Rational {
 }
 
 fn multiply_big(x: &BigRational, y: &BigRational) -> Rational {
-    let (ad, cb) = (gcd::big(x.numer(), y.denom()), gcd::big(y.numer(), x.denom()));
+    let (ad, cb) = (gcd(x.numer(), y.denom()), gcd(y.numer(), x.denom()));
     Rational::reduced_big(
         &*divide(x.numer(), &ad) * &*divide(y.numer(), &cb),
         &*divide(x.denom(), &cb) * &*divide(y.denom(), &ad),

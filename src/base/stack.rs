@@ -2,8 +2,8 @@
 
 use std::cell::Cell;
 
-/// Levels that any thread has room for. Asking the system where the stack ends takes a twentieth
-/// of a short check, and most never go this deep.
+/// Levels that any thread has room for. Most checks never go this deep, and so never ask the
+/// system where the stack ends, which is a noticeable part of the start-up benchmark.
 const SHALLOW: u32 = 48;
 const RESERVE: usize = 256 << 10;
 const PIECE: usize = 8 << 20;

@@ -1,7 +1,8 @@
 //! Bisimilarity, the quotient by it, and the distance that it induces.
 //!
 //! The same refinement runs twice. With fingerprints it splits only what is certainly different,
-//! and gets nearly to the end. With exact signatures it then confirms each class or splits it.
+//! and gets nearly to the end. With exact signatures it then confirms each class or splits it. A
+//! difference that the samples show needs no exact pass at all (benchmark `equalities-broken`).
 //!
 //! Any bisimulation that relates two states will do to prove them bisimilar. So the exact pass at
 //! first has little fuel for telling states apart, and runs again if that parts the two.
@@ -16,7 +17,8 @@ use crate::base::arena::Arena;
 use crate::base::budget::Limited;
 use crate::logic::Logic;
 
-/// The first exact pass's fuel, for each node of the graph.
+/// The first exact pass's fuel, for each node of the graph. Telling apart n states that differ only
+/// under rare atoms would take at least quadratic time (benchmark `equalities`).
 const FUEL: usize = 4;
 
 /// Refinement that has gone as far as the queries so far needed.
@@ -95,6 +97,7 @@ impl<'a> Bisimulation<'a> {
         let Stage::Sweeping(sweeper, sampled) = &mut self.stage else { return Ok(()) };
         self.refiner.run(&mut **sweeper, Schedule::CheapestFirst, watched, logic)?;
         if sweeper.fuel == 0 && !watched.is_some_and(|pair| self.refiner.together(pair)) {
+            cov_mark::hit!(second_sweep);
             sweeper.fuel = usize::MAX;
             self.refiner.partition.clone_from(sampled);
             self.refiner.restart();

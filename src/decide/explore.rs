@@ -2,7 +2,8 @@
 //!
 //! Callers only ever ask linear questions, such as "is it always zero?". So the explorer may skip
 //! any distribution that is a linear combination of those it has shown, which is what keeps a row
-//! of independent guards from costing an exponential number of cases.
+//! of independent guards from costing an exponential number of cases (benchmark
+//! `independent-tests`).
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -53,7 +54,8 @@ impl<'a> Explorer<'a> {
         Self { path: Path::new(logic), lookahead: None, unfolder, fuel: usize::MAX, explored }
     }
 
-    /// Takes mixtures apart from now on. Parts pair up best when both programs stand at guards.
+    /// Takes mixtures apart from now on. Parts pair up best when both programs stand at guards, so
+    /// every sum is unfolded first (benchmark `guarded-coins`).
     pub fn decompose_by(&mut self, lookahead: &'a Lookahead) {
         (self.lookahead, self.unfolder.is_eager) = (Some(lookahead), true);
     }

@@ -2,7 +2,7 @@
 //!
 //! Past a few coins each program is in a mixture of nodes, and the mixtures that tests and actions
 //! lead on to are many and wide. Their parts are few. Any way of taking them apart is sound, so a
-//! guess is enough here.
+//! guess is enough here (benchmark `independent-branches`).
 
 use smallvec::{SmallVec, smallvec};
 
@@ -61,7 +61,8 @@ impl Lookahead {
     ) -> Limited<SmallVec<[Combination<State>; 1]>> {
         let Parts { mut balanced, rest } =
             self.parts(whole, |state| automaton.derivatives[state], logic)?;
-        // If the masses differ, nearly any run to an ending shows it, so each state goes alone.
+        // If the masses differ, nearly any run to an ending shows it, so each state goes alone
+        // (benchmark `unequal-mass`).
         match mass(&rest, logic)?.is_zero() {
             true => balanced.push(rest),
             false => balanced.extend(rest.into_iter().map(|entry| smallvec![entry])),
@@ -81,7 +82,8 @@ impl Lookahead {
             .map(|(_, weight)| weight)
             .chain(whole.settled.iter().map(|(_, weight)| weight));
         let sign = weights.next().map(Rational::is_negative);
-        // With one sign throughout nothing can cancel, so each node may as well go alone.
+        // With one sign throughout nothing can cancel, so each node may as well go alone
+        // (benchmark `unequal-mass`).
         let Parts { balanced, rest } =
             match weights.all(|weight| Some(weight.is_negative()) == sign) {
                 true => Parts {
@@ -96,7 +98,8 @@ impl Lookahead {
         Ok(is_several.then(|| balanced.into_iter().map(Unfolding::of).chain(rest).collect()))
     }
 
-    /// Groups first by lookahead, and what that leaves by the size of the weights.
+    /// Groups first by lookahead. Nodes near a difference do not look alike, so what that leaves is
+    /// grouped by the size of the weights (benchmark `guarded-coins`).
     fn parts<K: Copy + Ord>(
         &self,
         whole: Combination<K>,

@@ -118,7 +118,8 @@ impl Partition {
         }
         parts.push(parts.last().map_or(start, |part| part.end)..end);
 
-        // Classes are visited by number. In the order of their states, that walks memory in order too.
+        // Classes are visited by number, so this makes the visits follow the order of the program
+        // (benchmark `equalities`).
         parts.sort_unstable_by_key(|part| self.states[part.start as usize]);
         let largest = parts.iter().max_by_key(|part| part.len()).cloned();
         for part in parts {

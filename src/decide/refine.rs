@@ -34,7 +34,7 @@ pub trait Signer {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Schedule {
     /// One class at a time, the cheapest first. A state with very many successors then waits for
-    /// them to settle, instead of being signed after each move.
+    /// them to settle, instead of being signed after each move (benchmark `fan-out`).
     CheapestFirst,
     /// All classes at once, so that round n gives the paper's relation ~ₙ.
     Rounds,

@@ -20,8 +20,10 @@ use crate::base::rational::Rational;
 use crate::logic::{Logic, Path};
 
 /// The work allowed for proving two inner nodes equal. A miss costs time later, never exactness.
+/// Without these proofs, every state above a shared stretch unfolds it (benchmark `shared-exit`).
 const INNER_FUEL: usize = 200;
-/// After this many proofs in a row have run out of it, most get only an eighth.
+/// After this many proofs in a row have run out of fuel, most get only an eighth. The rungs of a
+/// ladder all look alike on the samples, and each proof fails (benchmark `equality-ladder`).
 const MISSES: usize = 16;
 
 pub struct Sweeper {
@@ -31,7 +33,8 @@ pub struct Sweeper {
     images: Arena<NodeId, NodeId>,
     by_structure: FxHashMap<Node, NodeId>,
     fingerprints: Fingerprints,
-    /// The newest leaf below each node. It tells apart nodes that differ only under rare atoms.
+    /// The newest leaf below each node. It tells apart nodes that differ only under rare atoms,
+    /// such as the later tests of a row (benchmark `silent-tests`).
     newest_leaf: Arena<NodeId, NodeId>,
     /// The last node with each fingerprint and newest leaf: the one to try a new node against.
     candidates: FxHashMap<(u64, NodeId), NodeId>,
@@ -80,7 +83,7 @@ impl Sweeper {
         node
     }
 
-    /// Adds a node whose structure is new, and returns it or an older one that equals it.
+    /// Adds a node whose structure is new, and returns it or an older one that is proved equal.
     fn admit(&mut self, node: Node, logic: &mut Logic) -> Limited<NodeId> {
         let new = self.graph.push(node);
         self.merged.push(new);
@@ -90,8 +93,7 @@ impl Sweeper {
         let Some(newest_leaf) = newest_leaf else { return Ok(new) };
 
         let key = (self.fingerprints.digest(new), newest_leaf);
-        let like_its_leaf = (key.0 == self.fingerprints.digest(newest_leaf)).then_some(newest_leaf);
-        if let Some(candidate) = self.candidates.get(&key).copied().or(like_its_leaf) {
+        if let Some(&candidate) = self.candidates.get(&key) {
             let is_promising = self.misses < MISSES || self.misses.is_power_of_two();
             self.explorer.refuel(if is_promising { INNER_FUEL } else { INNER_FUEL / 8 });
             let difference = Unfolding::difference(candidate, new);

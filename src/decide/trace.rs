@@ -64,7 +64,8 @@ pub fn search(automaton: &Automaton, semantics: Semantics, logic: &mut Logic) ->
         .expect("the fuel has no end"))
 }
 
-/// A quicker search, which may give up.
+/// A quicker search, which may give up. Past many coins the plain one meets exponentially many
+/// mixtures (benchmarks `independent-branches`, and `mixed` when broken).
 ///
 /// It follows the parts of each vector, and they span at least what the vectors do. So if no part
 /// ever shows, the programs are equivalent, and no run shorter than the first that shows in a part
@@ -80,6 +81,11 @@ pub fn probe(
         Some(Finding::Different(run))
             if lookahead.is_some() && !search.confirms(&run, logic)? =>
         {
+            cov_mark::hit!(probe_unconfirmed);
+            None
+        }
+        None => {
+            cov_mark::hit!(probe_out_of_fuel);
             None
         }
         finding => finding,

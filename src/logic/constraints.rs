@@ -11,7 +11,8 @@ use crate::base::arena::{Arena, Id};
 use crate::base::budget::Limited;
 use crate::term::guard::Guard;
 
-/// With more relevant guards than this, each enters a query only when an answer violates it.
+/// With more relevant guards than this, each enters a query only when an answer violates it. A
+/// test that a whole row shares makes them all relevant (benchmark `shared-test`).
 const MOST_EAGER: usize = 48;
 /// The answers tried before all the relevant guards enter.
 const LAZY_ROUNDS: usize = 8;
@@ -23,14 +24,15 @@ pub struct Constraints {
     guards: Vec<(Guard, u64)>,
     on: Arena<Scrutinee, OnScrutinee>,
     /// Guards that only exclude one position. A long ladder of equalities piles them up, so they
-    /// enter a query only when its answer violates one.
+    /// enter a query only when its answer violates one (benchmark `equality-ladder`).
     disequalities: FxHashMap<(Scrutinee, u32), Level>,
     query: u64,
 }
 
 #[derive(Clone, Default)]
 struct OnScrutinee {
-    /// The comparisons that bound it from below, and from above. Each implies those before it.
+    /// The comparisons that bound it from below, and from above. Each implies those before it, so
+    /// a query needs only the last (benchmark `threshold-ladder`).
     bounds: [Vec<Level>; 2],
     /// The other guards that read it, apart from the disequalities.
     readers: Vec<Level>,
@@ -102,13 +104,18 @@ impl Constraints {
         }
         let (mut entered, mut waiting) = self.gather(logic, guard);
         logic.budget.spend(waiting.len() / 2)?;
+        // A row of unrelated tests soon leaves no sample on the path, and needs no search either
+        // (benchmark `independent-tests`).
         let is_independent =
             entered.is_empty() && waiting.is_empty() && self.disequalities.is_empty();
         if is_independent && logic.samples(guard) != 0 {
             return Ok(None);
         }
         for attempt in 0.. {
-            if waiting.len() <= MOST_EAGER || attempt == LAZY_ROUNDS {
+            if waiting.len() <= MOST_EAGER {
+                entered.append(&mut waiting);
+            } else if attempt == LAZY_ROUNDS {
+                cov_mark::hit!(all_constraints_enter);
                 entered.append(&mut waiting);
             }
             let goals = [guard].into_iter().chain(entered.iter().map(|&level| self.guard(level)));
@@ -129,7 +136,8 @@ impl Constraints {
         Ok(None)
     }
 
-    /// A bound that leaves no position at which the comparison `guard` holds.
+    /// A bound that leaves no position at which the comparison `guard` holds. Under one equality,
+    /// this rules out all the others with no search (benchmark `reversed-ladder`).
     fn opposite_bound(&self, logic: &Logic, guard: Guard) -> Option<Level> {
         let allowed = |guard: Guard| logic.interval(guard)?.allowed(guard.polarity());
         let (scrutinee, ours) = (logic.interval(guard)?.scrutinee, allowed(guard)?);
@@ -140,7 +148,8 @@ impl Constraints {
     }
 
     /// The tightest bounds, and the other guards, that shared scrutinees connect with `guard`. Since
-    /// the path is satisfiable, only these and the disequalities can contradict it.
+    /// the path is satisfiable, only these and the disequalities can contradict it. The whole path
+    /// would make a ladder quadratic (benchmark `threshold-ladder`).
     fn gather(&mut self, logic: &mut Logic, guard: Guard) -> (Levels, Levels) {
         self.query += 1;
         let Self { guards, on, query, .. } = self;

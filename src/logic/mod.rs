@@ -84,6 +84,7 @@ impl<'a> Logic<'a> {
     }
 
     pub fn satisfiable(&mut self, guards: &[Guard]) -> Limited<bool> {
+        // Listing a state's cases asks mostly about single tests (benchmark `listed-ladder`).
         let sampled = guards.iter().fold(u64::MAX, |all, &guard| all & self.samples(guard));
         Ok(sampled != 0 || !guards.contains(&Guard::FALSE) && self.atom(guards)?.is_some())
     }
@@ -121,7 +122,10 @@ impl<'a> Logic<'a> {
         self.budget.spend(steps / 4 + 1)?;
         let atom = match answer {
             Some(atom) => atom,
-            None => sat::solve(&self.guards, &self.theory, goals, self.budget)?,
+            None => {
+                cov_mark::hit!(sat_solver);
+                sat::solve(&self.guards, &self.theory, goals, self.budget)?
+            }
         };
         debug_assert!(atom.clone().is_none_or(|atom| {
             let mut valuation = Valuation::new(atom);

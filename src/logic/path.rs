@@ -126,6 +126,8 @@ impl Path {
 
     /// The value that `guard` has under every atom of the path, if it has only one.
     pub fn forces(&mut self, logic: &mut Logic, guard: Guard) -> Limited<Option<bool>> {
+        // The samples and the guards on the path itself spare most queries in a long ladder
+        // (benchmark `compound-ladder`).
         let sampled =
             [true, false].map(|value| self.samples() & logic.samples(guard.is(value)) != 0);
         if sampled == [true, true] {
@@ -183,6 +185,8 @@ impl Path {
         earlier: &'e [T],
         dependencies: impl Fn(&T) -> &Dependencies,
     ) -> Option<&'e T> {
+        // One is too few where a result depends on several tests (benchmark `overlapping-tests`),
+        // and all are too many where there are exponentially many (`parity`).
         const LATEST: usize = 8;
         earlier.iter().rev().take(LATEST).find(|result| self.depend_on(dependencies(result)))
     }

@@ -17,7 +17,8 @@ impl Samples {
     pub fn draw(guards: &Guards, theory: &Theory, assumption: Guard, fallback: &Atom) -> Self {
         let tests = theory.intervals.values().map(|interval| {
             if interval.alone {
-                // The first two samples make every such test false, and every such test true.
+                // The first two samples make every such test false, and every such test true. Random
+                // ones never get far down a row of `if`s (benchmark `silent-tests`).
                 return random(interval.scrutinee).u64(..) & !0b11 | 0b10;
             }
             let (mut rng, positions) =

@@ -1,5 +1,5 @@
 //! A short backtracking search straight on the gates. Nearly all queries are about a few small
-//! guards, and it answers those before a SAT solver would be set up.
+//! guards, and it answers those before a SAT solver would be set up (benchmark `listed-ladder`).
 
 use std::ops::Range;
 
@@ -124,7 +124,8 @@ impl Tableau {
     }
 
     /// Among the unjustified conjunctions with no false operand, the one with the fewest unassigned
-    /// operands: one of those, and their number.
+    /// operands: one of those, and their number. In a fixed order, the search backtracks until it
+    /// gives up on the guards that elimination builds (benchmark `bounded-walk`).
     fn most_constrained(&mut self, guards: &Guards) -> Option<(Guard, usize)> {
         let mut best: Option<(Guard, usize)> = None;
         'gates: for &gate in self.unjustified.iter().rev() {

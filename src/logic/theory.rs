@@ -27,7 +27,8 @@ pub struct Interval {
     pub scrutinee: Scrutinee,
     pub low: u32,
     pub high: u32,
-    /// Whether no other test reads the scrutinee.
+    /// Whether no other test reads the scrutinee. Such a test is a plain Boolean, with no bounds to
+    /// track and true in half of the samples (benchmark `silent-tests`).
     pub alone: bool,
 }
 

@@ -15,8 +15,8 @@ use crate::logic::{Logic, Path};
 use crate::term::guard::Guard;
 use crate::term::{System, Vocabulary};
 
-/// The frontiers to try in turn, in equations. The work up to one that is crossed is wasted, and so
-/// is that between the last run and one that is not.
+/// The frontiers to try in turn, in equations. Crossing one means lowering again, so they are
+/// few. Going far past the last point that a run reaches is wasted too, so they start small.
 pub const FRONTIERS: [usize; 4] = [1 << 5, 1 << 8, 1 << 12, 1 << 17];
 
 /// Whether a run of `system` can get to its frontier.
@@ -33,10 +33,10 @@ pub fn is_crossed(
     };
     let mut cfg = Cfg::default();
     cfg.add(system, source, budget)?;
-    // Usually it is crossed, and a quick search shows that with no silent cycle solved.
-    if samples_reach(&cfg, *frontier, logic)? || Scout::reaches(&cfg, *frontier, logic)? {
+    if DepthFirst::reaches(&cfg, *frontier, logic)? {
         return Ok(true);
     }
+    cov_mark::hit!(frontier_on_the_automaton);
     let automaton = derive(&cfg, &probabilities, logic)?;
     let mut is_crossed = false;
     reach(&automaton, &automaton.starts, logic, |event| {
@@ -46,30 +46,12 @@ pub fn is_crossed(
     Ok(is_crossed)
 }
 
-/// Whether a run whose atoms are all samples can show `sought`.
-fn samples_reach(cfg: &Cfg, sought: Event, logic: &mut Logic) -> Limited<bool> {
-    let mut reached = Arena::<Point, u64>::filled(0, cfg.controls.len());
-    let mut open = vec![(cfg.starts[0], u64::MAX)];
-    while let Some((point, atoms)) = open.pop() {
-        logic.budget.tick()?;
-        let atoms = atoms & !reached[point];
-        reached[point] |= atoms;
-        match cfg.controls[point] {
-            _ if atoms == 0 => {}
-            Control::Show(event, _) if event == sought => return Ok(true),
-            Control::Show(_, next) => open.extend(next.map(|next| (next, u64::MAX))),
-            Control::Test(guard, [then, otherwise]) => {
-                let holds = logic.samples(guard);
-                open.extend([(then, atoms & holds), (otherwise, atoms & !holds)]);
-            }
-            other => open.extend(other.successors().iter().map(|&next| (next, atoms))),
-        }
-    }
-    Ok(false)
-}
-
-/// Follows each point once, under the guards of the first way to it. What it reaches, a run reaches.
-struct Scout<'s, 'a> {
+/// Follows each point once, under the guards of the first way to it. What it reaches, a run reaches,
+/// but it may miss what only another way allows.
+///
+/// Usually the frontier is crossed, and this shows it without solving a silent cycle that grows with
+/// each frontier (benchmark `unbounded-walk`).
+struct DepthFirst<'s, 'a> {
     cfg: &'s Cfg,
     logic: &'s mut Logic<'a>,
     path: Path,
@@ -78,16 +60,16 @@ struct Scout<'s, 'a> {
     states: Vec<Point>,
 }
 
-impl<'s, 'a> Scout<'s, 'a> {
+impl<'s, 'a> DepthFirst<'s, 'a> {
     fn reaches(cfg: &'s Cfg, sought: Event, logic: &'s mut Logic<'a>) -> Limited<bool> {
         let (path, seen) = (Path::new(logic), Arena::filled(false, cfg.controls.len()));
-        let mut scout = Self { cfg, logic, path, seen, states: cfg.starts.clone() };
-        while let Some(state) = scout.states.pop() {
-            let checkpoint = scout.path.checkpoint();
-            if scout.visit(state, sought)? {
+        let mut search = Self { cfg, logic, path, seen, states: cfg.starts.clone() };
+        while let Some(state) = search.states.pop() {
+            let checkpoint = search.path.checkpoint();
+            if search.visit(state, sought)? {
                 return Ok(true);
             }
-            scout.path.roll_back(scout.logic, checkpoint);
+            search.path.roll_back(search.logic, checkpoint);
         }
         Ok(false)
     }

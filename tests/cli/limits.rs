@@ -149,7 +149,7 @@ fn independent_branches_do_not_multiply() {
 
 #[test]
 fn large_results_hold_the_limit_on_memory() {
-    let options = ["--format", "json", "--max-memory", "300MiB"];
+    let options = ["--format", "json", "--max-memory", "300MiB", "--timeout", "0"];
     let listing = view("automaton", "for i in 0..1000000 { p }", &options).exits(3);
     assert_eq!(listing.json()["diagnostics"][0]["code"], "memory-limit");
 
