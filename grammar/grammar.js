@@ -2,10 +2,24 @@
 // @ts-check
 
 // The grammar accepts a little more than the language: any expression as a statement or as the
-// target of an assignment, chained comparisons, `def` and `const` in a block. The checker refuses
-// those itself, because it can then say what to write instead.
+// target of an assignment, any chain of comparisons, `def` and `const` in a block. The checker
+// refuses those itself, because it can then say what to write instead.
 
-const PREC = { or: 1, and: 2, not: 3, compare: 4, add: 5, multiply: 6, unary: 7, postfix: 8 };
+const PREC = {
+  conditional: 1,
+  or: 2,
+  and: 3,
+  not: 4,
+  compare: 5,
+  bitOr: 6,
+  bitAnd: 7,
+  shift: 8,
+  add: 9,
+  multiply: 10,
+  unary: 11,
+  power: 12,
+  postfix: 13,
+};
 
 /**
  * A keyword in any letter case. The classes are spelled out since `/i` also folds `ſ` to `s`.
@@ -32,6 +46,9 @@ module.exports = grammar({
 
   inline: ($) => [$._simple, $._compound, $._expression],
 
+  // Only the `{` after it tells `switch (k) {` from a call of the action `switch`.
+  conflicts: ($) => [[$.switch_statement, $._switch_as_name]],
+
   rules: {
     program: ($) => seq(repeat($._item), optional($._simple)),
 
@@ -44,6 +61,7 @@ module.exports = grammar({
         $._expression,
         $.do_action,
         $.assignment,
+        $.parallel_assignment,
         $.increment,
         $.skip_statement,
         $.fail_statement,
@@ -64,6 +82,7 @@ module.exports = grammar({
         $.for_statement,
         $.for_in_statement,
         $.choose_statement,
+        $.switch_statement,
         $.definition,
         $.label,
       ),
@@ -73,9 +92,17 @@ module.exports = grammar({
     assignment: ($) =>
       seq(
         field('target', $._expression),
-        field('operator', choice('=', ':=', '+=', '-=', '*=', '/=', '%=')),
+        field(
+          'operator',
+          choice('=', ':=', '+=', '-=', '*=', '/=', '%=', '**=', '|=', '&=', '<<=', '>>='),
+        ),
         field('value', $._expression),
       ),
+
+    parallel_assignment: ($) =>
+      seq($.targets, choice('=', ':='), $._expression, repeat(seq(',', $._expression))),
+
+    targets: ($) => seq($._expression, repeat1(seq(',', $._expression))),
 
     increment: ($) => seq(field('target', $._expression), field('operator', choice('++', '--'))),
 
@@ -101,6 +128,7 @@ module.exports = grammar({
           alias(keyword('fail'), $.identifier),
           alias(keyword('skip'), $.identifier),
           alias(keyword('pass'), $.identifier),
+          alias(keyword('switch'), $.identifier),
         ),
         ':',
       ),
@@ -143,16 +171,25 @@ module.exports = grammar({
         field('body', $.block),
       ),
 
-    _step: ($) => choice($._expression, $.do_action, $.assignment, $.increment, $.skip_statement),
+    _step: ($) =>
+      choice(
+        $._expression,
+        $.do_action,
+        $.assignment,
+        $.parallel_assignment,
+        $.increment,
+        $.skip_statement,
+      ),
 
     for_in_statement: ($) =>
       seq(
         keyword('for'),
         field('name', $.identifier),
         keyword('in'),
-        field('from', $._expression),
-        '..',
-        field('to', $._expression),
+        choice(
+          field('collection', $._expression),
+          seq(field('from', $._expression), '..', field('to', $._expression)),
+        ),
         field('body', $.block),
       ),
 
@@ -165,6 +202,33 @@ module.exports = grammar({
         '}',
       ),
 
+    // The cases are labels in a flat list, as in C. Their words are keywords nowhere else.
+    switch_statement: ($) =>
+      seq(
+        keyword('switch'),
+        field('value', $._expression),
+        '{',
+        repeat(
+          choice(
+            $.case_label,
+            $.default_label,
+            $._item,
+            $.block,
+            seq($.fallthrough_statement, choice('\n', ';')),
+          ),
+        ),
+        optional(choice($._simple, $.fallthrough_statement)),
+        '}',
+      ),
+
+    case_label: ($) => seq(keyword('case'), $._expression, repeat(seq(',', $._expression)), ':'),
+
+    default_label: (_) => seq(keyword('default'), ':'),
+
+    fallthrough_statement: (_) => keyword('fallthrough'),
+
+    _switch_as_name: ($) => alias(keyword('switch'), $.identifier),
+
     definition: ($) =>
       seq(keyword('def'), field('name', $.identifier), $.parameters, field('body', $.block)),
 
@@ -173,6 +237,7 @@ module.exports = grammar({
     _expression: ($) =>
       choice(
         $.identifier,
+        $._switch_as_name,
         $.number,
         $.string,
         $.true,
@@ -182,8 +247,10 @@ module.exports = grammar({
         $.call,
         $.field,
         $.index,
+        $.slice,
         $.unary,
         $.binary,
+        $.conditional,
       ),
 
     list: ($) => seq('[', commas($._expression), ']'),
@@ -197,18 +264,39 @@ module.exports = grammar({
 
     index: ($) => prec(PREC.postfix, seq($._expression, '[', $._expression, ']')),
 
+    slice: ($) =>
+      prec(
+        PREC.postfix,
+        seq(
+          $._expression,
+          '[',
+          optional(field('from', $._expression)),
+          ':',
+          optional(field('to', $._expression)),
+          optional(seq(':', optional(field('step', $._expression)))),
+          ']',
+        ),
+      ),
+
+    conditional: ($) =>
+      prec.right(PREC.conditional, seq($._expression, '?', $._expression, ':', $._expression)),
+
     unary: ($) =>
       choice(
-        prec(PREC.unary, seq(choice('!', '-'), $._expression)),
+        prec(PREC.unary, seq(choice('!', '-', '~'), $._expression)),
         prec(PREC.not, seq(keyword('not'), $._expression)),
       ),
 
     binary: ($) => {
-      /** @type {[number, Rule][]} */
+      /** @type {[number, RuleOrLiteral][]} */
       const levels = [
         [PREC.or, choice('||', keyword('or'))],
         [PREC.and, choice('&&', keyword('and'))],
         [PREC.compare, choice('==', '!=', '<', '<=', '>', '>=')],
+        [PREC.compare, seq(optional(keyword('not')), keyword('in'))],
+        [PREC.bitOr, '|'],
+        [PREC.bitAnd, '&'],
+        [PREC.shift, choice('<<', '>>')],
         [PREC.add, choice('+', '-')],
         [PREC.multiply, choice('*', '/', '%')],
       ];
@@ -216,6 +304,7 @@ module.exports = grammar({
         ...levels.map(([level, operator]) =>
           prec.left(level, seq($._expression, operator, $._expression)),
         ),
+        prec.right(PREC.power, seq($._expression, '**', $._expression)),
       );
     },
 

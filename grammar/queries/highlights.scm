@@ -15,7 +15,7 @@
 (definition name: (identifier) @function)
 
 ((call function: (identifier) @function.builtin)
-  (#match? @function.builtin "^([fF][lL][iI][pP]|[uU][nN][iI][fF][oO][rR][mM]|bool|len|div|min|max|abs)$"))
+  (#match? @function.builtin "^([fF][lL][iI][pP]|[uU][nN][iI][fF][oO][rR][mM]|bool|len|div|min|max|abs|floor|ceil|trunc|int|round|pow|xor|sum|sorted|reversed|range|choice|shuffled|random)$"))
 
 (label (identifier) @label)
 (goto_statement label: (identifier) @label)
@@ -23,16 +23,17 @@
 (continue_statement label: (identifier) @label)
 
 [
-  "assert" "break" "choose" "const" "continue" "def" "do" "elif" "else"
-  "for" "goto" "if" "in" "return" "var" "while"
-  (skip_statement) (fail_statement)
+  "assert" "break" "case" "choose" "const" "continue" "def" "default" "do" "elif" "else"
+  "for" "goto" "if" "in" "return" "switch" "var" "while"
+  (skip_statement) (fail_statement) (fallthrough_statement)
 ] @keyword
 
 ["and" "or" "not"] @keyword.operator
 
 [
-  "=" ":=" "+=" "-=" "*=" "/=" "%=" "++" "--" "=>" ".."
+  "=" ":=" "+=" "-=" "*=" "/=" "%=" "**=" "|=" "&=" "<<=" ">>=" "++" "--" "=>" ".."
   "||" "&&" "!" "==" "!=" "<" "<=" ">" ">=" "+" "-" "*" "/" "%"
+  "**" "|" "&" "<<" ">>" "~" "?"
 ] @operator
 
 ["(" ")" "[" "]" "{" "}"] @punctuation.bracket

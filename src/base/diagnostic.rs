@@ -111,6 +111,8 @@ codes! {
     BadWeights = "bad-weights",
     NotKnown = "not-known",
     LibraryRandomness = "library-randomness",
+    EscapedDraw = "escaped-draw",
+    BadOperand = "bad-operand",
     BadArguments = "bad-arguments",
     DivisionByZero = "division-by-zero",
     BadIndex = "bad-index",
@@ -123,6 +125,7 @@ codes! {
     NoResult = "no-result",
     OutOfScope = "out-of-scope",
     BadAssumption = "bad-assumption",
+    BadSetting = "bad-setting",
     OpenTest = "open-test",
     TooLargeToDraw = "too-large-to-draw",
     Git = "git",
@@ -132,6 +135,7 @@ codes! {
     MemoryLimit = "memory-limit",
     TimeLimit = "time-limit",
     ValueLimit = "value-limit",
+    DrawLimit = "draw-limit",
     AssumedEncoding = "assumed-encoding",
     EmptyProgram = "empty-program",
     UntrackedDraw = "untracked-draw",
@@ -141,17 +145,30 @@ codes! {
     IdleCall = "idle-call",
     WholeDraw = "whole-draw",
     OpaqueDraw = "opaque-draw",
+    NotComputed = "not-computed",
+    RoundedTie = "rounded-tie",
+    FallsThrough = "falls-through",
+    DroppedResult = "dropped-result",
+    LateReceiver = "late-receiver",
     UnusedLabel = "unused-label",
     ForeignOperator = "foreign-operator",
     ChangedParameters = "changed-parameters",
     NotCompared = "not-compared",
     IdleAssumption = "idle-assumption",
+    IdleSetting = "idle-setting",
     NoSuccessfulRun = "no-successful-run",
 }
 
 impl Code {
     /// Whether this is a limit on work, which makes a verdict "undecided" rather than an error.
     pub fn is_limit(self) -> bool {
-        matches!(self, Self::StateLimit | Self::MemoryLimit | Self::TimeLimit | Self::ValueLimit)
+        matches!(
+            self,
+            Self::StateLimit
+                | Self::MemoryLimit
+                | Self::TimeLimit
+                | Self::ValueLimit
+                | Self::DrawLimit
+        )
     }
 }

@@ -69,6 +69,11 @@ impl Rational {
         }
     }
 
+    /// The value, if it is a whole number.
+    pub fn to_big_integer(&self) -> Option<BigInt> {
+        self.is_integer().then(|| self.to_big().numer().clone())
+    }
+
     /// The nearest float. For display only.
     pub fn approximate(&self) -> f64 {
         self.to_big().to_f64().unwrap_or(f64::NAN)
@@ -138,6 +143,15 @@ impl Rational {
             Repr::Small(n, d) => n.div_euclid(d.get() as i64).into(),
             Repr::Big(big) => big.numer().div_floor(big.denom()).into(),
         }
+    }
+
+    pub fn ceil(&self) -> Self {
+        -&(-self).floor()
+    }
+
+    pub fn pow(&self, exponent: u32) -> Self {
+        let big = self.to_big();
+        Self::reduced_big(big.numer().pow(exponent), big.denom().pow(exponent))
     }
 
     pub fn abs(&self) -> Self {

@@ -20,7 +20,7 @@ use crate::decide::trace::{self, Finding, Run};
 use crate::explain::{timing, witness};
 use crate::logic::Logic;
 use crate::outcomes::comparison::compare_outcomes;
-use crate::pipeline::{Input, Log, Model, Stats, timed};
+use crate::pipeline::{Input, Log, Model, Set, Stats, timed};
 
 /// How to run a [`check()`]. Start from the default and set what you need.
 #[derive(Clone, Debug)]
@@ -61,13 +61,20 @@ impl Default for Options {
     }
 }
 
+impl Options {
+    /// The programs that these options pick out of `sources`.
+    pub(crate) fn input<'a>(&'a self, sources: &'a [Source]) -> Input<'a> {
+        let set = Set { settings: &self.set, if_unused: Severity::Error };
+        Input::Flip { sources, entry: self.entry.as_deref(), set }
+    }
+}
+
 /// Decides whether two `.flip` programs are equivalent.
 ///
 /// Bad input is no `Err` and no panic: it gives a report whose verdict is [`Verdict::Error`].
 pub fn check(left: &Source, right: &Source, options: &Options) -> Report {
-    let input =
-        Input::Flip { sources: &[left.clone(), right.clone()], entry: options.entry.as_deref() };
-    check_input(input, options, &Budget::new(options.limits, None))
+    let sources = [left.clone(), right.clone()];
+    check_input(options.input(&sources), options, &Budget::new(options.limits, None))
 }
 
 pub(crate) fn check_input(input: Input, options: &Options, budget: &Budget) -> Report {
@@ -96,7 +103,8 @@ pub(crate) fn check_input(input: Input, options: &Options, budget: &Budget) -> R
     Report {
         verdict: findings.verdict.unwrap_or_else(|| Verdict::of_failure(&log.diagnostics)),
         semantics: options.semantics,
-        assumed: options.assume.clone(),
+        assumed: options.set.iter().chain(&options.assume).cloned().collect(),
+        has_opaque_bound: log.has_opaque_bound,
         names: match input {
             Input::Flip { .. } => [0, 1].map(|side| sources[side].name().to_owned()),
             Input::RustGkat(_) => ["the first program", "the second program"].map(str::to_owned),

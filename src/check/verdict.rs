@@ -46,7 +46,10 @@ impl Verdict {
 pub struct Report {
     pub(crate) verdict: Verdict,
     pub(crate) semantics: Semantics,
+    /// The settings and the assumptions.
     pub(crate) assumed: Vec<String>,
+    /// Whether a loop runs between bounds that are not known.
+    pub(crate) has_opaque_bound: bool,
     /// What sentences call the two programs.
     pub(crate) names: [String; 2],
     pub(crate) sources: [Source; 2],

@@ -17,7 +17,7 @@ pub fn run(args: &CheckArgs, console: &Console) -> Status {
     };
     let input = match args.from {
         Some(Foreign::RustGkat) => Input::RustGkat(&sources[0]),
-        None => Input::Flip { sources: &sources, entry: options.entry.as_deref() },
+        None => options.input(&sources),
     };
     let mut report = check_input(input, &options, &console.budget(options.limits));
     if args.verdict.quiet && !options.stats {

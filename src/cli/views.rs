@@ -110,7 +110,7 @@ fn show(
     };
     let options = reading.options();
     let budget = &console.budget(options.limits);
-    let input = Input::Flip { sources: &sources, entry: options.entry.as_deref() };
+    let input = options.input(&sources);
     let mut request = Request { input, assumptions: &options.assume, budget, log: Log::default() };
     let output = view(&mut request);
     let status = if request.log.has_errors() { Status::BadInput } else { Status::Done };
@@ -136,14 +136,8 @@ fn show(
 pub fn lower(args: &LowerArgs, console: &Console) -> Status {
     show(&[&args.file], &args.reading, args.format == LowerFormat::Json, console, |request| {
         let Request { input, assumptions, budget, ref mut log } = *request;
-        let terms = Terms::read(input, assumptions, budget, log);
-        // Only the automaton can tell whether a run reaches a fault.
-        if terms.may_fault() || !assumptions.is_empty() {
-            Model::of_terms(terms.clone(), input, assumptions, budget, log);
-        }
-        let ([(_, system)], false) = (&terms.systems[..], log.has_errors()) else {
-            return Err(Failure::Logged);
-        };
+        let terms = Terms::load(input, assumptions, budget, log).ok_or(Failure::Logged)?;
+        let (_, system) = &terms.systems[0];
         let notation =
             if args.format == LowerFormat::Latex { Notation::Latex } else { Notation::Paper };
         let printed = terms::print(system, &terms.vocabulary, notation, request.budget)?;

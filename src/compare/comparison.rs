@@ -20,6 +20,8 @@ pub enum Delta {
     /// It is in both versions, which could not be compared.
     Unchecked {
         is_changed: bool,
+        /// Whether they differ for some arguments, if not for those of its callers.
+        differs: bool,
     },
     Checked(Box<Report>),
 }

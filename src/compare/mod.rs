@@ -8,12 +8,12 @@ use rustc_hash::FxHashSet;
 pub use self::comparison::{Comparison, Delta, Procedure};
 use self::outline::Outline;
 use crate::base::budget::Budget;
-use crate::base::diagnostic::{Code, Diagnostic, MAX_ERRORS, quote};
+use crate::base::diagnostic::{Code, Diagnostic, MAX_ERRORS, Severity, quote};
 use crate::base::source::Source;
 use crate::check::{Options, Report, Verdict, check_input};
-use crate::frontend::flip;
+use crate::frontend::flip::{self, Flip};
 use crate::lower;
-use crate::pipeline::Input;
+use crate::pipeline::{Input, Set};
 use crate::syntax::Ast;
 
 /// Stands among the procedures for the statements outside them. No `def` can have this name.
@@ -26,7 +26,8 @@ pub fn compare(
     budget: impl Fn() -> Budget,
 ) -> Comparison {
     let check = |entry: Option<&str>| {
-        let report = check_input(Input::Flip { sources: versions, entry }, options, &budget());
+        let set = Set { settings: &options.set, if_unused: Severity::Warning };
+        let report = check_input(Input::Flip { sources: versions, entry, set }, options, &budget());
         let names = ["the old version", "the new version"].map(str::to_owned);
         Box::new(Report { names, ..report })
     };
@@ -52,7 +53,9 @@ pub fn compare(
     }
     let trees = parse(&versions[0]).zip(parse(&versions[1]));
     // A library may become a program. A program that becomes a library keeps its error.
-    let runs_nothing = |ast: &Ast| lower::library(ast).is_some() || parts(ast).is_empty();
+    let runs_nothing = |ast: &Ast| {
+        lower::is_library(ast, &Flip { ast, source: &versions[0] }) || parts(ast).is_empty()
+    };
     let Some((old, new)) = trees.filter(|(old, _)| runs_nothing(old)) else {
         return Comparison::Whole(Delta::Checked(whole));
     };
@@ -92,21 +95,31 @@ fn changes_that_never_run([old, new]: [&Ast; 2], versions: &[Source; 2]) -> Vec<
     missed.take(MAX_ERRORS).map(warn).collect()
 }
 
-/// A procedure that needs a known argument, as in `flip(p)`, cannot be an entry. That is no error
-/// if it has not changed, or if a procedure that was compared uses it.
+/// A procedure that needs a known argument, as in `flip(p)`, cannot be an entry, and one that takes
+/// the bound of a loop may be right only for the bounds that it is given. Neither fails a review if
+/// it has not changed, or if a procedure that was compared uses it.
 fn excuse_helpers<'a>(procedures: &mut [(&'a str, Delta)], [old, new]: &[Outline<'a>; 2]) {
-    let compared = procedures.iter().filter(
-        |(_, delta)| matches!(delta, Delta::Checked(report) if report.verdict != Verdict::Error),
-    );
+    let needs_arguments = |report: &Report| match report.verdict {
+        Verdict::Equivalent => false,
+        _ if report.has_opaque_bound => true,
+        Verdict::Error => report
+            .diagnostics
+            .iter()
+            .filter(|found| found.is_error())
+            .all(|error| error.code == Code::NotKnown),
+        Verdict::Different | Verdict::Undecided => false,
+    };
+    let is_compared =
+        |report: &Report| report.verdict != Verdict::Error && !needs_arguments(report);
+    let compared = procedures.iter().filter(|(_, delta)| delta.report().is_some_and(is_compared));
     let covered = new.used_by(compared.map(|&(name, _)| name));
     for (name, delta) in procedures {
-        let Delta::Checked(report) = delta else { continue };
-        let mut errors = report.diagnostics.iter().filter(|found| found.is_error());
-        if report.verdict == Verdict::Error && errors.all(|error| error.code == Code::NotKnown) {
-            let is_changed = !new.agrees_on(old, name);
-            if !is_changed || covered.contains(name) {
-                *delta = Delta::Unchecked { is_changed };
-            }
+        let Some(report) = delta.report().filter(|report| needs_arguments(report)) else {
+            continue;
+        };
+        let is_changed = !new.agrees_on(old, name);
+        if !is_changed || covered.contains(name) {
+            *delta = Delta::Unchecked { is_changed, differs: report.verdict == Verdict::Different };
         }
     }
 }

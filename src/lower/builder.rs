@@ -3,12 +3,13 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
-use crate::base::budget::{Budget, Exhausted};
+use super::operate::Library;
+use crate::base::budget::{Budget, Exhausted, Limited};
 use crate::base::deep;
-use crate::base::diagnostic::{Code, Diagnostic, MAX_ERRORS, quote};
+use crate::base::diagnostic::{Code, Diagnostic, MAX_ERRORS};
 use crate::base::rational::Rational;
 use crate::base::source::Span;
-use crate::syntax::Ast;
+use crate::syntax::{Ast, Dialect, Problem};
 use crate::term::guard::Guard;
 use crate::term::value::Value;
 use crate::term::{System, Term, TermId, Vocabulary};
@@ -40,7 +41,7 @@ impl Computed {
 
 pub struct Builder<'a> {
     pub ast: &'a Ast,
-    pub text: &'a str,
+    pub dialect: &'a dyn Dialect,
     pub vocabulary: &'a mut Vocabulary,
     pub budget: &'a Budget,
     pub system: System,
@@ -49,20 +50,25 @@ pub struct Builder<'a> {
     errors: usize,
     /// The names of the file's procedures.
     pub procedures: FxHashSet<&'a str>,
-    /// The term for each `uniform` and its bounds, which many configurations may share.
-    pub uniforms: FxHashMap<(Span, Value, Value), TermId>,
+    /// The term for each wide draw and its operands, which many configurations may share.
+    pub wide_draws: FxHashMap<(Span, [Value; 2]), TermId>,
+    /// The `uniform`s with a bound that a reader cannot see there.
+    pub named_bounds: FxHashSet<Span>,
+    pub library: Library,
+    /// Whether a loop has run between bounds that are not known.
+    pub has_opaque_bound: bool,
 }
 
 impl<'a> Builder<'a> {
     pub fn new(
         ast: &'a Ast,
-        text: &'a str,
+        dialect: &'a dyn Dialect,
         vocabulary: &'a mut Vocabulary,
         budget: &'a Budget,
     ) -> Self {
         Self {
             ast,
-            text,
+            dialect,
             vocabulary,
             budget,
             system: System::new(ast.end),
@@ -70,38 +76,34 @@ impl<'a> Builder<'a> {
             reported: FxHashSet::default(),
             errors: 0,
             procedures: ast.definitions.iter().map(|def| ast.word(def.name.word)).collect(),
-            uniforms: FxHashMap::default(),
+            wide_draws: FxHashMap::default(),
+            named_bounds: FxHashSet::default(),
+            library: Library::default(),
+            has_opaque_bound: false,
         }
     }
 
-    pub fn report(&mut self, diagnostic: Diagnostic, span: Span) {
+    /// Reports an error or a warning, once for its kind and place.
+    pub fn report(&mut self, problem: impl Into<Problem>, span: Span) {
+        let (problem, span) = self.root_cause(problem.into(), span);
+        if self.reported.insert((problem.code(), span)) {
+            let diagnostic = self.diagnose(problem, span);
+            self.add(diagnostic);
+        }
+    }
+
+    pub fn add(&mut self, diagnostic: Diagnostic) {
         let is_error = diagnostic.is_error();
         let of_its_severity =
             if is_error { self.errors } else { self.diagnostics.len() - self.errors };
-        if of_its_severity < MAX_ERRORS && self.reported.insert((diagnostic.code, span)) {
+        if of_its_severity < MAX_ERRORS {
             self.errors += usize::from(is_error);
-            self.diagnostics.push(diagnostic.at(span));
+            self.diagnostics.push(diagnostic);
         }
     }
 
-    pub fn error(
-        &mut self,
-        code: Code,
-        span: Span,
-        message: impl Into<Box<str>>,
-        help: impl Into<Box<str>>,
-    ) {
-        self.report(Diagnostic::error(code, message, help), span);
-    }
-
-    pub fn warn(
-        &mut self,
-        code: Code,
-        message: impl Into<Box<str>>,
-        help: impl Into<Box<str>>,
-        span: Span,
-    ) {
-        self.report(Diagnostic::warning(code, message, help), span);
+    pub fn diagnose(&self, problem: impl Into<Problem>, span: Span) -> Diagnostic {
+        self.dialect.diagnose(&problem.into(), span, &self.vocabulary.values).at(span)
     }
 
     /// Reports a limit, unless it has been reported with something to blame.
@@ -115,16 +117,6 @@ impl<'a> Builder<'a> {
         self.diagnostics.iter().any(Diagnostic::is_error)
     }
 
-    /// The source at `span`, to quote in a message.
-    pub fn written(&self, span: Span) -> String {
-        quote(&self.text[span.range()])
-    }
-
-    /// A value, to quote in a message.
-    pub fn shown(&self, value: Value) -> String {
-        quote(&self.vocabulary.values.spell(value))
-    }
-
     /// `heads ⊕_r tails`, or just the one that is certain.
     pub fn flip(&mut self, r: Rational, heads: TermId, tails: TermId, span: Span) -> TermId {
         match r {
@@ -134,6 +126,20 @@ impl<'a> Builder<'a> {
                 .system
                 .add(Term::Flip(self.vocabulary.probabilities.intern(r), heads, tails), span),
         }
+    }
+
+    /// Runs the `n`th of `arms` if a number drawn evenly between the outer `bounds` is between the
+    /// `n`th and the next. The tree is balanced, so that a change in one arm is near the root.
+    pub fn select(&mut self, bounds: &[Rational], arms: &[TermId], span: Span) -> Limited<TermId> {
+        let (half, last) = (arms.len() / 2, &bounds[arms.len()]);
+        self.budget.spend(4 * last.cost())?;
+        if half == 0 {
+            return Ok(arms[0]);
+        }
+        let lower = self.select(&bounds[..=half], &arms[..half], span)?;
+        let upper = self.select(&bounds[half..], &arms[half..], span)?;
+        let r = &(&bounds[half] - &bounds[0]) / &(last - &bounds[0]);
+        Ok(self.flip(r, lower, upper, span))
     }
 
     pub fn returning(&mut self, value: Value) -> TermId {

@@ -3,11 +3,11 @@
 use unicode_normalization::UnicodeNormalization;
 
 use super::builder::Builder;
-use super::code::Procedure;
+use super::bytecode::Procedure;
 use crate::base::arena::Id;
 use crate::base::diagnostic::{Code, Diagnostic, quote};
 use crate::base::source::Span;
-use crate::syntax::{Ast, Definition};
+use crate::syntax::{Ast, Definition, Dialect, NameProblem, Warning};
 
 /// The parameters of the `def` that is run.
 pub struct Signature {
@@ -36,54 +36,37 @@ impl Signature {
     }
 }
 
-/// The procedures of a file that has nothing to run by itself, or else `None`.
-pub fn library(ast: &Ast) -> Option<Vec<&str>> {
-    let names: Vec<&str> = ast.definitions.iter().map(|def| ast.word(def.name.word)).collect();
-    (ast.top.is_empty() && !names.is_empty() && !names.contains(&"main")).then_some(names)
+/// Whether a file has procedures, and nothing to run by itself.
+pub fn is_library(ast: &Ast, dialect: &dyn Dialect) -> bool {
+    ast.top.is_empty() && !ast.definitions.is_empty() && ast.definition(dialect.main()).is_none()
+}
+
+/// The index of the definition that the user means by `entry`.
+pub(super) fn named(ast: &Ast, entry: &str) -> Option<usize> {
+    ast.definition(&entry.nfc().collect::<String>())
 }
 
 pub(super) fn find(builder: &mut Builder, entry: Option<&str>) -> Option<Procedure> {
     let ast = builder.ast;
-    let entry = entry.map(|name| name.nfc().collect::<String>());
-    let name_of = |index: usize| ast.word(ast.definitions[index].name.word);
-    let find = |name: &str| (0..ast.definitions.len()).find(|&index| name_of(index) == name);
-    let error = match (entry.as_deref(), ast.definitions.first()) {
-        (Some(name), _) => {
-            if let Some(index) = find(name) {
-                return Some(Procedure::of_definition(index));
-            }
-            let known: Vec<String> =
-                (0..ast.definitions.len().min(8)).map(|i| quote(name_of(i))).collect();
-            let help = match known.is_empty() {
-                true => "this file has no `def`: leave out --entry".to_owned(),
-                false => {
-                    format!("give --entry one of this file's procedures: {}", known.join(", "))
-                }
-            };
-            Diagnostic::error(Code::NoEntry, format!("there is no `def {}`", quote(name)), help)
-        }
+    let (problem, span) = match (entry, ast.definitions.first()) {
+        (Some(name), _) => match named(ast, name) {
+            Some(index) => return Some(Procedure::of_definition(index)),
+            None => (NameProblem::NoSuchEntry(name.to_owned()), None),
+        },
         (None, None) if ast.top.is_empty() && !builder.has_errors() => {
-            let help = "it behaves as `skip`; write that if it is meant";
-            builder.warn(Code::EmptyProgram, "the program is empty", help, Span::default());
+            builder.report(Warning::EmptyProgram, Span::default());
             return Some(Procedure::new(0));
         }
-        (None, Some(first)) if ast.top.is_empty() => match find("main") {
+        (None, Some(first)) if ast.top.is_empty() => match ast.definition(builder.dialect.main()) {
             Some(main) if ast.definitions[main].parameters.is_empty() => {
                 return Some(Procedure::of_definition(main));
             }
-            Some(main) => {
-                let help = "remove them, or pass --entry main to leave them opaque";
-                Diagnostic::error(Code::NoEntry, "nothing gives `main` its arguments", help)
-                    .at(ast.definitions[main].name.span)
-            }
-            None => {
-                let help = format!("add `def main()`, or pass --entry {}", quote(name_of(0)));
-                Diagnostic::error(Code::NoEntry, "nothing runs: the file has only procedures", help)
-                    .at(first.name.span)
-            }
+            Some(main) => (NameProblem::MainHasParameters, Some(ast.definitions[main].name.span)),
+            None => (NameProblem::OnlyProcedures, Some(first.name.span)),
         },
         (None, _) => return Some(Procedure::new(0)),
     };
-    builder.diagnostics.push(error);
+    let error = builder.diagnose(problem, span.unwrap_or_default());
+    builder.diagnostics.push(Diagnostic { span, ..error });
     None
 }

@@ -4,14 +4,15 @@ use smallvec::SmallVec;
 
 use super::builder::{Builder, Computed};
 use super::names::{Callee, Names};
-use super::operate::{Builtin, Op, Refusal};
+use super::operate::{Op, Refusal};
 use crate::base::arena::Arena;
 use crate::base::budget::Limited;
 use crate::base::deep;
-use crate::base::diagnostic::Code;
 use crate::base::source::Span;
-use crate::syntax::{Connective, ExprId, ExprKind, StmtId};
-use crate::term::value::{Data, Value};
+use crate::syntax::{
+    Builtin, Certainty, Comparison, Connective, ExprId, ExprKind, NameProblem, StmtId,
+};
+use crate::term::value::Value;
 use crate::term::{System, TermId};
 
 /// A term repeats what follows an expression for each of its outcomes. With more than this many,
@@ -21,7 +22,7 @@ const MOST_OUTCOMES: usize = 16;
 /// One file on its way to terms.
 pub struct Lowering<'a> {
     pub builder: Builder<'a>,
-    pub names: Names,
+    pub names: Names<'a>,
     /// Expressions found to need the machine.
     dynamic: Arena<ExprId, bool>,
     /// Each statement's term, or `Some(None)` if it is not plain.
@@ -34,43 +35,39 @@ impl<'a> Lowering<'a> {
     pub const REPORTED: Computed = Computed::Choice(System::SKIP);
 
     pub fn new(builder: Builder<'a>) -> Self {
-        let ast = builder.ast;
+        let (ast, names) = (builder.ast, Names::new(builder.ast, builder.dialect));
         Self {
             builder,
-            names: Names::default(),
+            names,
             dynamic: Arena::filled(false, ast.expressions.len()),
             plain: Arena::filled(None, ast.statements.len()),
         }
     }
 
     pub fn span(&self, expr: ExprId) -> Span {
-        self.builder.ast.expressions[expr].span
+        self.builder.ast.span(expr)
     }
 
     pub fn kind(&self, expr: ExprId) -> &'a ExprKind {
-        &self.builder.ast.expressions[expr].kind
+        self.builder.ast.kind(expr)
     }
 
-    /// Whether there is a `flip` or a `uniform` anywhere in `expr`.
+    /// Whether one of the language's draws is called anywhere in `expr`.
     pub fn draws(&self, expr: ExprId) -> bool {
-        let mut open = SmallVec::<[ExprId; 8]>::from_slice(&[expr]);
-        while let Some(kind) = open.pop().map(|expr| self.kind(expr)) {
-            if let ExprKind::Call(parts) = kind
-                && let Callee::Builtin(Builtin::Flip | Builtin::Uniform) =
-                    self.names.callee(self.builder.ast, parts[0])
-            {
-                return true;
-            }
-            open.extend_from_slice(kind.operands());
-        }
-        false
+        self.builder.ast.subexpressions(expr).any(|part| match self.kind(part) {
+            ExprKind::Call(parts) => match self.names.callee(parts[0]) {
+                Callee::Builtin(builtin) => builtin.draws(),
+                _ => self.names.function(parts[0]).is_some_and(|function| function.draws()),
+            },
+            _ => false,
+        })
     }
 
     /// The two arguments, if `expr` is a `uniform`.
     pub fn bounds_of_draw(&self, expr: ExprId) -> Option<[ExprId; 2]> {
         let ExprKind::Call(parts) = self.kind(expr) else { return None };
         let &[callee, low, high] = &parts[..] else { return None };
-        let callee = self.names.callee(self.builder.ast, callee);
+        let callee = self.names.callee(callee);
         matches!(callee, Callee::Builtin(Builtin::Uniform)).then_some([low, high])
     }
 
@@ -84,14 +81,14 @@ impl<'a> Lowering<'a> {
         let computed = match &ast.expressions[expr].kind {
             ExprKind::Number(number) => Some(Computed::Value(values.number(number.clone()))),
             ExprKind::Bool(value) => Some(Computed::Value(Value::of_bool(*value))),
-            ExprKind::Text(word) => {
-                let text = values.symbol(ast.word(*word));
-                Some(Computed::Value(values.intern(Data::Text(text))))
-            }
+            ExprKind::Text(word) => Some(Computed::Value(values.string(ast.word(*word)))),
+            ExprKind::Omitted => Some(Computed::Value(Value::NOTHING)),
             ExprKind::Name(word) if self.names.is_tracked(*word) => None,
             ExprKind::Name(word) => Some(self.name(*word, span)),
-            ExprKind::Logic(connective, chain) => deep(|| self.chain(*connective, chain))?,
-            _ if self.names.call(ast, expr, false).is_some() => None,
+            ExprKind::Logic(connective, chain) => deep(|| self.logic(*connective, chain))?,
+            ExprKind::Chain(chain) => deep(|| self.comparisons(&chain.0, &chain.1))?,
+            ExprKind::Conditional(parts) => deep(|| self.conditional(*parts))?,
+            _ if self.names.call(expr, false).is_some() => None,
             _ => match self.operation(expr) {
                 None => Some(Self::REPORTED),
                 Some((op, operands)) => deep(|| self.apply(op, operands, span))?,
@@ -111,57 +108,70 @@ impl<'a> Lowering<'a> {
     }
 
     fn is_condition_by_form(&self, expr: ExprId) -> bool {
-        let ast = self.builder.ast;
-        match &ast.expressions[expr].kind {
+        match self.kind(expr) {
             ExprKind::Call(parts) => {
-                matches!(self.names.callee(ast, parts[0]), Callee::Builtin(Builtin::Flip))
+                matches!(self.names.callee(parts[0]), Callee::Builtin(Builtin::Flip))
             }
-            kind => matches!(kind, ExprKind::Not(_) | ExprKind::Compare(..) | ExprKind::Logic(..)),
+            kind => kind.is_condition(),
         }
     }
 
-    /// The operation at the root of an expression that is no leaf, chain or call to a `def`, with
-    /// its operands. `None` once an error has been reported.
+    /// The operation at the root of an expression that evaluates all its operands and calls no
+    /// `def`, with those operands. `None` once an error has been reported.
     pub fn operation(&mut self, expr: ExprId) -> Option<(Op, &'a [ExprId])> {
-        let ast = self.builder.ast;
-        let kind = &ast.expressions[expr].kind;
+        let (ast, kind) = (self.builder.ast, self.kind(expr));
         let op = match *kind {
             ExprKind::List(_) => Op::List,
             ExprKind::Field(_, field) => Op::Field(field),
             ExprKind::Index(_) => Op::Index,
+            ExprKind::Slice(_) => Op::Slice,
             ExprKind::Not(_) => Op::Not,
             ExprKind::Negate(_) => Op::Negate,
+            ExprKind::Invert(_) => Op::Invert,
             ExprKind::Arithmetic(op, _) => Op::Arithmetic(op),
             ExprKind::Compare(comparison, _) => Op::Compare(comparison),
-            ExprKind::Call(ref parts) => match self.names.callee(ast, parts[0]) {
+            ExprKind::Member(_) => Op::Member,
+            ExprKind::Call(ref parts) => match self.names.callee(parts[0]) {
                 Callee::Builtin(builtin) => {
-                    let arguments = &parts[1..];
+                    let (arguments, span) = (&parts[1..], self.span(expr));
                     if !builtin.takes(arguments.len()) {
-                        self.wrong_arguments(builtin, arguments, self.span(expr));
+                        self.builder.report(NameProblem::BuiltinArity(builtin, expr), span);
                         return None;
+                    }
+                    let mut inside = arguments.iter().flat_map(|&bound| ast.subexpressions(bound));
+                    if builtin == Builtin::Uniform && inside.any(|part| ast.as_name(part).is_some())
+                    {
+                        self.builder.named_bounds.insert(span);
                     }
                     return Some((Op::Builtin(builtin), arguments));
                 }
-                _ => Op::Call,
+                _ => Op::Call(self.written_as_a_draw(parts[0])),
             },
-            _ => unreachable!("leaves and chains have no operation"),
+            _ => unreachable!("the other expressions have no operation"),
         };
         Some((op, kind.operands()))
     }
 
-    fn wrong_arguments(&mut self, builtin: Builtin, arguments: &[ExprId], span: Span) {
-        let written: Vec<String> =
-            arguments.iter().take(3).map(|&a| self.builder.written(self.span(a))).collect();
-        let help = match (builtin, &written[..]) {
-            (Builtin::Flip, [whole, fraction])
-                if whole == "0" && fraction.bytes().all(|b| b.is_ascii_digit()) =>
-            {
-                format!("the decimal mark is a point: write `flip(0.{fraction})`")
+    /// The operation that names the action of a statement, with its operands.
+    pub fn action(&self, expr: ExprId) -> (Op, SmallVec<[ExprId; 4]>) {
+        match self.kind(expr) {
+            ExprKind::Call(parts) if matches!(self.names.callee(parts[0]), Callee::Opaque) => {
+                (Op::CallAction, parts[..].into())
             }
-            _ => format!("write `{}`", builtin.signature()),
-        };
-        let message = format!("`{}` has the wrong number of arguments", self.builder.written(span));
-        self.builder.error(Code::BadArguments, span, message, help);
+            _ => (Op::Action, SmallVec::from_slice(&[expr])),
+        }
+    }
+
+    /// What the names in a callee say, which a parameter loses in the callee's value.
+    fn written_as_a_draw(&self, callee: ExprId) -> Option<Certainty> {
+        let Builder { ast, dialect, .. } = self.builder;
+        let parameter = |expr| ast.as_name(expr).filter(|&word| self.names.is_tracked(word));
+        match *self.kind(callee) {
+            ExprKind::Field(object, method) => {
+                dialect.draw(Some(ast.word(parameter(object)?)), ast.word(method))
+            }
+            _ => dialect.draw(None, ast.word(parameter(callee)?)),
+        }
     }
 
     pub fn apply(&mut self, op: Op, operands: &[ExprId], span: Span) -> Limited<Option<Computed>> {
@@ -171,8 +181,6 @@ impl<'a> Lowering<'a> {
             computed.push(operand);
         }
         match (op, &computed[..]) {
-            // Its term may be huge, so it is made only if a run gets there.
-            (Op::Builtin(Builtin::Uniform), _) => Ok(None),
             (Op::Not, &[Computed::Test(guard)]) => Ok(Some(Computed::Test(!guard))),
             _ => self.combine(op, &computed, span),
         }
@@ -184,7 +192,7 @@ impl<'a> Lowering<'a> {
         if outcomes.fold(1, usize::saturating_mul) > MOST_OUTCOMES {
             return Ok(None);
         }
-        self.combine_from(op, &mut SmallVec::new(), operands, span).map(Some)
+        self.combine_from(op, &mut SmallVec::new(), operands, span)
     }
 
     fn combine_from(
@@ -193,7 +201,7 @@ impl<'a> Lowering<'a> {
         chosen: &mut SmallVec<[Value; 4]>,
         mut rest: &[Computed],
         span: Span,
-    ) -> Limited<Computed> {
+    ) -> Limited<Option<Computed>> {
         while let Some(&operand) = rest.split_off_first() {
             if let Computed::Value(value) = operand {
                 chosen.push(value);
@@ -203,32 +211,100 @@ impl<'a> Lowering<'a> {
             for value in self.builder.outcomes(operand) {
                 let mut chosen = chosen.clone();
                 chosen.push(value);
-                let sequel = deep(|| self.combine_from(op, &mut chosen, rest, span))?;
+                let Some(sequel) = deep(|| self.combine_from(op, &mut chosen, rest, span))? else {
+                    return Ok(None);
+                };
                 sequels.push(self.builder.term_of(sequel, span));
             }
-            return Ok(Computed::Choice(self.builder.graft(operand, span, &sequels)));
+            return Ok(Some(Computed::Choice(self.builder.graft(operand, span, &sequels))));
         }
-        match self.builder.operate(op, chosen, span) {
-            Ok(computed) => Ok(computed),
-            Err(Refusal::Exhausted(exhausted)) => Err(exhausted),
-            Err(Refusal::Fault(error)) if needs_a_run(error.code) => {
-                Ok(Computed::Choice(self.builder.system.fault(error, span)))
-            }
-            Err(Refusal::Fault(error)) => {
-                self.builder.report(error, span);
-                Ok(Self::REPORTED)
-            }
+        // Such a term may be huge, so it is made only if a run gets there.
+        if self.builder.is_wide_draw(op, chosen, span) {
+            return Ok(None);
         }
+        let (problem, span) = match self.builder.operate(op, chosen, span) {
+            Ok(computed) => return Ok(Some(computed)),
+            Err(Refusal::Exhausted(exhausted)) => return Err(exhausted),
+            Err(Refusal::Fault(problem)) => self.builder.root_cause(*problem, span),
+            Err(Refusal::Split(_)) => unreachable!("only the machine holds a real draw"),
+        };
+        if problem.needs_a_run() {
+            let error = self.builder.diagnose(problem, span);
+            return Ok(Some(Computed::Choice(self.builder.system.fault(error))));
+        }
+        self.builder.report(problem, span);
+        Ok(Some(Self::REPORTED))
     }
 
-    /// A chain of `&&` or of `||`. Neighbouring tests become one guard.
-    fn chain(&mut self, connective: Connective, chain: &[ExprId]) -> Limited<Option<Computed>> {
-        let decisive = connective.decisive();
+    fn conditional(
+        &mut self,
+        [condition, then, otherwise]: [ExprId; 3],
+    ) -> Limited<Option<Computed>> {
+        let Some(test) = self.condition(condition)? else { return Ok(None) };
+        let Some(first) = self.evaluate(then)? else { return Ok(None) };
+        let Some(second) = self.evaluate(otherwise)? else { return Ok(None) };
+        let whole = match (test, first.as_guard(), second.as_guard()) {
+            (Computed::Value(value), ..) => {
+                if value == Value::TRUE {
+                    first
+                } else {
+                    second
+                }
+            }
+            (Computed::Test(test), Some(first), Some(second)) => {
+                let guards = &mut self.builder.vocabulary.guards;
+                let arms = [guards.and(test, first), guards.and(!test, second)];
+                Computed::of_guard(guards.any(arms))
+            }
+            _ => {
+                let first = self.builder.term_of(first, self.span(then));
+                let second = self.builder.term_of(second, self.span(otherwise));
+                let arm =
+                    |_: &mut Builder, value| if value == Value::TRUE { first } else { second };
+                Computed::Choice(self.builder.map(test, self.span(condition), arm))
+            }
+        };
+        Ok((self.builder.ways(whole) <= MOST_OUTCOMES).then_some(whole))
+    }
+
+    /// `a < b < c`, if to use `b` twice is not to draw twice.
+    fn comparisons(
+        &mut self,
+        comparisons: &[Comparison],
+        operands: &[ExprId],
+    ) -> Limited<Option<Computed>> {
+        let Some(mut left) = self.evaluate(operands[0])? else { return Ok(None) };
+        let mut links = SmallVec::<[(Computed, Span); 8]>::new();
+        for (&comparison, pair) in comparisons.iter().zip(operands.windows(2)) {
+            let Some(right) = self.evaluate(pair[1])? else { return Ok(None) };
+            let is_fixed =
+                matches!(right, Computed::Value(value) if !self.builder.holds_a_draw(value));
+            if !is_fixed && links.len() + 1 < comparisons.len() {
+                return Ok(None);
+            }
+            let span = self.span(pair[0]).to(self.span(pair[1]));
+            let Some(link) = self.combine(Op::Compare(comparison), &[left, right], span)? else {
+                return Ok(None);
+            };
+            links.push((link, span));
+            left = right;
+        }
+        Ok(self.connect(Connective::And, &links))
+    }
+
+    /// A chain of `&&` or of `||`.
+    fn logic(&mut self, connective: Connective, chain: &[ExprId]) -> Limited<Option<Computed>> {
         let mut links = SmallVec::<[(Computed, Span); 8]>::new();
         for &operand in chain {
             let Some(link) = self.condition(operand)? else { return Ok(None) };
             links.push((link, self.span(operand)));
         }
+        Ok(self.connect(connective, &links))
+    }
+
+    /// Neighbouring tests become one guard.
+    fn connect(&mut self, connective: Connective, links: &[(Computed, Span)]) -> Option<Computed> {
+        let decisive = connective.decisive();
         let mut rest = None;
         for run in links.chunk_by(|a, b| a.0.as_guard().and(b.0.as_guard()).is_some()).rev() {
             let span = run[0].1.to(run[run.len() - 1].1);
@@ -259,19 +335,10 @@ impl<'a> Lowering<'a> {
                 }
             };
             if self.builder.ways(whole) > MOST_OUTCOMES {
-                return Ok(None);
+                return None;
             }
             rest = Some((whole, span));
         }
-        Ok(rest.map(|(whole, _)| whole))
+        rest.map(|(whole, _)| whole)
     }
-}
-
-/// Whether this is an error only where a run can reach it.
-fn needs_a_run(code: Code) -> bool {
-    code.is_limit()
-        || matches!(
-            code,
-            Code::DivisionByZero | Code::BadIndex | Code::MixedTypes | Code::BadProbability
-        )
 }

@@ -1,12 +1,12 @@
 //! Syntax trees to ProbGKAT terms.
 //!
 //! A statement with no jump, call or variable in it is *plain*, and becomes a term directly. The
-//! rest is compiled to instructions, and a machine runs those along every branch, making one
-//! equation for each configuration that it can pause in.
+//! rest is compiled to bytecode, and a machine runs that along every branch, making one equation
+//! for each configuration that it can pause in.
 
-pub mod assumption;
+mod assumption;
 mod builder;
-mod code;
+mod bytecode;
 mod compile;
 mod entry;
 mod evaluate;
@@ -14,61 +14,82 @@ mod machine;
 mod names;
 mod operate;
 mod plain;
-mod slips;
+mod settings;
 
+pub use self::assumption::assumption;
 use self::builder::Builder;
-use self::code::{Instruction, Pc};
-pub use self::entry::{Signature, library};
+use self::bytecode::{Instruction, Pc};
+pub use self::entry::{Signature, is_library};
 use self::evaluate::Lowering;
-pub use self::operate::is_builtin;
+pub use self::operate::{ComputedCall, OpaqueCalls};
+pub use self::settings::Settings;
 use crate::base::arena::Id;
 use crate::base::budget::{Budget, Limited};
 use crate::base::diagnostic::Diagnostic;
-use crate::syntax::Ast;
+use crate::syntax::{Ast, Dialect};
 use crate::term::value::{Data, Value};
 use crate::term::{System, Vocabulary};
+
+/// A program, and how to lower it.
+#[derive(Clone, Copy)]
+pub struct Unit<'a> {
+    pub ast: &'a Ast,
+    pub dialect: &'a dyn Dialect,
+    /// The `def` to run, in place of the program.
+    pub entry: Option<&'a str>,
+    pub settings: &'a Settings,
+    pub opaque_calls: &'a OpaqueCalls,
+    /// If the program has tests, its variables and calls may add this many equations, and the rest
+    /// are left unmade.
+    pub frontier: Option<usize>,
+}
 
 /// A program, lowered.
 pub struct Lowered {
     /// If there is an error among the diagnostics, this is good only for finding further errors.
     pub system: System,
     pub diagnostics: Vec<Diagnostic>,
-    /// The constants, and the parameters of the entry, which an assumption may name.
-    pub bindings: Vec<(String, Value)>,
+    pub interface: Interface,
+    pub computed_calls: Vec<ComputedCall>,
+    /// Whether a loop runs between bounds that are not known.
+    pub has_opaque_bound: bool,
+}
+
+/// The names by which a user can speak of a program.
+#[derive(Default)]
+pub struct Interface {
+    pub constants: Vec<(String, Value)>,
+    /// Those of the entry, and what each stands for.
+    pub parameters: Vec<(String, Value)>,
+    /// The opaque names that a setting has given a value.
+    pub set: Vec<(String, Value)>,
     /// That of the entry, if it is a `def`.
     pub signature: Option<Signature>,
 }
 
-/// Lowers the program in `ast`, or the `def` named `entry`. If it has tests, its variables and
-/// calls may add `horizon` equations, and the rest are left unmade.
-pub fn lower(
-    ast: &Ast,
-    text: &str,
-    entry: Option<&str>,
-    horizon: Option<usize>,
-    vocabulary: &mut Vocabulary,
-    budget: &Budget,
-) -> Lowered {
-    let mut lowering = Lowering::new(Builder::new(ast, text, vocabulary, budget));
-    let (mut bindings, mut signature) = (Vec::new(), None);
-    if let Err(exhausted) = run(&mut lowering, entry, horizon, &mut bindings, &mut signature) {
-        lowering.builder.stop(exhausted);
+impl Interface {
+    pub fn bindings(&self) -> impl Iterator<Item = &(String, Value)> {
+        self.constants.iter().chain(&self.parameters).chain(&self.set)
     }
-    let Builder { system, diagnostics, .. } = lowering.builder;
-    Lowered { system, diagnostics, bindings, signature }
 }
 
-fn run(
-    lowering: &mut Lowering,
-    entry: Option<&str>,
-    horizon: Option<usize>,
-    bindings: &mut Vec<(String, Value)>,
-    signature: &mut Option<Signature>,
-) -> Limited<()> {
-    let ast = lowering.builder.ast;
-    *bindings = lowering.declare()?;
-    lowering.warn_of_slips();
+pub fn lower(unit: Unit, vocabulary: &mut Vocabulary, budget: &Budget) -> Lowered {
+    let mut lowering = Lowering::new(Builder::new(unit.ast, unit.dialect, vocabulary, budget));
+    lowering.builder.library.opaque_calls = unit.opaque_calls.clone();
+    let mut interface = Interface::default();
+    if let Err(exhausted) = run(&mut lowering, unit, &mut interface) {
+        lowering.builder.stop(exhausted);
+    }
+    let Builder { system, mut diagnostics, library, has_opaque_bound, .. } = lowering.builder;
+    diagnostics.retain(|diagnostic| !library.supersedes(diagnostic));
+    Lowered { system, diagnostics, interface, computed_calls: library.computed(), has_opaque_bound }
+}
+
+fn run(lowering: &mut Lowering, unit: Unit, interface: &mut Interface) -> Limited<()> {
+    let Unit { ast, entry, settings, frontier, .. } = unit;
+    interface.constants = lowering.declare(settings)?;
     let code = compile::compile(lowering)?;
+    interface.set = lowering.check_settings();
     let builder = &mut lowering.builder;
     let Some(start) = entry::find(builder, entry) else { return Ok(()) };
     let instructions = &code.instructions.values().as_slice()[code.procedures[start].0.index()..];
@@ -85,15 +106,18 @@ fn run(
         return Ok(());
     }
 
-    *signature = start.definition(ast).map(|definition| Signature::of(definition, ast));
+    interface.signature = start.definition(ast).map(|definition| Signature::of(definition, ast));
     let values = &mut builder.vocabulary.values;
     let mut arguments = Vec::new();
-    for (position, name) in signature.iter().flat_map(|entry| &entry.parameters).enumerate() {
+    for (position, name) in
+        interface.signature.iter().flat_map(|entry| &entry.parameters).enumerate()
+    {
         if position == values.parameters.len() {
             values.parameters.push(name.clone());
         }
-        arguments.push(values.intern(Data::Parameter(position)));
-        bindings.push((name.clone(), arguments[position]));
+        let opaque = values.intern(Data::Parameter(position));
+        arguments.push(settings.of_parameter(position).unwrap_or(opaque));
+        interface.parameters.push((name.clone(), arguments[position]));
     }
-    machine::run(builder, &code, start, &arguments, horizon)
+    machine::run(builder, &code, start, &arguments, frontier)
 }

@@ -3,12 +3,13 @@
 use super::builder::Computed;
 use super::evaluate::Lowering;
 use super::names::Callee;
-use super::operate::{Builtin, Op};
+use super::operate::Op;
 use crate::base::budget::Limited;
 use crate::base::deep;
-use crate::base::diagnostic::Code;
 use crate::base::source::Span;
-use crate::syntax::{Arms, ExprId, ExprKind, Loop, StmtId, StmtKind};
+use crate::syntax::{
+    Arms, Builtin, ExprId, ExprKind, Loop, NameProblem, StmtId, StmtKind, Warning,
+};
 use crate::term::guard::Guard;
 use crate::term::value::Value;
 use crate::term::{System, Term, TermId};
@@ -39,15 +40,19 @@ impl Lowering<'_> {
         let ast = self.builder.ast;
         let span = ast.statements[statement].span;
         let (computed, ending): (_, fn(Value) -> Term) = match &ast.statements[statement].kind {
-            StmtKind::Do(expr) if self.names.call(ast, *expr, true).is_some() => return Ok(None),
+            StmtKind::Do(expr) if self.names.call(*expr, true).is_some() => return Ok(None),
             StmtKind::Do(expr) if !self.can_act(*expr) => return Ok(Some(System::SKIP)),
-            StmtKind::Do(expr) => (plain!(self.apply(Op::Action, &[*expr], span)), Term::Action),
+            StmtKind::Do(expr) => {
+                let (op, operands) = self.action(*expr);
+                (plain!(self.apply(op, &operands, span)), Term::Action)
+            }
             StmtKind::Assign { target, op, value } => {
-                if matches!(*self.kind(*target), ExprKind::Name(word) if !self.names.is_tracked(word))
+                if let Some(word) =
+                    ast.as_name(*target).filter(|&word| !self.names.is_tracked(word))
                     && self.draws(*value)
                 {
-                    let name = self.builder.written(self.span(*target));
-                    self.builder.warn_of_untracked_draw(&name, span);
+                    let name = self.builder.vocabulary.values.name(ast.word(word));
+                    self.builder.report(Warning::UntrackedDraw(name), span);
                 }
                 (plain!(self.apply(Op::Assign(*op), &[*target, *value], span)), Term::Action)
             }
@@ -63,7 +68,10 @@ impl Lowering<'_> {
                 other => (other, assertion),
             },
             StmtKind::If(ladder) => return deep(|| self.ladder(ladder)),
-            StmtKind::Choose(choice) => return deep(|| self.choice(statement, choice)),
+            StmtKind::Choose(choice, keyword) => {
+                return deep(|| self.choice(statement, choice, *keyword));
+            }
+            StmtKind::Block(block) => return deep(|| self.block(block)),
             StmtKind::Loop(repeat) => return deep(|| self.repetition(repeat, span)),
             _ => return Ok(None),
         };
@@ -100,16 +108,10 @@ impl Lowering<'_> {
         Ok(Some(rest))
     }
 
-    fn choice(
-        &mut self,
-        statement: StmtId,
-        Arms { arms, otherwise }: &Arms,
-    ) -> Limited<Option<TermId>> {
-        let span = self.choose_keyword(statement);
-        let weights: Vec<ExprId> = arms.iter().map(|(weight, _)| *weight).collect();
-        let taken = plain!(self.apply(Op::Choose(statement), &weights, span));
-        let mut blocks = Vec::with_capacity(arms.len() + 1);
-        for block in arms.iter().map(|(_, block)| block).chain(otherwise) {
+    fn choice(&mut self, statement: StmtId, choice: &Arms, span: Span) -> Limited<Option<TermId>> {
+        let taken = plain!(self.apply(Op::Choose(statement), &choice.heads(), span));
+        let mut blocks = Vec::with_capacity(choice.arms.len() + 1);
+        for block in choice.blocks() {
             blocks.push(plain!(self.block(block)));
         }
         Ok(Some(self.builder.map(taken, span, |_, arm| blocks[arm_number(arm)])))
@@ -147,37 +149,19 @@ impl Lowering<'_> {
         }
     }
 
-    pub fn choose_keyword(&self, statement: StmtId) -> Span {
-        let start = self.builder.ast.statements[statement].span.start;
-        Span { start, end: start + "choose".len() as u32 }
-    }
-
     /// Reports an expression that by its form cannot be a statement.
     fn can_act(&mut self, expr: ExprId) -> bool {
-        let ast = self.builder.ast;
-        let help = match &ast.expressions[expr].kind {
-            ExprKind::Call(parts) => match self.names.callee(ast, parts[0]) {
-                Callee::Builtin(Builtin::Flip | Builtin::Uniform | Builtin::Bool) => {
-                    "test it with `if`, or keep it with `var`"
-                }
-                _ => return true,
-            },
-            ExprKind::Name(_) | ExprKind::Field(..) | ExprKind::Index(_) => return true,
-            ExprKind::Compare(..) | ExprKind::Logic(..) | ExprKind::Not(_) => {
-                "write `assert` before a condition; an assignment has a single `=`"
-            }
-            ExprKind::Negate(_) if self.builder.written(self.span(expr)).starts_with("--") => {
-                "to decrement, write `x--`"
-            }
-            ExprKind::Negate(_) | ExprKind::List(_) => {
-                "to continue a line, end it with an operator"
-            }
-            _ => "write `return` before it, or remove it",
+        let can_act = match self.kind(expr) {
+            ExprKind::Call(parts) => !matches!(
+                self.names.callee(parts[0]),
+                Callee::Builtin(Builtin::Flip | Builtin::Uniform | Builtin::Bool)
+            ),
+            kind => matches!(kind, ExprKind::Name(_) | ExprKind::Field(..) | ExprKind::Index(_)),
         };
-        let message =
-            format!("`{}` is a value, not a statement", self.builder.written(self.span(expr)));
-        self.builder.error(Code::NotAStatement, self.span(expr), message, help);
-        false
+        if !can_act {
+            self.builder.report(NameProblem::NotAStatement(expr), self.span(expr));
+        }
+        can_act
     }
 }
 

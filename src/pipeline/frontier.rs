@@ -28,7 +28,7 @@ pub fn is_crossed(
     budget: &Budget,
 ) -> Limited<bool> {
     let logic = Logic::new(guards, &values, assumption, budget)?;
-    let Some((frontier, logic)) = &mut system.horizon.map(Event::Fault).zip(logic) else {
+    let Some((frontier, logic)) = &mut system.frontier.map(Event::Fault).zip(logic) else {
         return Ok(false);
     };
     let mut cfg = Cfg::default();

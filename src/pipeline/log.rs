@@ -5,12 +5,16 @@ use std::time::{Duration, Instant};
 use crate::base::budget::{Budget, Limited};
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::source::Source;
+use crate::lower::ComputedCall;
 
 /// What a command has to say apart from its result.
 #[derive(Default)]
 pub struct Log {
     pub diagnostics: Vec<Diagnostic>,
     pub stats: Stats,
+    /// Whether a loop runs between bounds that are not known.
+    pub has_opaque_bound: bool,
+    pub(super) computed_calls: Vec<(Source, ComputedCall)>,
 }
 
 /// What `--stats` reports.

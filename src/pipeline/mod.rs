@@ -1,5 +1,7 @@
 //! Runs the stages from source text to automaton, for all the programs of one command.
 
+mod arguments;
+mod fallback;
 mod frontier;
 mod log;
 mod terms;
@@ -7,6 +9,7 @@ mod terms;
 use std::ops::ControlFlow;
 use std::time::Instant;
 
+use self::fallback::with_fallback;
 pub use self::log::{Log, Stats, timed};
 pub use self::terms::Terms;
 use crate::automaton::cfg::Cfg;
@@ -14,7 +17,7 @@ use crate::automaton::reach::reach;
 use crate::automaton::{Automaton, Event, derive};
 use crate::base::arena::Interner;
 use crate::base::budget::{Budget, Limited};
-use crate::base::diagnostic::{Code, Diagnostic, MAX_ERRORS};
+use crate::base::diagnostic::{Code, Diagnostic, MAX_ERRORS, Severity};
 use crate::base::rational::Rational;
 use crate::base::source::Source;
 use crate::logic::Logic;
@@ -26,9 +29,17 @@ use crate::term::{Probability, Vocabulary};
 #[derive(Clone, Copy)]
 pub enum Input<'a> {
     /// One in each source, or the `def` of that name in each.
-    Flip { sources: &'a [Source], entry: Option<&'a str> },
+    Flip { sources: &'a [Source], entry: Option<&'a str>, set: Set<'a> },
     /// Two in one file of rust-gkat's.
     RustGkat(&'a Source),
+}
+
+/// Values for names, each as `NAME=VALUE`.
+#[derive(Clone, Copy)]
+pub struct Set<'a> {
+    pub settings: &'a [String],
+    /// How bad it is if no program has the name. In a review it may be meant for another file.
+    pub if_unused: Severity,
 }
 
 impl Input<'_> {
@@ -38,6 +49,25 @@ impl Input<'_> {
             Self::Flip { sources, .. } => sources.to_vec(),
             Self::RustGkat(source) => vec![source.clone(); 2],
         }
+    }
+}
+
+impl Terms {
+    /// [`Model::load`], for a command that needs only the terms.
+    pub fn load(
+        input: Input,
+        assumptions: &[String],
+        budget: &Budget,
+        log: &mut Log,
+    ) -> Option<Self> {
+        with_fallback(log, |opaque_calls, log| {
+            let terms = Self::read(input, assumptions, opaque_calls, budget, log);
+            // Only the automaton can tell whether a run reaches a fault.
+            if terms.may_fault() || !assumptions.is_empty() {
+                Model::of_terms(terms.clone(), input, assumptions, budget, log);
+            }
+            (!log.has_errors()).then_some(terms)
+        })
     }
 }
 
@@ -58,12 +88,14 @@ impl<'a> Model<'a> {
         budget: &'a Budget,
         log: &mut Log,
     ) -> Option<Self> {
-        let terms = Terms::read(input, assumptions, budget, log);
-        Self::of_terms(terms, input, assumptions, budget, log)
+        with_fallback(log, |opaque_calls, log| {
+            let terms = Terms::read(input, assumptions, opaque_calls, budget, log);
+            Self::of_terms(terms, input, assumptions, budget, log)
+        })
     }
 
     /// The rest of [`Self::load`], for `terms` that were read from `input`.
-    pub fn of_terms(
+    fn of_terms(
         terms: Terms,
         input: Input,
         assumptions: &[String],

@@ -1,13 +1,15 @@
 //! Runs the stages from source text to terms.
 
+use super::arguments::{assume, resolve};
+use super::fallback::Fallback;
 use super::frontier::{FRONTIERS, is_crossed};
-use super::{Input, Log, timed};
+use super::{Input, Log, Set, timed};
 use crate::base::budget::{Budget, Limited};
-use crate::base::diagnostic::{Code, Diagnostic};
+use crate::base::diagnostic::Diagnostic;
 use crate::base::source::Source;
-use crate::frontend::flip::{self, Parsed};
+use crate::frontend::flip::{self, Flip, Parsed};
 use crate::frontend::gkat;
-use crate::lower::{self, Lowered, Signature, assumption};
+use crate::lower::{self, Lowered, Settings, Signature, Unit};
 use crate::syntax::Ast;
 use crate::term::guard::Guard;
 use crate::term::value::Value;
@@ -36,25 +38,39 @@ struct Program<'a> {
 
 impl Terms {
     /// Errors go to `log`, and leave out the programs that have them or cut them short.
-    pub fn read(input: Input, assumptions: &[String], budget: &Budget, log: &mut Log) -> Self {
+    pub(super) fn read(
+        input: Input,
+        assumptions: &[String],
+        fallback: &Fallback,
+        budget: &Budget,
+        log: &mut Log,
+    ) -> Self {
         let mut terms = Self::default();
         let mut bindings = Vec::new();
         match input {
-            Input::Flip { sources, entry } => {
-                let reader = Reader { entry, assumptions, budget };
+            Input::Flip { sources, entry, set } => {
+                let reader = Reader { entry, assumptions, set, fallback, budget };
+                let programs = reader.read(sources, &mut terms.vocabulary, log);
+                bindings = bindings_of(&programs);
                 let mut first: Option<Signature> = None;
-                for Program { source, lowered, .. } in
-                    reader.read(sources, &mut terms.vocabulary, log)
-                {
-                    let Lowered { system, mut diagnostics, signature, .. } = lowered;
-                    if let Some(signature) = signature {
+                for Program { source, lowered, .. } in programs {
+                    let Lowered {
+                        system,
+                        mut diagnostics,
+                        interface,
+                        computed_calls,
+                        has_opaque_bound,
+                    } = lowered;
+                    if let Some(signature) = interface.signature {
                         diagnostics
                             .extend(first.as_ref().and_then(|first| signature.against(first)));
                         first = Some(signature);
                     }
                     log.add(diagnostics, source);
+                    log.has_opaque_bound |= has_opaque_bound;
+                    log.computed_calls
+                        .extend(computed_calls.into_iter().map(|call| (source.clone(), call)));
                     terms.systems.push((source.clone(), system));
-                    bindings.extend(lowered.bindings);
                 }
                 terms.vocabulary.values.name_parameters_apart();
             }
@@ -78,7 +94,7 @@ impl Terms {
     }
 
     /// Whether there is an error that only a run can show.
-    pub fn may_fault(&self) -> bool {
+    pub(super) fn may_fault(&self) -> bool {
         self.systems.iter().any(|(_, system)| !system.faults.is_empty())
     }
 }
@@ -86,6 +102,8 @@ impl Terms {
 struct Reader<'a> {
     entry: Option<&'a str>,
     assumptions: &'a [String],
+    set: Set<'a>,
+    fallback: &'a Fallback,
     budget: &'a Budget,
 }
 
@@ -96,54 +114,103 @@ impl Reader<'_> {
         vocabulary: &mut Vocabulary,
         log: &mut Log,
     ) -> Vec<Program<'s>> {
+        let trees = self.parse(sources, log);
+        self.budget.begin("lowering");
+        let given = self.set.read(vocabulary, self.budget, log);
+        let given = log.note(given, self.budget).unwrap_or_default();
+        let settings =
+            resolve(&given, &Vec::from_iter(trees.iter().map(|(_, ast)| ast)), self.entry, log);
         let mut programs = Vec::new();
-        for (source, parsed) in sources.iter().zip(parse_all(sources, self.budget)) {
-            self.budget.begin("lowering");
-            let Some(Parsed { ast, parse_time }) = log.note(parsed, self.budget) else { continue };
-            log.stats.parse += parse_time;
-            let warning = flip::encoding_problem(source).filter(|found| !found.is_error());
-            log.add(Vec::from_iter(warning), source);
-            match ast {
-                Ok(ast) => {
-                    programs.push(self.lower(source, ast, Some(FRONTIERS[0]), vocabulary, log))
-                }
-                Err(errors) => log.add(errors, source),
-            }
+        for (source, ast) in trees {
+            let lowered = self.lower(
+                Flip { ast: &ast, source },
+                &settings,
+                Some(FRONTIERS[0]),
+                vocabulary,
+                log,
+            );
+            let lint = || {
+                flip::lint(
+                    Flip { ast: &ast, source },
+                    &lowered.interface.constants,
+                    &vocabulary.values,
+                )
+            };
+            let warnings = timed(&mut log.stats.lower, lint);
+            log.add(warnings, source);
+            programs.push(Program { source, ast: lowered.system.frontier.map(|_| ast), lowered });
         }
-        let bindings = programs.iter().flat_map(|program| &program.lowered.bindings);
-        let bindings: Vec<_> = bindings.cloned().collect();
+        let bindings = bindings_of(&programs);
+        // The names of a program with an error are not all known.
+        if !log.has_errors()
+            && programs
+                .iter()
+                .all(|program| !program.lowered.diagnostics.iter().any(Diagnostic::is_error))
+        {
+            self.set.report_unused(&given, &bindings, log);
+        }
         for program in &mut programs {
-            // A long program has gone past the near horizons already.
+            let Some(ast) = &program.ast.take() else { continue };
+            // A long program has gone past the near frontiers already.
             let made = program.lowered.system.equations.len();
-            let further = FRONTIERS[1..].iter().copied().filter(|&horizon| horizon > made);
-            for horizon in further.map(Some).chain([None]) {
-                let Some(ast) = program.ast.take() else { break };
+            let further = FRONTIERS[1..].iter().copied().filter(|&frontier| frontier > made);
+            for frontier in further.map(Some).chain([None]) {
+                let goes_on = || self.goes_on(program, &bindings, vocabulary);
                 // After a limit, lowering further stops at once and says which it was.
-                if timed(&mut log.stats.lower, || self.goes_on(program, &bindings, vocabulary))
-                    != Ok(false)
+                if program.lowered.system.frontier.is_none()
+                    || timed(&mut log.stats.lower, goes_on) == Ok(false)
                 {
-                    *program = self.lower(program.source, ast, horizon, vocabulary, log);
+                    break;
                 }
+                program.lowered = self.lower(
+                    Flip { ast, source: program.source },
+                    &settings,
+                    frontier,
+                    vocabulary,
+                    log,
+                );
             }
         }
         programs
     }
 
-    fn lower<'s>(
-        &self,
-        source: &'s Source,
-        ast: Ast,
-        horizon: Option<usize>,
-        vocabulary: &mut Vocabulary,
-        log: &mut Log,
-    ) -> Program<'s> {
-        let lower =
-            || lower::lower(&ast, source.text(), self.entry, horizon, vocabulary, self.budget);
-        let lowered = timed(&mut log.stats.lower, lower);
-        Program { source, ast: lowered.system.horizon.map(|_| ast), lowered }
+    /// The programs that have no syntax error.
+    fn parse<'s>(&self, sources: &'s [Source], log: &mut Log) -> Vec<(&'s Source, Ast)> {
+        let mut trees = Vec::new();
+        for (source, parsed) in sources.iter().zip(parse_all(sources, self.budget)) {
+            let Some(Parsed { ast, parse_time }) = log.note(parsed, self.budget) else { continue };
+            log.stats.parse += parse_time;
+            let warning = flip::encoding_problem(source).filter(|found| !found.is_error());
+            log.add(Vec::from_iter(warning), source);
+            match ast {
+                Ok(ast) => trees.push((source, ast)),
+                Err(errors) => log.add(errors, source),
+            }
+        }
+        trees
     }
 
-    /// Whether a run of `program` crosses its horizon.
+    fn lower(
+        &self,
+        file: Flip,
+        settings: &Settings,
+        frontier: Option<usize>,
+        vocabulary: &mut Vocabulary,
+        log: &mut Log,
+    ) -> Lowered {
+        let opaque_calls = &self.fallback.calls_in(file.source);
+        let unit = Unit {
+            ast: file.ast,
+            dialect: &file,
+            entry: self.entry,
+            settings,
+            opaque_calls,
+            frontier,
+        };
+        timed(&mut log.stats.lower, || lower::lower(unit, vocabulary, self.budget))
+    }
+
+    /// Whether a run of `program` crosses its frontier.
     fn goes_on(
         &self,
         program: &Program,
@@ -157,36 +224,9 @@ impl Reader<'_> {
     }
 }
 
-/// The conjunction of `conditions`, which may use the names in `bindings`.
-fn assume(
-    conditions: &[String],
-    bindings: &[(String, Value)],
-    vocabulary: &mut Vocabulary,
-    budget: &Budget,
-    log: &mut Log,
-) -> Limited<Guard> {
-    let (mut guards, is_sound) = (Vec::new(), !log.has_errors());
-    for condition in conditions {
-        if condition.trim().is_empty() {
-            let help = "write a condition, such as `ready && n == 1`, or drop it";
-            log.diagnostics.push(Diagnostic::error(
-                Code::BadAssumption,
-                "an assumption is empty",
-                help,
-            ));
-            continue;
-        }
-        let source = Source::new("assumption", [assumption::PREFIX, condition].concat());
-        let (guard, mut diagnostics) = match flip::parse(&source, budget)?.ast {
-            Ok(ast) => assumption::assumption(&ast, source.text(), bindings, vocabulary, budget),
-            Err(errors) => (Guard::TRUE, errors),
-        };
-        // The names of a program that could not be read are not known.
-        diagnostics.retain(|diagnostic| is_sound || diagnostic.is_error());
-        log.add(diagnostics, &source);
-        guards.push(guard);
-    }
-    Ok(vocabulary.guards.all(guards))
+/// The names that an assumption may use, apart from the opaque ones.
+fn bindings_of(programs: &[Program]) -> Vec<(String, Value)> {
+    programs.iter().flat_map(|program| program.lowered.interface.bindings()).cloned().collect()
 }
 
 fn parse_all(sources: &[Source], budget: &Budget) -> Vec<Limited<Parsed>> {

@@ -7,8 +7,7 @@ use super::listing::{ListedCase, Listing};
 use super::style::visible;
 use crate::base::budget::MAX_BITS;
 use crate::base::diagnostic::{Code, Diagnostic};
-use crate::frontend::flip::is_keyword;
-use crate::lower::is_builtin;
+use crate::frontend::flip::{builtin, is_keyword};
 use crate::outcomes::event::NamedEvent;
 use crate::outcomes::transitions::Edge;
 use crate::term::value::Values;
@@ -88,7 +87,7 @@ fn statements(edge: &Edge, call: &impl Fn(usize) -> String) -> String {
             let head = if is_keyword(head) { format!("({head})") } else { head.to_owned() };
             format!(
                 "{head}{rest}{}; return {}",
-                if *bare && !is_builtin(name) { "()" } else { "" },
+                if *bare && builtin(name).is_none() { "()" } else { "" },
                 call(edge.next.unwrap_or_default())
             )
         }

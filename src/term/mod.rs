@@ -8,12 +8,12 @@ pub mod value;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::guard::{Guard, Guards};
+use self::operator::Comparison;
 use self::value::{Value, Values};
 use crate::base::arena::{Arena, Interner, id};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::rational::Rational;
 use crate::base::source::Span;
-use crate::term::operator::Comparison;
 
 id!(pub TermId);
 id!(
@@ -75,6 +75,7 @@ impl Fact {
 /// A random choice that may take several coins, whose biases nobody wrote.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Draw {
+    /// One of many values: `uniform`, `choice`, `shuffled`, or where a real draw falls.
     Uniform,
     /// An arm of a `choose`.
     Weight,
@@ -88,6 +89,19 @@ impl Term {
             _ => [None, None],
         };
         parts.into_iter().flatten()
+    }
+
+    /// The same operator, on what `part` makes of each part.
+    pub fn try_map<E>(self, mut part: impl FnMut(TermId) -> Result<TermId, E>) -> Result<Self, E> {
+        Ok(match self {
+            Self::If(guard, e, f) => Self::If(guard, part(e)?, part(f)?),
+            Self::Flip(r, e, f) => Self::Flip(r, part(e)?, part(f)?),
+            Self::Seq(e, f) => Self::Seq(part(e)?, part(f)?),
+            Self::While(guard, e) => Self::While(guard, part(e)?),
+            Self::Repeat(r, e) => Self::Repeat(r, part(e)?),
+            Self::Known(fact, e) => Self::Known(fact, part(e)?),
+            leaf => leaf,
+        })
     }
 
     /// Whether a run may get to its end, given the same of its parts, if each guard that is not
@@ -116,7 +130,7 @@ pub struct System {
     pub draws: FxHashMap<Span, Draw>,
     pub faults: Arena<FaultId, Diagnostic>,
     /// The fault that stands for the equations which were never made, if there are any.
-    pub horizon: Option<FaultId>,
+    pub frontier: Option<FaultId>,
     /// Where a run that reaches the end is said to stop.
     pub end: Span,
 }
@@ -133,7 +147,7 @@ impl System {
             spans: vec![Span::default()].into(),
             draws: FxHashMap::default(),
             faults: Arena::default(),
-            horizon: None,
+            frontier: None,
             end,
         }
     }
@@ -153,20 +167,21 @@ impl System {
         }
     }
 
-    /// Whether there is an action anywhere in a term that has no unknown.
-    pub fn acts(&self, term: TermId) -> bool {
-        let (mut open, mut seen) = (vec![term], FxHashSet::default());
+    /// The actions in a term that has no unknown.
+    pub fn actions(&self, term: TermId) -> Vec<Value> {
+        let (mut open, mut seen, mut actions) = (vec![term], FxHashSet::default(), Vec::new());
         while let Some(term) = open.pop() {
-            if matches!(self.terms[term], Term::Action(_)) {
-                return true;
+            if let Term::Action(action) = self.terms[term] {
+                actions.push(action);
             }
             open.extend(self.terms[term].parts().filter(|&part| seen.insert(part)));
         }
-        false
+        actions
     }
 
-    pub fn fault(&mut self, error: Diagnostic, span: Span) -> TermId {
-        let fault = self.faults.push(error.at(span));
+    pub fn fault(&mut self, error: Diagnostic) -> TermId {
+        let span = error.span.unwrap_or_default();
+        let fault = self.faults.push(error);
         self.add(Term::Fault(fault), span)
     }
 }

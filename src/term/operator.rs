@@ -1,5 +1,6 @@
 //! The binary operators that values and tests are named with.
 
+use std::cmp::Ordering;
 use std::fmt;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -9,6 +10,11 @@ pub enum Arithmetic {
     Multiply,
     Divide,
     Remainder,
+    Power,
+    BitOr,
+    BitAnd,
+    ShiftLeft,
+    ShiftRight,
 }
 
 impl fmt::Display for Arithmetic {
@@ -19,6 +25,11 @@ impl fmt::Display for Arithmetic {
             Self::Multiply => "*",
             Self::Divide => "/",
             Self::Remainder => "%",
+            Self::Power => "**",
+            Self::BitOr => "|",
+            Self::BitAnd => "&",
+            Self::ShiftLeft => "<<",
+            Self::ShiftRight => ">>",
         })
     }
 }
@@ -31,6 +42,31 @@ pub enum Comparison {
     AtMost,
     Greater,
     AtLeast,
+}
+
+impl Comparison {
+    /// Whether it holds of two values that are in this order.
+    pub fn holds(self, order: Ordering) -> bool {
+        match self {
+            Self::Equal => order.is_eq(),
+            Self::NotEqual => order.is_ne(),
+            Self::Less => order.is_lt(),
+            Self::AtMost => order.is_le(),
+            Self::Greater => order.is_gt(),
+            Self::AtLeast => order.is_ge(),
+        }
+    }
+
+    /// The same comparison with its sides exchanged: `a < b` is `b > a`.
+    pub fn converse(self) -> Self {
+        match self {
+            Self::Equal | Self::NotEqual => self,
+            Self::Less => Self::Greater,
+            Self::AtMost => Self::AtLeast,
+            Self::Greater => Self::Less,
+            Self::AtLeast => Self::AtMost,
+        }
+    }
 }
 
 impl fmt::Display for Comparison {

@@ -11,16 +11,35 @@ use crate::term::operator::Arithmetic;
 /// How tightly an expression holds together.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Level {
+    Comparison,
+    BitOr,
+    BitAnd,
+    Shift,
     Sum,
     Product,
     Unary,
+    Power,
     Postfix,
+}
+
+/// The level of an operator, and the loosest that its left and right operands may have.
+fn levels(op: Arithmetic) -> [Level; 3] {
+    use Arithmetic::*;
+    let groups_left = |level, tighter| [level, level, tighter];
+    match op {
+        BitOr => groups_left(Level::BitOr, Level::BitAnd),
+        BitAnd => groups_left(Level::BitAnd, Level::Shift),
+        ShiftLeft | ShiftRight => groups_left(Level::Shift, Level::Sum),
+        Add | Subtract => groups_left(Level::Sum, Level::Product),
+        Multiply | Divide | Remainder => groups_left(Level::Product, Level::Unary),
+        Power => [Level::Power, Level::Postfix, Level::Unary],
+    }
 }
 
 impl Values {
     pub fn spell(&self, value: Value) -> String {
         let mut out = String::new();
-        self.write(&mut out, value, Level::Sum);
+        self.write(&mut out, value, Level::Comparison);
         out
     }
 
@@ -62,25 +81,27 @@ impl Values {
     fn write(&self, out: &mut String, value: Value, context: Level) {
         let data = self.data(value);
         let level = match &data {
-            Data::Arithmetic(Arithmetic::Add | Arithmetic::Subtract, ..) => Level::Sum,
-            Data::Arithmetic(..) => Level::Product,
+            Data::Member(..) => Level::Comparison,
+            Data::Arithmetic(op, ..) => levels(*op)[0],
             Data::Number(number) if !number.is_integer() => Level::Product,
-            Data::Number(_) | Data::Negate(_) => Level::Unary,
+            Data::Number(number) if number.is_negative() => Level::Unary,
+            Data::Negate(_) | Data::Invert(_) => Level::Unary,
             _ => Level::Postfix,
         };
         let (open, close) = if level < context { ("(", ")") } else { ("", "") };
         out.push_str(open);
-        deep(|| self.write_data(out, data, level));
+        deep(|| self.write_data(out, data));
         out.push_str(close);
     }
 
-    fn write_data(&self, out: &mut String, data: Data, level: Level) {
+    fn write_data(&self, out: &mut String, data: Data) {
         match data {
             Data::Bool(value) => _ = write!(out, "{value}"),
             Data::Nothing => out.push_str("nothing"),
             Data::Number(number) => _ = write!(out, "{number}"),
             Data::Text(text) => write_string(out, self.text(text)),
             Data::List(items) => self.write_items(out, '[', self.items(items), ']'),
+            Data::Real(_) => out.push_str("random()"),
             Data::Name(name) => out.push_str(self.text(name)),
             Data::Parameter(position) => out.push_str(&self.parameters[position]),
             Data::Field(object, field) => {
@@ -96,23 +117,41 @@ impl Values {
                 self.write(out, parts[0], Level::Postfix);
                 self.write_items(out, '(', &parts[1..], ')');
             }
-            Data::Negate(operand) => {
-                out.push('-');
+            Data::Slice([object, from, to, step]) => {
+                self.write(out, object, Level::Postfix);
+                let shown = if step == Value::NOTHING { 2 } else { 3 };
+                for (before, bound) in [('[', from), (':', to), (':', step)].into_iter().take(shown)
+                {
+                    out.push(before);
+                    if bound != Value::NOTHING {
+                        self.write(out, bound, Level::BitOr);
+                    }
+                }
+                out.push(']');
+            }
+            Data::Iterator(name) => {
+                out.push_str("for");
+                self.write_items(out, '(', self.items(name), ')');
+            }
+            Data::Negate(operand) | Data::Invert(operand) => {
+                out.push(if matches!(data, Data::Negate(_)) { '-' } else { '~' });
                 self.write(out, operand, Level::Postfix);
             }
             Data::Arithmetic(op, left, right) => {
-                self.write(out, left, level);
+                let [_, of_left, of_right] = levels(op);
+                self.write(out, left, of_left);
                 _ = write!(out, " {op} ");
-                self.write(
-                    out,
-                    right,
-                    if level == Level::Sum { Level::Product } else { Level::Unary },
-                );
+                self.write(out, right, of_right);
+            }
+            Data::Member(item, collection) => {
+                self.write(out, item, Level::BitOr);
+                out.push_str(" in ");
+                self.write(out, collection, Level::BitOr);
             }
             Data::Assign(target, value) => {
                 self.write(out, target, Level::Postfix);
                 out.push_str(" = ");
-                self.write(out, value, Level::Sum);
+                self.write(out, value, Level::BitOr);
             }
         }
     }
@@ -121,7 +160,7 @@ impl Values {
         out.push(open);
         for (position, &item) in items.iter().enumerate() {
             out.push_str(if position == 0 { "" } else { ", " });
-            self.write(out, item, Level::Sum);
+            self.write(out, item, Level::BitOr);
         }
         out.push(close);
     }

@@ -1,6 +1,10 @@
 //! Known values and opaque expressions, hash-consed: two are the same exactly when their ids are.
 
+use rustc_hash::FxHashSet;
+use smallvec::{SmallVec, smallvec};
+
 use crate::base::arena::{Arena, Id, Interner, SliceInterner, id};
+use crate::base::deep;
 use crate::base::rational::Rational;
 use crate::term::operator::Arithmetic;
 
@@ -12,9 +16,6 @@ id!(pub Items);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Value(u32);
 
-/// The functions and methods that no test may call.
-pub const LIBRARY_DRAWS: [&str; 4] = ["random", "rand", "randint", "randrange"];
-
 /// Marks a [`Value`] that is a small integer itself, as most values of variables are.
 const INLINE: u32 = 1 << 31;
 const INLINE_BIAS: i64 = 1 << 30;
@@ -23,6 +24,7 @@ impl Value {
     pub const FALSE: Self = Self(0);
     pub const TRUE: Self = Self(1);
     pub const NOTHING: Self = Self(2);
+    pub const ZERO: Self = Self(INLINE | INLINE_BIAS as u32);
     pub const ONE: Self = Self(INLINE | (INLINE_BIAS as u32 + 1));
 
     pub fn of_bool(value: bool) -> Self {
@@ -56,21 +58,33 @@ impl Value {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Data {
     Bool(bool),
-    /// The result of a call that returns no value, and the content of a variable never set.
+    /// The result of a call that returns no value, the content of a variable never set, and a bound
+    /// that a slice leaves out.
     Nothing,
     Number(Rational),
     Text(Symbol),
     /// Known if all its items are.
     List(Items),
+    /// `offset + scale * u`, for a real draw `u` that a variable holds. The three are the number of
+    /// the draw, the offset and the scale. No term ever holds such a value.
+    Real([Value; 3]),
     Name(Symbol),
     /// A parameter of the `--entry` procedure, which the two sides match by position.
     Parameter(usize),
     Field(Value, Symbol),
     Index(Value, Value),
+    /// The object, the two bounds and the step.
+    Slice([Value; 4]),
     /// The callee, then the arguments.
     Call(Items),
+    /// How far a loop has got in an opaque collection. It is named by the collection, and by a
+    /// number if loops over that collection are nested.
+    Iterator(Items),
     Negate(Value),
+    Invert(Value),
     Arithmetic(Arithmetic, Value, Value),
+    /// `item in collection`, which is only ever a test.
+    Member(Value, Value),
     /// Only ever an action.
     Assign(Value, Value),
 }
@@ -79,7 +93,7 @@ pub enum Data {
 #[derive(Clone, Copy, Default)]
 struct Summary {
     opaque: bool,
-    calls_random: bool,
+    has_real: bool,
     is_path: bool,
     bits: u32,
 }
@@ -142,6 +156,22 @@ impl Values {
         self.intern(Data::Call(items))
     }
 
+    pub fn iterator(&mut self, name: &[Value]) -> Value {
+        let items = self.items.intern(name);
+        self.intern(Data::Iterator(items))
+    }
+
+    /// `text` is in NFC.
+    pub fn string(&mut self, text: &str) -> Value {
+        let symbol = self.symbol(text);
+        self.intern(Data::Text(symbol))
+    }
+
+    pub fn field(&mut self, object: Value, field: &str) -> Value {
+        let field = self.symbol(field);
+        self.intern(Data::Field(object, field))
+    }
+
     #[inline]
     pub fn name(&mut self, name: &str) -> Value {
         let symbol = self.symbol(name);
@@ -168,6 +198,72 @@ impl Values {
 
     pub fn as_number(&self, value: Value) -> Option<Rational> {
         if let Data::Number(number) = self.data(value) { Some(number) } else { None }
+    }
+
+    /// The items of a list, opaque ones included.
+    pub fn as_list(&self, value: Value) -> Option<&[Value]> {
+        if let Data::List(items) = self.data(value) { Some(self.items(items)) } else { None }
+    }
+
+    pub fn as_known_list(&self, value: Value) -> Option<&[Value]> {
+        self.as_list(value).filter(|_| !self.is_opaque(value))
+    }
+
+    pub fn as_name(&self, value: Value) -> Option<&str> {
+        if let Data::Name(name) = self.data(value) { Some(self.text(name)) } else { None }
+    }
+
+    /// `b` and `c` for `a.b.c`, and `c` alone for `c` or `f().c`.
+    pub fn last_names(&self, value: Value) -> Option<(Option<&str>, &str)> {
+        let last = |value| match self.data(value) {
+            Data::Name(name) | Data::Field(_, name) => Some(self.text(name)),
+            _ => None,
+        };
+        let object =
+            if let Data::Field(object, _) = self.data(value) { last(object) } else { None };
+        Some((object, last(value)?))
+    }
+
+    /// The opaque values that `value` is made of, itself included, outermost first. What an iterator
+    /// is named by was read when its loop began, and is no part of it.
+    pub fn opaque_parts(&self, value: Value) -> impl Iterator<Item = Value> {
+        let mut open: SmallVec<[Value; 4]> =
+            self.is_opaque(value).then_some(value).into_iter().collect();
+        let mut seen = FxHashSet::default();
+        std::iter::from_fn(move || {
+            let value = open.pop()?;
+            let data = self.data(value);
+            if !matches!(data, Data::Iterator(_)) {
+                let parts = self.parts(&data).into_iter().rev();
+                open.extend(parts.filter(|&part| self.is_opaque(part) && seen.insert(part)));
+            }
+            Some(value)
+        })
+    }
+
+    /// Adds the number of the draw of each [`Data::Real`] in `value`.
+    pub fn add_draws(&self, value: Value, draws: &mut Vec<Value>) {
+        match self.has_real(value).then(|| self.data(value)) {
+            Some(Data::Real([draw, ..])) => draws.push(draw),
+            Some(data) => {
+                self.parts(&data).into_iter().for_each(|part| deep(|| self.add_draws(part, draws)));
+            }
+            None => {}
+        }
+    }
+
+    fn parts(&self, data: &Data) -> SmallVec<[Value; 4]> {
+        match *data {
+            Data::Bool(_) | Data::Nothing | Data::Number(_) | Data::Text(_) => smallvec![],
+            Data::Real(_) | Data::Name(_) | Data::Parameter(_) => smallvec![],
+            Data::Field(one, _) | Data::Negate(one) | Data::Invert(one) => smallvec![one],
+            Data::Index(a, b) | Data::Arithmetic(_, a, b) => smallvec![a, b],
+            Data::Member(a, b) | Data::Assign(a, b) => smallvec![a, b],
+            Data::Slice(four) => four.into(),
+            Data::List(items) | Data::Call(items) | Data::Iterator(items) => {
+                self.items(items).into()
+            }
+        }
     }
 
     pub fn items(&self, items: Items) -> &[Value] {
@@ -201,9 +297,10 @@ impl Values {
         self.summary(value).opaque
     }
 
-    /// Whether a library's source of randomness is called anywhere in `value`.
-    pub fn calls_random(&self, value: Value) -> bool {
-        self.summary(value).calls_random
+    /// Whether there is a [`Data::Real`] anywhere in `value`.
+    #[inline]
+    pub fn has_real(&self, value: Value) -> bool {
+        self.summary(value).has_real
     }
 
     /// The size of a known value. An item of a list counts at least one bit.
@@ -211,7 +308,7 @@ impl Values {
         self.summary(value).bits.into()
     }
 
-    /// A name, followed by any fields and known indices.
+    /// A name or an iterator, followed by any fields and known indices.
     pub fn is_path(&self, value: Value) -> bool {
         self.summary(value).is_path
     }
@@ -229,36 +326,25 @@ impl Values {
             bits: bits.clamp(1, u32::MAX.into()) as u32,
             ..Summary::default()
         };
-        let opaque = Summary { opaque: true, ..Summary::default() };
-        let with = |own: Summary, parts: &[Value]| {
-            parts.iter().map(|&part| self.summary(part)).fold(own, |all, part| Summary {
-                opaque: all.opaque || part.opaque,
-                calls_random: all.calls_random || part.calls_random,
-                is_path: all.is_path,
-                bits: all.bits.saturating_add(part.bits),
-            })
-        };
-        match *data {
-            Data::Bool(_) | Data::Nothing => known(1),
+        let opaque = |is_path| Summary { opaque: true, is_path, ..Summary::default() };
+        let own = match *data {
+            Data::Name(_) | Data::Parameter(_) => return opaque(true),
+            Data::Bool(_) | Data::Nothing | Data::List(_) => known(1),
             Data::Number(ref number) => known(number.bits()),
             Data::Text(symbol) => known(8 * self.symbols[symbol].len() as u64),
-            Data::List(items) => with(known(1), self.items(items)),
-            Data::Name(_) | Data::Parameter(_) => Summary { is_path: true, ..opaque },
-            Data::Field(object, _) => {
-                with(Summary { is_path: self.is_path(object), ..opaque }, &[object])
+            Data::Real([_, offset, scale]) => {
+                Summary { has_real: true, ..known(self.bits(offset).max(self.bits(scale))) }
             }
-            Data::Index(object, index) => {
-                let is_path = self.is_path(object) && !self.is_opaque(index);
-                with(Summary { is_path, ..opaque }, &[object, index])
-            }
-            Data::Negate(operand) => with(opaque, &[operand]),
-            Data::Arithmetic(_, a, b) | Data::Assign(a, b) => with(opaque, &[a, b]),
-            Data::Call(items) => {
-                let parts = self.items(items);
-                let calls_random = matches!(self.data(parts[0]), Data::Name(callee) | Data::Field(_, callee)
-                    if LIBRARY_DRAWS.contains(&self.text(callee)));
-                with(Summary { calls_random, ..opaque }, parts)
-            }
-        }
+            Data::Iterator(_) => opaque(true),
+            Data::Field(object, _) => opaque(self.is_path(object)),
+            Data::Index(object, index) => opaque(self.is_path(object) && !self.is_opaque(index)),
+            _ => opaque(false),
+        };
+        self.parts(data).into_iter().map(|part| self.summary(part)).fold(own, |all, part| Summary {
+            opaque: all.opaque || part.opaque,
+            has_real: all.has_real || part.has_real,
+            is_path: all.is_path,
+            bits: all.bits.saturating_add(part.bits),
+        })
     }
 }

@@ -11,7 +11,6 @@ use super::status::Status;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::source::Source;
 use crate::check::{Report, Verdict, check_input};
-use crate::pipeline::Input;
 use crate::report::corpus::{self, CaseResult, CaseStatus, Mismatch};
 use crate::report::json;
 
@@ -85,7 +84,7 @@ fn try_case(case: &Case, args: &TestArgs, console: &Console) -> Result<Trial, Di
     let (expected_verdicts, expected_report) = (case.read(VERDICTS)?, case.read(REPORT)?);
     let reports: Vec<Report> = (settings.checks.iter())
         .map(|options| {
-            let input = Input::Flip { sources: &sources, entry: options.entry.as_deref() };
+            let input = options.input(&sources);
             check_input(input, options, &console.budget(args.limits.over(options.limits)))
         })
         .collect();

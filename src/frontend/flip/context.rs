@@ -80,6 +80,10 @@ impl<'a> Context<'a> {
         self.head.span == self.last.span
     }
 
+    pub fn statement_so_far(&self) -> &str {
+        &self.text[self.head.span.start as usize..self.last.span.end as usize]
+    }
+
     pub fn rest_of_line(&self) -> &str {
         self.text[self.found.span.start as usize..].lines().next().unwrap_or_default()
     }

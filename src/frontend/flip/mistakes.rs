@@ -6,6 +6,8 @@ use super::tokens::{Token, tokens};
 use crate::base::diagnostic::{Code, Diagnostic, MAX_ERRORS, quote};
 use crate::base::source::Span;
 
+const SWITCH: &str = "write `switch e { case 1, 2: …; break; default: … }`";
+
 /// Leaves out the stops that would only follow from an earlier one: those on its line, those at the
 /// end of a block or of the file, and those at a new line that the parser's recovery has read past.
 pub fn explain(text: &str, stops: &[usize]) -> Vec<Diagnostic> {
@@ -81,7 +83,12 @@ impl Context<'_> {
         let is_foreign = |c: char| !c.is_ascii_digit() && !".eE".contains(c);
         (found.is_number() && (found.text.contains(is_foreign) || found.text.ends_with(['e', 'E'])))
             .then(|| {
-                let help = "write numbers as 3, 0.25, .5 or 1e-3, and products with `*`";
+                let help = match in_decimal(found.text) {
+                    Some(number) => format!("write {number}"),
+                    None => {
+                        "write numbers as 3, 0.25, .5 or 1e-3, and products with `*`".to_owned()
+                    }
+                };
                 Diagnostic::error(
                     Code::BadLiteral,
                     format!("`{}` is not a number", quote(found.text)),
@@ -95,21 +102,22 @@ impl Context<'_> {
     fn foreign_statement(&self) -> Option<Diagnostic> {
         let help = match self.head.text.to_ascii_lowercase().as_str() {
             _ if !self.head_is_alone() && self.found.text != "{" => return None,
-            "let" | "val" | "int" | "bool" | "float" | "double" | "auto" | "local" => {
+            "let" | "val" | "int" | "bool" | "float" | "double" | "auto" | "local" | "long"
+            | "unsigned" | "size_t" | "uint32_t" | "uint64_t" => {
                 "declare a variable with `var x = 0`, or a constant with `const x = 0`"
             }
             "function" | "func" | "fn" | "fun" | "void" | "proc" | "procedure" | "sub" => {
                 "define a procedure with `def name(a, b) { … }`"
             }
             "elseif" | "elsif" => "write `else if` or `elif`",
-            "switch" | "match" | "case" | "when" => "write a ladder of `if … else if …`",
+            "match" | "when" => SWITCH,
             "loop" | "repeat" | "forever" | "until" => {
                 "write `while c { … }` or `do { … } while c`"
             }
             "import" | "from" | "include" | "use" | "require" => {
                 "a program is one file, and an action needs no declaration: remove the line"
             }
-            "foreach" => "write `for i in 0..n { … }`",
+            "foreach" => "write `for x in xs { … }`",
             "throw" | "raise" | "try" => {
                 "there are no exceptions: write `fail`, or `return` a value"
             }
@@ -131,17 +139,19 @@ impl Context<'_> {
         {
             let help = "put it right after the `}` of an `if`, with no `;` between";
             syntax(format!("this `{keyword}` has no `if`"), help, head.span)
+        } else if head.is(&["case"]) && !last.is_operator() && self.brackets.is_empty() {
+            syntax("this is not a case of a `switch`", SWITCH, self.culprit())
         } else if head.is(&["for"])
             && (!self.brackets.is_empty() || self.rest_of_line().contains('{'))
         {
-            let help = "write `for i in 0..n { … }` or `for (var i = 0; i < n; i++) { … }`";
-            syntax("this `for` is in neither of its two forms", help, self.culprit())
+            let help = "write `for x in xs { … }`, `for i in 0..n { … }` or `for (var i = 0; i < n; i++) { … }`";
+            syntax("this `for` is in none of its forms", help, self.culprit())
         } else if head.is(&["def"]) && (!last.is(&[")"]) || found.text == "->") {
             let help =
                 "write `def name(a, b) { … }` or `def name() { … }`, with no types or defaults";
             syntax("this is not the head of a `def`", help, self.culprit())
         } else if head.is(&["var", "const"]) && (alone || self.earlier.span == head.span) {
-            let help = format!("write `{keyword} name = value`, with no type");
+            let help = format!("write `{keyword} name = value` for each, with no type");
             syntax("a declaration is a name and a value", help, head.span.to(last.span))
         } else if head.is(&["if", "elif", "while", "assert"])
             && alone
@@ -175,8 +185,23 @@ impl Context<'_> {
                 let help = "pass the value alone, by position; to compare, write `==`";
                 syntax("arguments have no names", help, last.span.to(found.span))
             }
-            (Some(Bracket::Index), ":" | "..") => {
-                syntax("there are no slices", "list the elements, as in `[a[1], a[2]]`", found.span)
+            (Some(Bracket::Index), "..") => {
+                syntax("a slice has a colon", "write `a[i:j]`", found.span)
+            }
+            (Some(Bracket::List | Bracket::Arguments), "for") => {
+                let help = "start with `var a = []`, and add each item in a loop with `a += [x]`";
+                syntax("there are no comprehensions", help, found.span)
+            }
+            (_, "if")
+                if !self.on_a_new_line
+                    && self.rest_of_line().contains("else")
+                    && !self.rest_of_line().contains('{') =>
+            {
+                syntax(
+                    "`if` is a statement, and has no value",
+                    "write `c ? a : b` for `a if c else b`",
+                    found.span,
+                )
             }
             (Some(Bracket::Index), ",") => {
                 syntax("an index is one value", "write `a[i][j]`", found.span)
@@ -211,7 +236,8 @@ impl Context<'_> {
 
     fn missing_braces(&self) -> Option<Diagnostic> {
         let Self { head, last, found, .. } = *self;
-        let opens_a_block = head.is(&["if", "elif", "else", "while", "for", "def", "choose"]);
+        let opens_a_block =
+            head.is(&["if", "elif", "else", "while", "for", "def", "choose", "switch"]);
         let ends_a_do = head.is(&["while"]) && self.closed.is(&["do"]);
         let head_ended =
             opens_a_block && !ends_a_do && !last.is_operator() && self.brackets.is_empty();
@@ -251,17 +277,24 @@ impl Context<'_> {
                 head if head.is(&["return"]) => "return a list: `return [a, b]`",
                 head if head.is(&["assert"]) => "`assert` takes a condition and no message",
                 _ if !self.brackets.is_empty() => "there are no tuples: write a list, `[a, b]`",
-                _ => {
-                    "write one statement for each; to swap two values, keep one in a third variable"
-                }
+                _ => "write one statement for each, or assign them together: `a, b = 1, 2`",
             };
-            syntax("a `,` stands only between arguments, or in a list", help, found.span)
+            syntax("a `,` cannot stand here", help, found.span)
+        } else if self.awaits_colon() {
+            syntax("this `?` has no `:`", "write `c ? a : b`", self.culprit())
         } else if found.text == "{" {
             let help = "a block follows `if`, `else`, `while`, `do`, `for`, `def` or `=>`";
             syntax("this block belongs to no statement", help, found.span)
         } else {
             None
         }
+    }
+
+    /// Whether the statement so far has more of `?` than of `:`.
+    fn awaits_colon(&self) -> bool {
+        let count =
+            |mark| tokens(self.statement_so_far()).filter(|token| token.text == mark).count();
+        count("?") > count(":")
     }
 
     fn missing_separator(&self) -> Option<Diagnostic> {
@@ -288,20 +321,34 @@ fn replacement(operator: &str) -> Option<&'static str> {
         "!==" | "<>" | "~=" | "≠" => "write `!=`",
         "=<" | "≤" => "write `<=`",
         "≥" => "write `>=`",
-        "&" | "∧" => "write `&&`",
-        "|" | "∨" => "write `||`",
-        "~" | "¬" => "write `!`",
+        "∧" => "write `&&`",
+        "∨" => "write `||`",
+        "¬" => "write `!`",
         "−" | "–" | "—" => "write `-`",
         "×" | "·" => "write `*`",
         "←" => "write `=`",
         "->" | "→" | "⇒" => "write `=>` in a `choose`, and `.` for a field",
-        "**" | "^" | "<<" | ">>" => "write the product out, or name the result with a call",
+        "^" | "^=" => "write `a ** b` for a power, or `xor(a, b)` for exclusive or",
+        ">>>" => "write `>>`: whole numbers have no fixed width",
+        "??" => "write `c ? a : b`",
         "..=" | "..." => "write `lo..hi`, which stops before hi",
         "is" => "write `==`",
-        "in" => "write a call, such as `xs.contains(x)`",
         "mod" => "write `%`",
-        "xor" => "write `bool(a) != bool(b)`",
-        "?" => "write an `if` statement",
+        "xor" => "write `xor(a, b)`",
         _ => return None,
     })
+}
+
+/// A number such as `0xFF`, `1_000` or `0.5f`, as this language writes it.
+fn in_decimal(number: &str) -> Option<String> {
+    let number = number.replace('_', "").to_ascii_lowercase();
+    let radix = [("0x", 16), ("0o", 8), ("0b", 2)]
+        .into_iter()
+        .find(|(prefix, _)| number.starts_with(prefix));
+    if let Some((prefix, radix)) = radix {
+        let digits = number[prefix.len()..].trim_end_matches(['u', 'l', 'n']);
+        return u128::from_str_radix(digits, radix).ok().map(|whole| whole.to_string());
+    }
+    let digits = number.trim_end_matches(['u', 'l', 'n', 'f']);
+    digits.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.').then(|| quote(digits))
 }

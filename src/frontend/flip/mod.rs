@@ -1,19 +1,24 @@
 //! Text to syntax tree. Nothing outside this module knows tree-sitter.
 
+pub mod argument;
 mod comments;
 mod context;
 mod convert;
+mod dialect;
 mod kinds;
+mod lints;
 mod literal;
 mod mistakes;
 mod parser;
 mod scan;
 mod tokens;
+mod wording;
 
 use std::time::{Duration, Instant};
 
-pub use kinds::{is_any, is_keyword};
-
+pub use self::dialect::{Flip, builtin};
+pub use self::kinds::is_keyword;
+pub use self::lints::lint;
 use crate::base::budget::{Budget, Limited};
 use crate::base::diagnostic::{Diagnostic, MAX_ERRORS};
 use crate::base::source::Source;

@@ -4,12 +4,12 @@ use std::convert::Infallible;
 
 use crate::base::arena::{Arena, Id};
 use crate::base::budget::Limited;
-use crate::base::diagnostic;
 use crate::base::graph::{Adjacency, Components};
 use crate::lower::builder::Builder;
-use crate::lower::code::{Code, Instruction, Pc, Procedure};
+use crate::lower::bytecode::{Bytecode, Instruction, Pc, Procedure};
+use crate::syntax::{NameProblem, Warning};
 
-pub fn resolve(code: &mut Code, builder: &mut Builder) -> Limited<()> {
+pub fn resolve(code: &mut Bytecode, builder: &mut Builder) -> Limited<()> {
     let mut calls = Vec::new();
     let mut caller = Procedure::new(0);
     for pc in code.instructions.ids() {
@@ -20,8 +20,8 @@ pub fn resolve(code: &mut Code, builder: &mut Builder) -> Limited<()> {
         let Instruction::Call(procedure, _) = code.instructions[pc] else { continue };
         let drops = matches!(code.instructions[pc.next()], Instruction::Pop);
         let is_tail = match drops {
-            true => only_ends(code, pc.next().next(), builder)?,
-            false => matches!(code.instructions[pc.next()], Instruction::Return),
+            true => matches!(after_jumps(code, pc.next().next(), builder)?, Instruction::End),
+            false => matches!(after_jumps(code, pc.next(), builder)?, Instruction::Return),
         };
         if is_tail {
             code.instructions[pc] = Instruction::TailCall { procedure, drops };
@@ -30,14 +30,10 @@ pub fn resolve(code: &mut Code, builder: &mut Builder) -> Limited<()> {
     }
 
     let ast = builder.ast;
-    let main =
-        ast.definitions.iter().position(|definition| ast.word(definition.name.word) == "main");
-    if let Some(main) = main.filter(|_| !ast.top.is_empty())
+    if let Some(main) = ast.definition(builder.dialect.main()).filter(|_| !ast.top.is_empty())
         && calls.iter().all(|&(_, callee, ..)| callee != Procedure::of_definition(main))
     {
-        let message = "nothing calls `main`: the top-level statements are the program";
-        let help = "call it from them, or move them into it";
-        builder.warn(diagnostic::Code::NeverRuns, message, help, ast.definitions[main].name.span);
+        builder.report(Warning::MainNeverRuns, ast.definitions[main].name.span);
     }
 
     let count = code.procedures.len();
@@ -56,27 +52,18 @@ pub fn resolve(code: &mut Code, builder: &mut Builder) -> Limited<()> {
     }
     for (caller, callee, pc, is_tail) in calls {
         if !is_tail && cycle_of[caller] == cycle_of[callee] {
-            let span = code.spans[pc];
-            let message = format!(
-                "only tail calls may recurse, and `{}` is followed by more work: a statement, a test or an operator",
-                builder.written(span)
-            );
-            let help = "make the call the last thing that its procedure does, or write a loop";
-            builder.error(diagnostic::Code::Recursion, span, message, help);
+            builder.report(NameProblem::Recursion, code.spans[pc]);
         }
     }
     Ok(())
 }
 
-/// Whether nothing but jumps lies between `pc` and a return with no value.
-fn only_ends(code: &Code, mut pc: Pc, builder: &Builder) -> Limited<bool> {
+/// The first instruction from `pc` on that is no jump, unless the jumps go round for ever.
+fn after_jumps<'c>(code: &'c Bytecode, mut pc: Pc, builder: &Builder) -> Limited<&'c Instruction> {
     for _ in 0..code.instructions.len() {
         builder.budget.tick()?;
-        match code.instructions[pc] {
-            Instruction::Jump(target, _) => pc = target,
-            Instruction::End => return Ok(true),
-            _ => break,
-        }
+        let Instruction::Jump(target, _) = code.instructions[pc] else { break };
+        pc = target;
     }
-    Ok(false)
+    Ok(&code.instructions[pc])
 }

@@ -1,97 +1,27 @@
-//! Expressions, calls and assignments, to instructions. Whatever can be computed at once is.
+//! Expressions and calls, to instructions. Whatever can be computed at once is.
 
 use super::Compiler;
 use crate::base::budget::Limited;
 use crate::base::deep;
-use crate::base::diagnostic::Code;
 use crate::base::source::Span;
 use crate::lower::builder::Computed;
-use crate::lower::code::{Instruction, Procedure, Update};
+use crate::lower::bytecode::{Instruction, Procedure, Slot, Use};
 use crate::lower::evaluate::Lowering;
-use crate::lower::operate::{Op, Refusal};
-use crate::syntax::{Arithmetic, ExprId, ExprKind, Name};
+use crate::lower::operate::Op;
+use crate::syntax::{Comparison, ExprId, ExprKind, Name, NameProblem};
+use crate::term::value::Value;
 
 impl Compiler<'_, '_> {
     pub(super) fn action(&mut self, expr: ExprId, span: Span) -> Limited<()> {
-        if let Some((procedure, arguments)) =
-            self.lowering.names.call(self.lowering.builder.ast, expr, true)
-        {
+        if let Some((procedure, arguments)) = self.lowering.names.call(expr, true) {
             self.call(procedure, arguments, span)?;
             self.emit(Instruction::Pop, span);
         } else {
-            self.apply(Op::Action, &[expr], span)?;
+            let (op, operands) = self.lowering.action(expr);
+            self.apply(op, &operands, span)?;
             self.emit(Instruction::Act, span);
         }
         Ok(())
-    }
-
-    pub(super) fn assignment(
-        &mut self,
-        target: ExprId,
-        op: Option<Arithmetic>,
-        value: ExprId,
-        span: Span,
-    ) -> Limited<()> {
-        let ast = self.lowering.builder.ast;
-        let (mut root, mut path, mut indices) = (target, Vec::new(), Vec::new());
-        let word = loop {
-            match ast.expressions[root].kind {
-                ExprKind::Field(object, field) => {
-                    path.push(Some(field));
-                    root = object;
-                }
-                ExprKind::Index([object, index]) => {
-                    path.push(None);
-                    indices.push(index);
-                    root = object;
-                }
-                ExprKind::Name(word) if self.lowering.names.is_tracked(word) => break word,
-                _ => {
-                    self.apply(Op::Assign(op), &[target, value], span)?;
-                    self.emit(Instruction::Act, span);
-                    return Ok(());
-                }
-            }
-        };
-        let Some(slot) = self.variable(Name { word, span: self.lowering.span(root) }) else {
-            return Ok(());
-        };
-        path.reverse();
-        let below = self.operands.len();
-        for index in indices.into_iter().rev() {
-            self.value(index)?;
-            self.operands.push(false);
-        }
-        if op.is_some() {
-            self.emit(Instruction::Load(slot), span);
-            self.operands.push(true);
-        }
-        let is_parameter = self.scope.is_parameter(slot);
-        if is_parameter {
-            self.value(value)?
-        } else {
-            self.stored_value(value)?
-        }
-        self.operands.truncate(below);
-        if path.is_empty() && op.is_none() && !is_parameter {
-            self.emit(Instruction::Store(slot), span);
-        } else {
-            let draws = is_parameter && path.is_empty() && self.lowering.draws(value);
-            let update = Update { slot, path, op, is_lost: false, draws };
-            let pc = self.emit(Instruction::Update(Box::new(update)), span);
-            self.parameter_writes.extend(is_parameter.then_some(pc));
-        }
-        Ok(())
-    }
-
-    /// A value for a `var`. One that is opaque by its form is an error even where no run goes.
-    pub(super) fn stored_value(&mut self, expr: ExprId) -> Limited<()> {
-        if let Some(Computed::Value(value)) = self.lowering.evaluate(expr)?
-            && let Err(Refusal::Fault(error)) = self.lowering.builder.storable(value)
-        {
-            self.lowering.builder.report(error, self.lowering.span(expr));
-        }
-        self.value(expr)
     }
 
     pub(super) fn condition(&mut self, expr: ExprId) -> Limited<()> {
@@ -112,12 +42,12 @@ impl Compiler<'_, '_> {
         }
         let below = self.operands.len();
         for (position, &operand) in operands.iter().enumerate() {
-            if matches!(op, Op::Not | Op::TRUTH) {
-                self.value_or_result(operand)?
-            } else {
-                self.value(operand)?
-            }
-            self.operands.push(position > 0 || !matches!(op, Op::Call | Op::Assign(None)));
+            self.operand(operand, matches!(op, Op::Not | Op::TRUTH))?;
+            self.operands.push(match (position, op) {
+                (0, Op::Call(_) | Op::CallAction) => Use::Callee,
+                (0, Op::Assign(None)) => Use::Target(0),
+                _ => Use::Value,
+            });
         }
         self.operands.truncate(below);
         self.emit(Instruction::Apply(op, operands.len()), span);
@@ -125,25 +55,38 @@ impl Compiler<'_, '_> {
     }
 
     /// A value that is stored or combined.
-    fn value(&mut self, expr: ExprId) -> Limited<()> {
-        self.value_or_result(expr)?;
-        if self.lowering.names.call(self.lowering.builder.ast, expr, false).is_some() {
-            self.emit(Instruction::Apply(Op::Result, 1), self.lowering.span(expr));
-        }
-        Ok(())
+    pub(super) fn value(&mut self, expr: ExprId) -> Limited<()> {
+        self.operand(expr, false)
     }
 
     /// A value that is returned or tested, and so may be the opaque result of a call.
     pub(super) fn value_or_result(&mut self, expr: ExprId) -> Limited<()> {
-        let (ast, span) = (self.lowering.builder.ast, self.lowering.span(expr));
+        self.operand(expr, true)
+    }
+
+    /// A value that may be used more than once, for the variable `target` if there is one.
+    pub(super) fn held_value(&mut self, expr: ExprId, target: Option<Slot>) -> Limited<()> {
+        self.value(expr)?;
+        if self.has_real_draws {
+            self.emit(Instruction::Hold(target), self.lowering.span(expr));
+        }
+        Ok(())
+    }
+
+    fn operand(&mut self, expr: ExprId, may_be_opaque_result: bool) -> Limited<()> {
+        let span = self.lowering.span(expr);
         if let Some(computed) = self.lowering.evaluate(expr)? {
             self.emit(Instruction::Push(computed), span);
             return Ok(());
         }
-        if let Some((procedure, arguments)) = self.lowering.names.call(ast, expr, false) {
-            return deep(|| self.call(procedure, arguments, span));
+        if let Some((procedure, arguments)) = self.lowering.names.call(expr, false) {
+            deep(|| self.call(procedure, arguments, span))?;
+            if !may_be_opaque_result {
+                self.emit(Instruction::Apply(Op::Result, 1), span);
+            }
+            return Ok(());
         }
-        match &ast.expressions[expr].kind {
+        match self.lowering.kind(expr) {
             &ExprKind::Name(word) => {
                 let slot = self.variable(Name { word, span });
                 self.emit(
@@ -155,18 +98,20 @@ impl Compiler<'_, '_> {
                 let mut exits = Vec::new();
                 for (position, &operand) in chain.iter().enumerate() {
                     if position > 0 {
-                        exits.push(self.emit(
-                            Instruction::ShortCircuit(connective.decisive(), self.here()),
-                            span,
-                        ));
+                        let exit = Instruction::ShortCircuit(connective.decisive(), self.here());
+                        exits.push(self.emit(exit, span));
                     }
                     deep(|| self.condition(operand))?;
                 }
                 exits.into_iter().for_each(|exit| self.land(exit));
             }
+            ExprKind::Chain(chain) => deep(|| self.comparisons(&chain.0, &chain.1, span))?,
+            &ExprKind::Conditional(parts) => {
+                deep(|| self.conditional(parts, may_be_opaque_result))?
+            }
             &ExprKind::Compare(comparison, [draw, bound])
                 if let Some([low, high]) = self.lowering.bounds_of_draw(draw)
-                    && self.is_known(bound) =>
+                    && self.is_atomic(bound) =>
             {
                 deep(|| self.apply(Op::CompareDraw(comparison), &[low, high, bound], span))?;
             }
@@ -179,36 +124,81 @@ impl Compiler<'_, '_> {
         Ok(())
     }
 
-    /// Whether `expr` is by its form a known value, which may as well be read before a draw.
-    fn is_known(&self, expr: ExprId) -> bool {
-        match *self.lowering.kind(expr) {
-            ExprKind::Name(word) if self.lowering.names.is_tracked(word) => {
-                !self.scope.names_a_parameter(word)
+    fn conditional(
+        &mut self,
+        [condition, then, otherwise]: [ExprId; 3],
+        may_be_opaque_result: bool,
+    ) -> Limited<()> {
+        let span = self.lowering.span(condition);
+        self.condition(condition)?;
+        let second = self.emit(Instruction::JumpUnless(self.here()), span);
+        self.operand(then, may_be_opaque_result)?;
+        let exit = self.jump(self.here(), span);
+        self.land(second);
+        self.operand(otherwise, may_be_opaque_result)?;
+        self.land(exit);
+        Ok(())
+    }
+
+    /// `a < b < c`. Each inner operand stays on the stack for the comparison after it.
+    fn comparisons(
+        &mut self,
+        comparisons: &[Comparison],
+        operands: &[ExprId],
+        span: Span,
+    ) -> Limited<()> {
+        let (below, mut failures) = (self.operands.len(), Vec::new());
+        self.value(operands[0])?;
+        self.operands.push(Use::Value);
+        for (position, (&comparison, pair)) in
+            comparisons.iter().zip(operands.windows(2)).enumerate()
+        {
+            let link = self.lowering.span(pair[0]).to(self.lowering.span(pair[1]));
+            let compare = Instruction::Apply(Op::Compare(comparison), 2);
+            if position + 1 == comparisons.len() {
+                self.value(pair[1])?;
+                self.emit(compare, link);
+                break;
             }
-            ExprKind::Name(word) => self.lowering.names.constants.contains_key(&word),
+            self.held_value(pair[1], None)?;
+            self.emit_all([Instruction::Copy(below), Instruction::Copy(below + 1), compare], link);
+            failures.push(self.emit(Instruction::JumpUnless(self.here()), link));
+            self.emit(Instruction::Nip, link);
+        }
+        self.operands.truncate(below);
+        let exit = self.jump(self.here(), span);
+        failures.into_iter().for_each(|failure| self.land(failure));
+        self.emit_all(
+            [Instruction::Pop, Instruction::Pop, Instruction::Push(Computed::Value(Value::FALSE))],
+            span,
+        );
+        self.land(exit);
+        Ok(())
+    }
+
+    /// Whether `expr` is a number, a variable or a constant, which may as well be read before a draw.
+    fn is_atomic(&self, expr: ExprId) -> bool {
+        let names = &self.lowering.names;
+        match *self.lowering.kind(expr) {
+            ExprKind::Name(word) => {
+                names.is_tracked(word)
+                    || names.constants.contains_key(&word)
+                    || names.settings.contains_key(&word)
+            }
             ref other => matches!(other, ExprKind::Number(_)),
         }
     }
 
     fn call(&mut self, procedure: Procedure, arguments: &[ExprId], span: Span) -> Limited<()> {
-        let builder = &mut self.lowering.builder;
-        if let Some(definition) = procedure.definition(builder.ast)
+        if let Some(definition) = procedure.definition(self.lowering.builder.ast)
             && definition.parameters.len() != arguments.len()
         {
-            let names: Vec<String> =
-                definition.parameters.iter().map(|name| builder.written(name.span)).collect();
-            let message = format!("`{}` has the wrong number of arguments", builder.written(span));
-            let help = format!(
-                "it is defined as `{}({})`",
-                builder.written(definition.name.span),
-                names.join(", ")
-            );
-            builder.error(Code::BadArguments, span, message, help);
+            self.report(NameProblem::ProcedureArity(procedure.position()), span);
         }
         let below = self.operands.len();
         for &argument in arguments {
-            self.value(argument)?;
-            self.operands.push(false);
+            self.held_value(argument, None)?;
+            self.operands.push(Use::Reference);
         }
         self.operands.truncate(below);
         self.emit(Instruction::Call(procedure, self.operands[..].into()), span);

@@ -4,10 +4,9 @@ use rustc_hash::FxHashMap;
 
 use super::Compiler;
 use crate::base::budget::Limited;
-use crate::base::diagnostic::Code;
 use crate::base::source::Span;
-use crate::lower::code::{Instruction, Pc, Slot};
-use crate::syntax::{Name, StmtId, Word};
+use crate::lower::bytecode::{Instruction, Pc, Slot};
+use crate::syntax::{Name, NameProblem, StmtId, Taken, Warning, Word};
 
 /// The jumps of one procedure that still lack a target.
 #[derive(Default)]
@@ -20,15 +19,17 @@ pub struct Jumps {
     gotos: Vec<(Name, Site)>,
 }
 
+/// A loop, or a `switch`.
 struct OpenLoop {
     labels: Vec<Word>,
     breaks: Vec<Pc>,
-    continues: Vec<Pc>,
+    /// `None` for a `switch`, which `continue` passes by.
+    continues: Option<Vec<Pc>>,
 }
 
 #[derive(Clone, Copy)]
-struct Site {
-    pc: Pc,
+pub struct Site {
+    pub pc: Pc,
     scope: Option<Slot>,
 }
 
@@ -52,49 +53,56 @@ impl Compiler<'_, '_> {
 
     /// Compiles a body, lands its `continue`s after it, and returns its `break`s.
     pub(super) fn loop_body(&mut self, body: &[StmtId], labels: &[Name]) -> Limited<Vec<Pc>> {
+        self.breakable(labels, true, |compiler| compiler.block(body))
+    }
+
+    pub(super) fn breakable(
+        &mut self,
+        labels: &[Name],
+        is_loop: bool,
+        body: impl FnOnce(&mut Self) -> Limited<()>,
+    ) -> Limited<Vec<Pc>> {
         let labels = labels.iter().map(|label| label.word).collect();
-        self.jumps.loops.push(OpenLoop { labels, breaks: Vec::new(), continues: Vec::new() });
-        self.block(body)?;
+        self.jumps.loops.push(OpenLoop {
+            labels,
+            breaks: Vec::new(),
+            continues: is_loop.then(Vec::new),
+        });
+        body(self)?;
         let OpenLoop { breaks, continues, .. } = self.jumps.loops.pop().expect("pushed above");
-        continues.into_iter().for_each(|jump| self.land(jump));
+        continues.into_iter().flatten().for_each(|jump| self.land(jump));
         Ok(breaks)
     }
 
-    pub(super) fn leave_loop(&mut self, label: Option<Name>, for_good: bool, span: Span) {
+    pub(super) fn leave_loop(&mut self, label: Option<Name>, is_break: bool, span: Span) {
         let jump = self.jump(self.here(), span);
-        let mut loops = self.jumps.loops.iter_mut().rev();
-        let builder = &mut self.lowering.builder;
-        match (
-            loops.find(|open| label.is_none_or(|label| open.labels.contains(&label.word))),
-            label,
-        ) {
-            (Some(open), _) if for_good => open.breaks.push(jump),
-            (Some(open), _) => open.continues.push(jump),
-            (None, Some(label)) => {
-                let name = builder.written(label.span);
-                let message = format!("no loop around this is labelled `{name}`");
-                builder.error(
-                    Code::UnknownLabel,
-                    label.span,
-                    message,
-                    format!("write `{name}:` just before the loop"),
-                );
-            }
-            (None, None) => {
-                let message =
-                    format!("there is no loop to {}", if for_good { "leave" } else { "continue" });
-                builder.error(
-                    Code::NoLoop,
-                    span,
-                    message,
-                    "`return` leaves a procedure or the program",
-                );
-            }
+        let loops = self.jumps.loops.iter_mut().rev();
+        let jumps = loops
+            .filter(|open| label.is_none_or(|label| open.labels.contains(&label.word)))
+            .find_map(
+                |open| if is_break { Some(&mut open.breaks) } else { open.continues.as_mut() },
+            );
+        match (jumps, label) {
+            (Some(jumps), _) => jumps.push(jump),
+            (None, Some(label)) => self.report(NameProblem::NoLoopWithLabel, label.span),
+            (None, None) => self.report(NameProblem::NoLoop { is_break }, span),
         }
     }
 
+    /// The next instruction, with the variables that are in scope there.
+    pub(super) fn site(&self) -> Site {
+        Site { pc: self.here(), scope: self.scope.innermost() }
+    }
+
+    /// Points the jump at `from` to `to`, past any declarations between.
+    pub(super) fn connect(&mut self, from: Site, to: Site) -> Limited<()> {
+        let entered = self.scope.entered(from.scope, to.scope);
+        self.code.instructions[from.pc] = Instruction::Jump(to.pc, entered.into());
+        self.lowering.builder.budget.spend(1 + self.code.variables.len() / 8)
+    }
+
     pub(super) fn label(&mut self, name: Name) {
-        let site = Site { pc: self.here(), scope: self.scope.innermost() };
+        let site = self.site();
         self.jumps.labels.entry(name.word).or_default().push(site);
     }
 
@@ -108,54 +116,27 @@ impl Compiler<'_, '_> {
                 .insert(label.word, before_a_loop)
                 .is_some_and(|loops| !(loops && before_a_loop))
             {
-                self.lowering.duplicate(label, "a label");
+                self.lowering.duplicate(label, Taken::Label);
             }
         }
     }
 
     pub(super) fn goto(&mut self, label: Name, span: Span) {
-        let site = Site { pc: self.jump(self.here(), span), scope: self.scope.innermost() };
-        self.jumps.gotos.push((label, site));
+        self.jumps.gotos.push((label, self.site()));
+        self.jump(self.here(), span);
     }
 
     pub(super) fn resolve_gotos(&mut self) -> Limited<()> {
         let Jumps { labels, gotos, before_no_loop, .. } = std::mem::take(&mut self.jumps);
-        let builder = &mut self.lowering.builder;
         // With no `goto` about, `try:` and `n: int = 3` were hardly meant as labels.
         for span in before_no_loop.into_iter().filter(|_| gotos.is_empty()) {
-            let message =
-                format!("`{}:` is a label, and nothing jumps to it", builder.written(span));
-            let help = "remove it: blocks take braces, and variables have no declared types";
-            builder.warn(Code::UnusedLabel, message, help, span);
+            self.report(Warning::UnusedLabel, span);
         }
         for (label, from) in gotos {
             match labels.get(&label.word).map(Vec::as_slice) {
-                Some([to]) => {
-                    let entered = self.scope.entered(from.scope, to.scope);
-                    builder.budget.spend(1 + self.code.variables.len() / 8)?;
-                    self.code.instructions[from.pc] = Instruction::Jump(to.pc, entered.into());
-                }
-                Some(_) => {
-                    let message =
-                        format!("several places are labelled `{}`", builder.written(label.span));
-                    builder.error(
-                        Code::Duplicate,
-                        label.span,
-                        message,
-                        "give each a label of its own",
-                    );
-                }
-                None => {
-                    let name = builder.written(label.span);
-                    let help =
-                        format!("write `{name}:` at the target; `goto` stays within its procedure");
-                    builder.error(
-                        Code::UnknownLabel,
-                        label.span,
-                        format!("there is no label `{name}`"),
-                        help,
-                    );
-                }
+                Some(&[to]) => self.connect(from, to)?,
+                Some(_) => self.report(NameProblem::AmbiguousLabel, label.span),
+                None => self.report(NameProblem::NoSuchLabel, label.span),
             }
         }
         Ok(())

@@ -1,42 +1,44 @@
 //! Statements that are not plain, to instructions.
 
+mod assignment;
 mod calls;
 mod expression;
 mod jumps;
+mod loops;
 mod scope;
+mod switch;
 mod writes;
 
 use self::jumps::Jumps;
-use self::scope::Scope;
-use super::builder::Computed;
-use super::code::{Code, Instruction, Pc};
+use self::scope::{Scope, SlotKind};
+use super::bytecode::{Bytecode, Instruction, Pc, Use};
 use super::evaluate::Lowering;
 use super::operate::Op;
 use crate::base::arena::{Arena, Id};
 use crate::base::budget::Limited;
 use crate::base::deep;
-use crate::base::diagnostic;
 use crate::base::source::Span;
-use crate::syntax::{Arithmetic, Arms, Comparison, ForIn, Loop, Name, Stmt, StmtId, StmtKind};
+use crate::syntax::{Arms, Function, Name, Problem, StmtId, StmtKind, Word};
 use crate::term::guard::Guard;
-use crate::term::value::Value;
 use crate::term::{System, Term, TermId};
 
 /// Compiles the top level and every `def`, called or not, so that all their errors are reported.
-pub fn compile(lowering: &mut Lowering) -> Limited<Code> {
-    let ast = lowering.builder.ast;
+pub fn compile(lowering: &mut Lowering) -> Limited<Bytecode> {
+    let (ast, dialect) = (lowering.builder.ast, lowering.builder.dialect);
+    let is_real_draw = |word| dialect.function(None, ast.word(word)) == Some(Function::Random);
     let mut compiler = Compiler {
         lowering,
-        code: Code::default(),
+        code: Bytecode::default(),
         scope: Scope::default(),
         jumps: Jumps::default(),
         operands: Vec::new(),
         parameter_writes: Vec::new(),
         may_accept: Arena::default(),
+        has_real_draws: (0..ast.words.len()).map(Word::new).any(is_real_draw),
     };
     compiler.procedure(&[], &ast.top, ast.end)?;
     for definition in &ast.definitions {
-        compiler.lowering.names.enter(ast, &definition.parameters, &definition.body);
+        compiler.lowering.names.enter(&definition.parameters, &definition.body);
         compiler.procedure(&definition.parameters, &definition.body, definition.end)?;
     }
     let Compiler { mut code, parameter_writes, .. } = compiler;
@@ -47,19 +49,24 @@ pub fn compile(lowering: &mut Lowering) -> Limited<Code> {
 
 struct Compiler<'l, 'a> {
     lowering: &'l mut Lowering<'a>,
-    code: Code,
+    code: Bytecode,
     scope: Scope,
     jumps: Jumps,
-    /// For each operand that waits on the stack here, whether it is read for its value.
-    operands: Vec<bool>,
+    /// The operands that are on the stack here, lowest first.
+    operands: Vec<Use>,
     parameter_writes: Vec<Pc>,
     /// [`Term::may_accept`], for the terms so far.
     may_accept: Arena<TermId, bool>,
+    /// Whether the file names `random` at all. If not, no value needs an [`Instruction::Hold`].
+    has_real_draws: bool,
 }
 
 impl Compiler<'_, '_> {
     fn procedure(&mut self, parameters: &[Name], body: &[StmtId], end: Span) -> Limited<()> {
-        let slots = parameters.iter().map(|&parameter| self.declare_parameter(parameter)).collect();
+        let slots = parameters
+            .iter()
+            .map(|&parameter| self.declare(parameter, SlotKind::Parameter))
+            .collect();
         self.code.procedures.push((self.here(), slots));
         self.block(body)?;
         self.emit(Instruction::End, end);
@@ -79,13 +86,13 @@ impl Compiler<'_, '_> {
         let ast = self.lowering.builder.ast;
         let mut plain = System::SKIP;
         let mut labels = Vec::new();
-        for (position, &statement) in block.iter().enumerate() {
+        for &statement in block {
             let kind = &ast.statements[statement].kind;
-            if let (StmtKind::Return(None), Some(&next)) = (kind, block.get(position + 1)) {
-                self.warn_of_stranded_value(next);
-            }
             if !matches!(kind, StmtKind::Label(_)) {
-                self.check_labels(&labels, matches!(kind, StmtKind::Loop(_) | StmtKind::ForIn(_)));
+                self.check_labels(
+                    &labels,
+                    matches!(kind, StmtKind::Loop(_) | StmtKind::ForIn(_) | StmtKind::Switch(_)),
+                );
             }
             if let Some(term) = self.lowering.plain(statement)? {
                 plain = self.lowering.builder.system.seq(plain, term);
@@ -103,17 +110,6 @@ impl Compiler<'_, '_> {
         Ok(())
     }
 
-    /// A line ends `return`, so what was meant as its value may be a statement that never runs.
-    fn warn_of_stranded_value(&mut self, after_return: StmtId) {
-        let builder = &mut self.lowering.builder;
-        if let Stmt { kind: StmtKind::Do(_), span } = builder.ast.statements[after_return] {
-            let message =
-                format!("`{}` never runs: the `return` before it has ended", builder.written(span));
-            let help = "to return it, put it on the line of the `return`; else remove it";
-            builder.warn(diagnostic::Code::NeverRuns, message, help, span);
-        }
-    }
-
     /// `labels` are those that stand just before the statement.
     fn statement(&mut self, statement: StmtId, labels: &[Name]) -> Limited<()> {
         let ast = self.lowering.builder.ast;
@@ -123,9 +119,10 @@ impl Compiler<'_, '_> {
             StmtKind::Assign { target, op, value } => {
                 self.assignment(*target, *op, *value, span)?
             }
+            StmtKind::AssignAll(all) => self.assign_all(all, span)?,
             StmtKind::Var(binding) => {
                 self.stored_value(binding.value)?;
-                let slot = self.declare(binding.name);
+                let slot = self.declare(binding.name, SlotKind::Variable);
                 self.emit(Instruction::Store(slot), span);
             }
             StmtKind::Assert(condition) => {
@@ -148,9 +145,11 @@ impl Compiler<'_, '_> {
             StmtKind::Goto(label) => self.goto(*label, span),
             StmtKind::Label(name) => self.label(*name),
             StmtKind::If(ladder) => self.ladder(ladder, span)?,
-            StmtKind::Choose(choice) => self.choice(statement, choice)?,
+            StmtKind::Choose(choice, keyword) => self.choice(statement, choice, *keyword)?,
+            StmtKind::Switch(switch) => self.switch(switch, labels)?,
+            StmtKind::Block(block) => self.block(block)?,
             StmtKind::Loop(repeat) => self.repetition(repeat, labels, span)?,
-            StmtKind::ForIn(range) => self.range(range, labels)?,
+            StmtKind::ForIn(each) => self.for_each(each, labels)?,
             StmtKind::Skip | StmtKind::Fail => unreachable!("these are always plain"),
         }
         Ok(())
@@ -171,65 +170,17 @@ impl Compiler<'_, '_> {
         Ok(())
     }
 
-    fn choice(&mut self, statement: StmtId, Arms { arms, otherwise }: &Arms) -> Limited<()> {
-        let span = self.lowering.choose_keyword(statement);
-        let weights: Vec<_> = arms.iter().map(|(weight, _)| *weight).collect();
-        self.apply(Op::Choose(statement), &weights, span)?;
+    fn choice(&mut self, statement: StmtId, choice: &Arms, span: Span) -> Limited<()> {
+        self.apply(Op::Choose(statement), &choice.heads(), span)?;
         let switch = self.emit(Instruction::Pop, span);
         let (mut entries, mut exits) = (Vec::new(), Vec::new());
-        for block in arms.iter().map(|(_, block)| block).chain(otherwise) {
+        for block in choice.blocks() {
             entries.push(self.here());
             self.block(block)?;
             exits.push(self.jump(self.here(), span));
         }
         self.code.instructions[switch] = Instruction::Switch(entries.into());
         exits.into_iter().for_each(|exit| self.land(exit));
-        Ok(())
-    }
-
-    fn repetition(&mut self, repeat: &Loop, labels: &[Name], span: Span) -> Limited<()> {
-        let outer = self.scope.innermost();
-        self.statements(repeat.init.as_slice())?;
-        let entry = repeat.body_first.then(|| self.jump(self.here(), span));
-        let head = self.here();
-        let mut exit = None;
-        if let Some(condition) = repeat.condition {
-            self.condition(condition)?;
-            exit = Some(self.emit(Instruction::JumpUnless(head), self.lowering.span(condition)));
-        }
-        entry.into_iter().for_each(|entry| self.land(entry));
-        let breaks = self.loop_body(&repeat.body, labels)?;
-        self.block(repeat.step.as_slice())?;
-        self.jump(head, span);
-        breaks.into_iter().chain(exit).for_each(|exit| self.land(exit));
-        self.leave_scope(outer);
-        Ok(())
-    }
-
-    /// The loop counts in a variable of its own, so assigning to its name changes no later round.
-    fn range(&mut self, range: &ForIn, labels: &[Name]) -> Limited<()> {
-        let (outer, span) = (self.scope.innermost(), range.name.span);
-        let [counter, limit] = [(); 2].map(|()| self.declare_hidden(range.name));
-        for (bound, slot) in [(range.from, counter), (range.to, limit)] {
-            self.apply(Op::Bound, &[bound], self.lowering.span(bound))?;
-            self.emit(Instruction::Store(slot), span);
-        }
-        let head = self.emit(Instruction::Load(counter), span);
-        self.emit(Instruction::Load(limit), span);
-        let header = span.to(self.lowering.span(range.to));
-        self.emit(Instruction::Apply(Op::Compare(Comparison::Less), 2), header);
-        let exit = self.emit(Instruction::JumpUnless(head), header);
-        self.emit(Instruction::Load(counter), span);
-        let variable = self.declare(range.name);
-        self.emit(Instruction::Store(variable), span);
-        let breaks = self.loop_body(&range.body, labels)?;
-        self.emit(Instruction::Load(counter), span);
-        self.emit(Instruction::Push(Computed::Value(Value::ONE)), span);
-        self.emit(Instruction::Apply(Op::Arithmetic(Arithmetic::Add), 2), span);
-        self.emit(Instruction::Store(counter), span);
-        self.jump(head, span);
-        breaks.into_iter().chain([exit]).for_each(|exit| self.land(exit));
-        self.leave_scope(outer);
         Ok(())
     }
 
@@ -247,8 +198,16 @@ impl Compiler<'_, '_> {
         }
     }
 
+    fn report(&mut self, problem: impl Into<Problem>, span: Span) {
+        self.lowering.builder.report(problem, span);
+    }
+
     fn here(&self) -> Pc {
         self.code.instructions.next_id()
+    }
+
+    fn emit_all(&mut self, instructions: impl IntoIterator<Item = Instruction>, span: Span) {
+        instructions.into_iter().for_each(|instruction| _ = self.emit(instruction, span));
     }
 
     fn emit(&mut self, instruction: Instruction, span: Span) -> Pc {

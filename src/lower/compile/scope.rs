@@ -4,9 +4,8 @@ use rustc_hash::FxHashMap;
 
 use super::Compiler;
 use crate::base::arena::Arena;
-use crate::base::diagnostic::Code;
-use crate::lower::code::Slot;
-use crate::syntax::{Name, Word};
+use crate::lower::bytecode::Slot;
+use crate::syntax::{Name, NameProblem, Taken, Word};
 
 /// A scope is named by its last variable, so one that has been left can still be looked at.
 #[derive(Default)]
@@ -21,7 +20,16 @@ struct Declaration {
     outer: Option<Slot>,
     /// What its name meant there.
     shadows: Option<Slot>,
-    is_parameter: bool,
+    kind: SlotKind,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum SlotKind {
+    /// It always holds a known value, unlike the others.
+    Variable,
+    Parameter,
+    /// The variable of a `for … in`.
+    Item,
 }
 
 impl Scope {
@@ -29,12 +37,8 @@ impl Scope {
         self.innermost
     }
 
-    pub fn is_parameter(&self, slot: Slot) -> bool {
-        self.declarations[slot].is_parameter
-    }
-
-    pub fn names_a_parameter(&self, word: Word) -> bool {
-        self.visible.get(&word).is_some_and(|&slot| self.is_parameter(slot))
+    pub fn kind(&self, slot: Slot) -> SlotKind {
+        self.declarations[slot].kind
     }
 
     /// The variables that are in scope `to` and not in scope `from`, in ascending order.
@@ -54,26 +58,16 @@ impl Scope {
 }
 
 impl Compiler<'_, '_> {
-    pub(super) fn declare(&mut self, name: Name) -> Slot {
-        if self.lowering.names.constants.contains_key(&name.word) {
-            self.lowering.duplicate(name, "a constant");
+    pub(super) fn declare(&mut self, name: Name, kind: SlotKind) -> Slot {
+        if kind != SlotKind::Parameter && self.lowering.names.constants.contains_key(&name.word) {
+            self.lowering.duplicate(name, Taken::Constant);
+        } else if kind == SlotKind::Parameter && self.scope.visible.contains_key(&name.word) {
+            self.lowering.duplicate(name, Taken::Parameter);
         }
-        self.declare_visible(name)
-    }
-
-    pub(super) fn declare_parameter(&mut self, name: Name) -> Slot {
-        if self.scope.visible.contains_key(&name.word) {
-            self.lowering.duplicate(name, "a parameter");
-        }
-        let slot = self.declare_visible(name);
-        self.scope.declarations[slot].is_parameter = true;
-        slot
-    }
-
-    fn declare_visible(&mut self, name: Name) -> Slot {
         self.lowering.refuse_reserved(name);
         let slot = self.declare_hidden(name);
         self.scope.visible.insert(name.word, slot);
+        self.scope.declarations[slot].kind = kind;
         slot
     }
 
@@ -82,7 +76,7 @@ impl Compiler<'_, '_> {
         let slot = self.code.variables.push(name);
         let (outer, shadows) =
             (self.scope.innermost.replace(slot), self.scope.visible.get(&name.word).copied());
-        self.scope.declarations.push(Declaration { outer, shadows, is_parameter: false })
+        self.scope.declarations.push(Declaration { outer, shadows, kind: SlotKind::Variable })
     }
 
     pub(super) fn leave_scope(&mut self, outer: Option<Slot>) {
@@ -101,11 +95,7 @@ impl Compiler<'_, '_> {
     pub(super) fn variable(&mut self, name: Name) -> Option<Slot> {
         let slot = self.scope.visible.get(&name.word).copied();
         if slot.is_none() {
-            let builder = &mut self.lowering.builder;
-            let message =
-                format!("`{}` is a `var` that is not in scope here", builder.written(name.span));
-            let help = "declare it earlier, in a block that holds every use; a name is tracked or opaque, never both";
-            builder.error(Code::OutOfScope, name.span, message, help);
+            self.report(NameProblem::OutOfScope, name.span);
         }
         slot
     }

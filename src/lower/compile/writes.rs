@@ -3,11 +3,11 @@
 use rustc_hash::FxHashSet;
 
 use crate::base::budget::{Budget, Limited};
-use crate::lower::code::{Code, Instruction, Pc, Slot};
+use crate::lower::bytecode::{Bytecode, Instruction, Pc, Slot};
 
 /// A list may be changed for the caller's sake in a loop that also reads it, so one way out with
 /// no read is enough there. Any other assignment is lost only if nothing can read it.
-pub fn mark_lost(code: &mut Code, writes: &[Pc], budget: &Budget) -> Limited<()> {
+pub fn mark_lost(code: &mut Bytecode, writes: &[Pc], budget: &Budget) -> Limited<()> {
     for &pc in writes {
         let Instruction::Update(update) = &code.instructions[pc] else { continue };
         let is_lost = match update.path.is_empty() {
@@ -28,7 +28,7 @@ enum Next {
 }
 
 /// Whether `sought` can be what first happens to `slot` after `from`.
-fn comes_to(code: &Code, from: Pc, slot: Slot, sought: Next, budget: &Budget) -> Limited<bool> {
+fn comes_to(code: &Bytecode, from: Pc, slot: Slot, sought: Next, budget: &Budget) -> Limited<bool> {
     let (mut open, mut seen) = (vec![from.next()], FxHashSet::default());
     while let Some(pc) = open.pop() {
         budget.tick()?;

@@ -2,13 +2,13 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::configuration::{Configuration, Configurations};
-use crate::base::arena::Id;
-use crate::base::budget::{Exhausted, MAX_BITS};
-use crate::base::diagnostic::Diagnostic;
+use super::Machine;
+use super::configuration::Packed;
+use crate::base::arena::{Arena, Id};
 use crate::base::source::Span;
-use crate::lower::builder::Builder;
-use crate::lower::code::{Code, Instruction, Pc, Slot};
+use crate::lower::bytecode::{Bytecode, Instruction, Pc, Slot};
+use crate::lower::operate::Op;
+use crate::syntax::{Arithmetic, Excess, Name};
 use crate::term::Unknown;
 use crate::term::value::Value;
 
@@ -17,81 +17,144 @@ const SAMPLE: usize = 1000;
 /// Callers looked at for each.
 const DEEPEST: usize = 200;
 
-/// The limit, with whatever varies most among the configurations, or else the instruction `at`.
-pub fn explain(
-    builder: &Builder,
-    code: &Code,
-    configurations: &Configurations,
-    at: Pc,
-    exhausted: Exhausted,
-) -> Diagnostic {
-    let Configurations { live, paused, frames, .. } = configurations;
-    let mut values = FxHashMap::<Slot, FxHashSet<Value>>::default();
-    let mut stacks = FxHashSet::default();
-    let mut outermost_call = None;
-    let mut now = Configuration::new(code, Pc::new(0));
-    for unknown in (0..paused.len()).step_by(paused.len() / SAMPLE + 1).map(Unknown::new) {
-        now.unpack(&paused[unknown], live);
-        let mut sites = Vec::new();
-        loop {
-            for slot in live.at(now.pc).take(SAMPLE) {
-                values.entry(slot).or_default().insert(now.slots[slot]);
+impl Machine<'_, '_> {
+    /// What there is too much of, and where.
+    pub(super) fn blame(&self) -> Option<(Excess, Span)> {
+        let (code, paused) = (self.code, &self.configurations.paused);
+        let mut values = FxHashMap::<Slot, FxHashSet<Value>>::default();
+        let mut stacks = FxHashSet::default();
+        let mut outermost_call = None;
+        for unknown in (0..paused.len()).step_by(paused.len() / SAMPLE + 1).map(Unknown::new) {
+            let call_stack = || self.configurations.call_stack(unknown).take(DEEPEST);
+            for (slot, value) in call_stack().flat_map(|packed| self.variables(packed).take(SAMPLE))
+            {
+                values.entry(slot).or_default().insert(value);
             }
-            let Some(frame) = now.caller.filter(|_| sites.len() < DEEPEST) else {
-                break;
-            };
-            now.unpack(&frames[frame], live);
-            sites.push(now.pc);
+            let calls: Vec<Pc> =
+                call_stack().skip(1).map(|packed| packed.pc().previous()).collect();
+            outermost_call = calls.last().copied().or(outermost_call);
+            stacks.insert(calls);
         }
-        outermost_call = sites.last().map(|after| Pc::new(after.index() - 1)).or(outermost_call);
-        stacks.insert(sites);
+
+        let growing = self.still_growing();
+        let unbounded = growing.iter().filter(|&&slot| is_never_tested(code, slot)).count();
+        let variable = values
+            .iter()
+            .map(|(&slot, values)| (growing.contains(&slot), values.len(), slot))
+            .max();
+        let here = || code.spans[Packed(&paused[self.expanding]).pc()];
+        match (variable, outermost_call) {
+            (Some((true, _, slot)), _)
+                if unbounded == growing.len() && self.comes_round(&growing) =>
+            {
+                Some((Excess::UnboundedVariable, code.variables[slot].span))
+            }
+            (Some((_, count, slot)), _) if count >= stacks.len().max(2) => {
+                Some((Excess::Variable, code.variables[slot].span))
+            }
+            (_, Some(call)) => Some((Excess::Calls, code.spans[call])),
+            _ => (paused.len() > 0)
+                .then(here)
+                .filter(|&span| span != Span::default())
+                .map(|span| (Excess::Outcomes, span)),
+        }
     }
 
-    let mut limit = builder.budget.explain(exhausted);
-    let variable = values.iter().map(|(&slot, values)| (values.len(), slot)).max();
-    let (cause, advice, span) = match (variable, outermost_call) {
-        (Some((count, slot)), _) if count >= stacks.len().max(2) => {
-            let span = code.variables[slot].span;
-            (
-                format!("the variable `{}` takes too many values", builder.written(span)),
-                "bound it",
-                span,
-            )
+    /// The variables that were still reaching new sizes in the later half of the work. One that is
+    /// drawn afresh in each round has had its largest value long before.
+    fn still_growing(&self) -> Vec<Slot> {
+        let (values, configurations) = (&self.builder.vocabulary.values, &self.configurations);
+        let size =
+            |value: Value| (values.bits(value), value.as_small().map_or(0, i64::unsigned_abs));
+        let mut largest = Arena::filled(None, self.code.variables.len());
+        let mut grew_late = Arena::filled(false, self.code.variables.len());
+        for unknown in (0..configurations.paused.len()).map(Unknown::new) {
+            let is_late = unknown.index() > configurations.paused.len() / 2;
+            // A caller that has changed is seen again once its call has returned.
+            for (slot, value) in
+                configurations.call_stack(unknown).take(2).flat_map(|packed| self.variables(packed))
+            {
+                if Some(size(value)) > largest[slot] {
+                    grew_late[slot] = is_late && largest[slot].is_some();
+                    largest[slot] = Some(size(value));
+                }
+            }
         }
-        (_, Some(call)) => {
-            let span = code.spans[call];
-            let cause =
-                format!("the call `{}` expands to too many further calls", builder.written(span));
-            (cause, "replace repeated calls with a loop", span)
-        }
-        _ if code.spans[at] == Span::default() => return limit,
-        _ => {
-            let span = code.spans[at];
-            (
-                format!("`{}` leads to too many outcomes", builder.written(span)),
-                "make fewer choices here",
-                span,
-            )
-        }
-    };
-    limit.message = format!("{cause}: {}", limit.message).into();
-    limit.help = format!("{advice}, or {}", limit.help).into();
-    limit.at(span)
+        grew_late.ids().filter(|&slot| grew_late[slot]).collect()
+    }
+
+    /// Whether the run to the last configuration has passed one twice, but for the `growing`
+    /// variables. If nothing tests those, it can go the same way round for ever.
+    fn comes_round(&self, growing: &[Slot]) -> bool {
+        let rest = |unknown: Unknown| {
+            let call_stack = self.configurations.call_stack(unknown).take(DEEPEST);
+            let each = call_stack.map(|packed| {
+                let mut slots = self.configurations.live.at(packed.pc());
+                let values = packed
+                    .values()
+                    .filter(|_| slots.next().is_none_or(|slot| !growing.contains(&slot)));
+                (packed.pc(), values.collect::<Vec<_>>())
+            });
+            each.collect::<Vec<_>>()
+        };
+        let mut seen = FxHashSet::default();
+        let earlier =
+            |&unknown: &Unknown| Some(self.unknowns[unknown].from).filter(|&from| from < unknown);
+        std::iter::successors(Some(self.expanding), earlier)
+            .take(16 * SAMPLE)
+            .any(|unknown| !seen.insert(rest(unknown)))
+    }
+
+    fn variables(&self, packed: Packed) -> impl Iterator<Item = (Slot, Value)> {
+        self.configurations.live.at(packed.pc()).zip(packed.values())
+    }
 }
 
-/// Rewords a value's overflow at `pc` for the variable that the value was meant for, if any.
-pub fn name_the_variable(limit: &mut Diagnostic, builder: &Builder, code: &Code, pc: Pc) {
+/// Whether each value that is read from `slot` is only shown, or grown and put back.
+fn is_never_tested(code: &Bytecode, slot: Slot) -> bool {
+    use Arithmetic::{Add, Divide, Multiply, Power, ShiftLeft, Subtract};
+    let is_harmless = |load: Pc| {
+        let later = code.instructions.values().skip(load.index()).take(SAMPLE);
+        let verdict = later.filter_map(|instruction| match instruction {
+            Instruction::Load(_) | Instruction::Push(_) | Instruction::Hold(_) => None,
+            Instruction::Apply(
+                Op::Arithmetic(Add | Subtract | Multiply | Divide | Power | ShiftLeft),
+                _,
+            ) => None,
+            Instruction::Apply(
+                Op::List | Op::Negate | Op::Action | Op::CallAction | Op::Assign(_),
+                _,
+            ) => None,
+            Instruction::Act | Instruction::Return => Some(true),
+            Instruction::Store(target) => Some(*target == slot),
+            Instruction::Update(update) => Some(
+                update.slot == slot
+                    && matches!(
+                        update.op,
+                        None | Some(Add | Subtract | Multiply | Divide | Power | ShiftLeft)
+                    ),
+            ),
+            Instruction::TailCall { procedure, .. } => {
+                Some(code.procedures[*procedure].1 == [slot])
+            }
+            _ => Some(false),
+        });
+        { verdict }.next() == Some(true)
+    };
+    let mut loads = code
+        .instructions
+        .iter()
+        .filter(|(_, instruction)| matches!(instruction, Instruction::Load(read) if *read == slot));
+    loads.all(|(load, _)| is_harmless(load))
+}
+
+/// The variable that the value made at `pc` is meant for, if any.
+pub fn assigned_variable(code: &Bytecode, pc: Pc) -> Option<Name> {
     let mut later = code.instructions.iter().skip(pc.index()).take(SAMPLE);
-    let assigned = later.find_map(|(at, instruction)| match instruction {
+    let (at, slot) = later.find_map(|(at, instruction)| match instruction {
         Instruction::Store(slot) => Some((at, *slot)),
         Instruction::Update(update) => Some((at, update.slot)),
         _ => None,
-    });
-    if let Some((_, slot)) =
-        assigned.filter(|&(at, _)| code.spans[at].start <= code.spans[pc].start)
-    {
-        let name = builder.written(code.variables[slot].span);
-        limit.message =
-            format!("the variable `{name}` grows past the limit of {MAX_BITS} bits").into();
-    }
+    })?;
+    (code.spans[at].start <= code.spans[pc].start).then(|| code.variables[slot])
 }

@@ -4,19 +4,18 @@ use smallvec::SmallVec;
 
 use super::Machine;
 use super::configuration::Configuration;
-use crate::base::diagnostic;
 use crate::base::source::Span;
 use crate::lower::builder::{Builder, Computed};
-use crate::lower::code::{Instruction, Procedure, Update};
-use crate::lower::operate::{Builtin, Op, Operated, fault};
+use crate::lower::bytecode::{Instruction, Procedure, Update};
+use crate::lower::operate::{Op, Operated, Split, fault};
 use crate::lower::plain::arm_number;
-use crate::syntax::Comparison;
+use crate::syntax::{Builtin, Comparison, NameProblem, ValueProblem, Warning};
 use crate::term::guard::Guard;
-use crate::term::value::Value;
+use crate::term::value::{Data, Value};
 use crate::term::{Fact, Term, TermId};
 
 /// What an instruction did.
-pub enum Step {
+pub enum Effect {
     Silent,
     /// It loaded a variable.
     Read,
@@ -25,119 +24,139 @@ pub enum Step {
     /// It went one way because a condition had this value.
     Branched(bool),
     /// It jumped back, or called.
-    Lap,
+    BackEdge,
     /// Nothing: it would act or choose, and was not allowed to.
     Pause,
     /// It did this, and the run goes on.
     Did(TermId),
     /// The run goes on with each outcome pushed.
     Chose(Computed, Option<Fact>),
+    /// Nothing: it is to be run again in each cell.
+    Split(Box<Split>),
     Ended(TermId),
 }
 
 impl Machine<'_, '_> {
     /// Runs one instruction. Unless `may_show`, one that acts or chooses is left undone.
-    pub(super) fn execute(&mut self, may_show: bool) -> Operated<Step> {
+    pub(super) fn execute(&mut self, may_show: bool) -> Operated<Effect> {
         let Self { builder, code, now, .. } = self;
         let (pc, span) = (now.pc, code.spans[now.pc]);
+        let is_opaque = |value| builder.vocabulary.values.is_opaque(value);
         let mut next = pc.next();
-        let step = match &code.instructions[pc] {
+        let effect = match &code.instructions[pc] {
             &Instruction::Push(Computed::Value(value)) => {
                 now.stack.push(value);
-                Step::Silent
+                Effect::Silent
             }
             Instruction::Push(_) | Instruction::Run(_) | Instruction::Act if !may_show => {
-                return Ok(Step::Pause);
+                return Ok(Effect::Pause);
             }
-            Instruction::Apply(op, _) if op.draws() && !may_show => return Ok(Step::Pause),
-            &Instruction::Push(computed) => Step::Chose(computed, None),
-            &Instruction::Run(term) => Step::Did(term),
-            &Instruction::Halt(term) => return Ok(Step::Ended(term)),
-            Instruction::Act => Step::Did(builder.system.add(Term::Action(now.pop()), span)),
-            &Instruction::Apply(op, count) => {
-                let base = now.stack.len() - count;
-                let computed = builder.operate(op, &now.stack[base..], span)?;
-                if !may_show && !matches!(computed, Computed::Value(_)) {
-                    return Ok(Step::Pause);
-                }
-                let step = match (op, computed, &now.stack[base..]) {
-                    (Op::Compare(how), Computed::Value(_), &[a, b]) => Step::Compared(how, [a, b]),
-                    (_, Computed::Value(_), _) => Step::Silent,
-                    (Op::Builtin(Builtin::Uniform), _, &[low, high])
-                        if builder.names_a_bound(span) =>
-                    {
-                        Step::Chose(computed, Some(Fact::Bounds([low, high])))
-                    }
-                    _ => Step::Chose(computed, None),
-                };
-                now.stack.truncate(base);
-                if let Computed::Value(value) = computed {
-                    now.stack.push(value);
-                }
-                step
-            }
+            &Instruction::Push(computed) => Effect::Chose(computed, None),
+            &Instruction::Run(term) => Effect::Did(term),
+            &Instruction::Halt(term) => return Ok(Effect::Ended(term)),
+            Instruction::Act => act(builder, now.pop(), span),
+            &Instruction::Apply(op, count) => match apply(builder, now, op, count, may_show, span)?
+            {
+                Effect::Pause => return Ok(Effect::Pause),
+                effect => effect,
+            },
             Instruction::Pop => {
                 now.pop();
-                Step::Silent
+                Effect::Silent
+            }
+            &Instruction::Copy(height) => {
+                now.stack.push(now.stack[height]);
+                Effect::Read
+            }
+            Instruction::Nip => {
+                now.stack.swap_remove(now.stack.len() - 2);
+                Effect::Silent
             }
             &Instruction::Load(slot) => {
-                now.stack.push(read(builder, now.slots[slot], span)?);
-                Step::Read
+                now.stack.push(read(now.slots[slot])?);
+                self.last_read[slot] = self.resumptions;
+                Effect::Read
             }
             &Instruction::Store(slot) => {
                 now.slots[slot] = builder.storable(now.pop())?;
-                Step::Silent
+                Effect::Silent
             }
-            Instruction::Update(update) => {
-                if !may_show && builder.vocabulary.values.is_opaque(now.slots[update.slot]) {
-                    return Ok(Step::Pause);
+            &Instruction::Bind(slot) => {
+                now.slots[slot] = now.pop();
+                Effect::Silent
+            }
+            Instruction::Update(update) if !may_show && is_opaque(now.slots[update.slot]) => {
+                return Ok(Effect::Pause);
+            }
+            Instruction::Update(update) => assign(builder, now, update, span)?,
+            Instruction::Hold(target)
+                if builder.holds_a_draw(now.top())
+                    && !target.is_some_and(|slot| is_opaque(now.slots[slot])) =>
+            {
+                return if may_show { self.hold(span) } else { Ok(Effect::Pause) };
+            }
+            Instruction::Hold(_) => Effect::Silent,
+            &Instruction::Begin { is_range } => {
+                match builder.opaque_collection([now.stack[0], now.stack[1]], is_range)? {
+                    Some(_) if !may_show => return Ok(Effect::Pause),
+                    Some(collection) => self.begin(collection, span),
+                    None => Effect::Silent,
                 }
-                assign(builder, now, update, span)?
+            }
+            Instruction::Advance if !is_opaque(now.top()) => Effect::Silent,
+            Instruction::Advance if !may_show => return Ok(Effect::Pause),
+            Instruction::Advance => {
+                let action = builder.advance(now.top());
+                act(builder, action, span)
             }
             Instruction::Jump(target, cleared) => {
                 cleared.iter().for_each(|&slot| now.slots[slot] = Value::NOTHING);
                 next = *target;
-                if next <= pc { Step::Lap } else { Step::Silent }
+                if next <= pc { Effect::BackEdge } else { Effect::Silent }
             }
             &Instruction::JumpUnless(target) => {
                 let holds = now.pop() == Value::TRUE;
                 next = if holds { next } else { target };
-                Step::Branched(holds)
+                Effect::Branched(holds)
             }
             &Instruction::ShortCircuit(decisive, target) => {
                 let goes_on = now.stack.pop_if(|top| *top != Value::of_bool(decisive)).is_some();
                 next = if goes_on { next } else { target };
-                Step::Silent
+                Effect::Silent
             }
             Instruction::Switch(targets) => {
                 next = targets[arm_number(now.pop())];
-                Step::Silent
+                Effect::Silent
             }
-            Instruction::Call(procedure, reads) => {
-                let values = &builder.vocabulary.values;
-                let interrupts = reads
-                    .iter()
-                    .zip(&now.stack)
-                    .any(|(&is_read, &value)| is_read && values.is_opaque(value));
-                let step = self.call(*procedure, None);
-                self.now.interrupts = self.now.interrupts.or(interrupts.then_some(pc));
-                return step;
-            }
+            &Instruction::Call(procedure, _) => return self.call(procedure, None),
             &Instruction::TailCall { procedure, drops } => {
                 return self.call(procedure, Some(drops));
             }
             Instruction::Return => {
                 let value = now.pop();
-                return Ok(self.give_back(value, span));
+                return self.give_back(value, span);
             }
-            Instruction::End => return Ok(self.give_back(Value::NOTHING, span)),
+            Instruction::End => return self.give_back(Value::NOTHING, span),
         };
-        now.pc = next;
-        Ok(step)
+        self.now.pc = next;
+        Ok(effect)
+    }
+
+    /// Starts a loop over an opaque collection, with an iterator that no live value is a part of.
+    fn begin(&mut self, collection: Value, span: Span) -> Effect {
+        let values = &self.builder.vocabulary.values;
+        let live =
+            self.configurations.call_stack(self.expanding).flat_map(|packed| packed.values());
+        let parts = live.flat_map(|value| values.opaque_parts(value));
+        let in_use: Vec<Value> =
+            parts.filter(|&part| matches!(values.data(part), Data::Iterator(_))).collect();
+        let (iterator, action) = self.builder.start(collection, &in_use);
+        self.now.stack.fill(iterator);
+        act(self.builder, action, span)
     }
 
     /// For a tail call, `tail` says whether it drops the result.
-    fn call(&mut self, procedure: Procedure, tail: Option<bool>) -> Operated<Step> {
+    fn call(&mut self, procedure: Procedure, tail: Option<bool>) -> Operated<Effect> {
         let (entry, parameters) = &self.code.procedures[procedure];
         let base = self.now.stack.len() - parameters.len();
         let arguments: SmallVec<[Value; 8]> = self.now.stack.drain(base..).collect();
@@ -145,19 +164,14 @@ impl Machine<'_, '_> {
         if let Some(&argument) =
             arguments.iter().find(|&&a| values.is_opaque(a) && !values.is_path(a))
         {
-            let message = format!(
-                "the argument `{}` is opaque, and neither a name nor a path",
-                self.builder.shown(argument)
-            );
-            let help =
-                "a parameter stands for its opaque argument, so pass one such as `a` or `a.b`";
-            return fault(diagnostic::Code::NotKnown, message, help);
+            return fault(ValueProblem::OpaqueArgument(argument));
         }
+        self.backtrace = Some(self.backtraces.after_call(self.code, self.now.pc, self.backtrace));
         if let Some(drops) = tail {
             self.now.drops |= drops;
         } else {
             self.now.pc = self.now.pc.next();
-            self.now.caller = Some(self.configurations.frame(&self.now));
+            self.now.caller = Some(self.push_frame());
             self.now.drops = false;
             self.now.stack.clear();
         }
@@ -166,82 +180,134 @@ impl Machine<'_, '_> {
             .zip(arguments)
             .for_each(|(&slot, argument)| self.now.slots[slot] = argument);
         self.now.pc = *entry;
-        Ok(Step::Lap)
+        Ok(Effect::BackEdge)
     }
 
-    fn give_back(&mut self, result: Value, span: Span) -> Step {
-        let Self { builder, code, now, configurations, .. } = self;
+    fn give_back(&mut self, result: Value, span: Span) -> Operated<Effect> {
+        let Self { builder, code, now, configurations, backtraces, .. } = self;
         let value = if now.drops { Value::NOTHING } else { result };
-        if now.drops {
-            builder.warn_of_dropped_call(result, span);
-        }
+        let has_call = now.drops && warn_of_dropped_call(builder, result, span);
         let Some(frame) = now.caller else {
-            let ending =
-                if value == Value::NOTHING { Term::Test(Guard::TRUE) } else { Term::Return(value) };
-            let ending = builder.system.add(ending, span);
-            return Step::Ended(match value == result {
-                true => ending,
-                false => builder.system.add(Term::Known(Fact::Dropped, ending), span),
-            });
+            if value != Value::NOTHING {
+                let ending = Term::Return(builder.nameable(value)?);
+                return Ok(Effect::Ended(builder.system.add(ending, span)));
+            }
+            let ending = builder.system.add(Term::Test(Guard::TRUE), span);
+            if result == Value::NOTHING {
+                return Ok(Effect::Ended(ending));
+            }
+            let drops = |&call: &_| {
+                matches!(code.instructions[call], Instruction::TailCall { drops: true, .. })
+            };
+            if let Some(call) =
+                backtraces.calls(self.backtrace).filter(drops).last().filter(|_| !has_call)
+            {
+                builder.report(Warning::DroppedResult, code.spans[call]);
+            }
+            return Ok(Effect::Ended(builder.system.add(Term::Known(Fact::Dropped, ending), span)));
         };
+        self.backtrace = backtraces.after_return(code, self.backtrace);
         now.unpack(&configurations.frames[frame], &configurations.live);
         if matches!(code.instructions[now.pc], Instruction::Pop) {
-            builder.warn_of_dropped_call(value, span);
+            warn_of_dropped_call(builder, value, span);
         }
         now.stack.push(value);
-        Step::Silent
+        Ok(Effect::Silent)
     }
 }
 
-fn read(builder: &Builder, content: Value, span: Span) -> Operated<Value> {
-    if content != Value::NOTHING {
-        return Ok(content);
+fn apply(
+    builder: &mut Builder,
+    now: &mut Configuration,
+    op: Op,
+    count: usize,
+    may_show: bool,
+    span: Span,
+) -> Operated<Effect> {
+    let base = now.stack.len() - count;
+    let operands = &now.stack[base..];
+    if !may_show && builder.would_draw(op, operands, span)? {
+        return Ok(Effect::Pause);
     }
-    let message = format!(
-        "`{}` reads a variable whose declaration a `goto` jumped over",
-        builder.written(span)
-    );
-    fault(diagnostic::Code::OutOfScope, message, "declare the variable before the `goto`")
+    let computed = builder.operate(op, operands, span)?;
+    let values = &builder.vocabulary.values;
+    let effect = match (op, computed, operands) {
+        (Op::Compare(how), Computed::Value(_), &[a, b])
+            if !values.has_real(a) && !values.has_real(b) =>
+        {
+            Effect::Compared(how, [a, b])
+        }
+        (Op::HasNext, Computed::Value(_), &[cursor, end]) if end.as_small().is_some() => {
+            Effect::Compared(Comparison::Less, [cursor, end])
+        }
+        (_, Computed::Value(_), _) => Effect::Silent,
+        _ if !may_show => return Ok(Effect::Pause),
+        (Op::Builtin(Builtin::Uniform), _, &[low, high])
+            if builder.named_bounds.contains(&span) =>
+        {
+            Effect::Chose(computed, Some(Fact::Bounds([low, high])))
+        }
+        _ => Effect::Chose(computed, None),
+    };
+    now.stack.truncate(base);
+    if let Computed::Value(value) = computed {
+        now.stack.push(value);
+    }
+    Ok(effect)
 }
 
-/// Changes a variable, or acts on what a parameter stands for.
+fn act(builder: &mut Builder, action: Value, span: Span) -> Effect {
+    Effect::Did(builder.system.add(Term::Action(action), span))
+}
+
+fn read(content: Value) -> Operated<Value> {
+    if content == Value::NOTHING { fault(NameProblem::Uninitialised) } else { Ok(content) }
+}
+
+/// `return send(x)`, in a procedure that is called as a statement. Says whether it is so.
+fn warn_of_dropped_call(builder: &mut Builder, result: Value, span: Span) -> bool {
+    let values = &builder.vocabulary.values;
+    let call = values.opaque_parts(result).find(|&part| matches!(values.data(part), Data::Call(_)));
+    call.inspect(|&call| builder.report(Warning::DroppedCall(call), span)).is_some()
+}
+
+/// Changes a variable, or acts on what it stands for.
 fn assign(
     builder: &mut Builder,
     now: &mut Configuration,
     update: &Update,
     span: Span,
-) -> Operated<Step> {
+) -> Operated<Effect> {
     let value = now.pop();
-    now.stack.truncate(now.stack.len() - usize::from(update.op.is_some()));
+    now.stack.truncate(now.stack.len() - usize::from(update.is_loaded));
     let base = now.stack.len() - update.path.iter().filter(|field| field.is_none()).count();
     let indices: SmallVec<[Value; 4]> = now.stack.drain(base..).collect();
-    let whole = read(builder, now.slots[update.slot], span)?;
+    let whole = read(now.slots[update.slot])?;
     let mut rest = indices.iter();
     let part = update.path.iter().try_fold(whole, |object, field| match field {
         Some(field) => builder.field(object, *field),
         None => builder.index(object, *rest.next().expect("counted above")),
     })?;
     if builder.vocabulary.values.is_opaque(whole) {
-        if update.draws {
-            builder.warn_of_untracked_draw(&builder.shown(whole), span);
+        if update.is_parallel {
+            return fault(NameProblem::OpaqueTarget);
         }
-        let action = builder.assignment(part, update.op, value, span)?;
-        return Ok(Step::Did(builder.system.add(Term::Action(action), span)));
+        if update.draws {
+            builder.report(Warning::UntrackedDraw(whole), span);
+        }
+        let action = builder.assignment(part, update.op, value)?;
+        return Ok(act(builder, action, span));
     }
     if builder.vocabulary.values.is_opaque(part) {
-        let message = format!(
-            "cannot assign to `{}`, which is not a known part of a `var`",
-            builder.shown(part)
-        );
-        return fault(diagnostic::Code::NotKnown, message, "index a `var` with a known number");
+        return fault(ValueProblem::OpaquePart(part));
     }
     if update.is_lost {
-        builder.warn_of_lost_write(span);
+        builder.report(Warning::LostWrite, span);
     }
     let value = builder.storable(value)?;
-    let part = update.op.map_or(Ok(value), |op| builder.arithmetic(op, part, value, span))?;
+    let part = update.op.map_or(Ok(value), |op| builder.arithmetic(op, part, value))?;
     let whole = builder.replace(whole, &indices, part)?;
     now.slots[update.slot] =
-        if indices.is_empty() { whole } else { builder.within_limit(whole, span)? };
-    Ok(Step::Silent)
+        if indices.is_empty() { whole } else { builder.within_limit(whole)? };
+    Ok(Effect::Silent)
 }

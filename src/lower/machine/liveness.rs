@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use crate::base::arena::{Arena, Id, id};
 use crate::base::budget::{Budget, Limited};
 use crate::base::graph::Adjacency;
-use crate::lower::code::{Code, Pc, Slot};
+use crate::lower::bytecode::{Bytecode, Pc, Slot};
 
 id!(
     /// 64 consecutive slots, one for each bit of a word.
@@ -20,7 +20,7 @@ pub struct Liveness(Arena<Pc, SmallVec<[(Group, u64); 1]>>);
 
 impl Liveness {
     /// Walks back from each read as far as a write, for one group of variables at a time.
-    pub fn analyse(code: &Code, budget: &Budget) -> Limited<Self> {
+    pub fn analyse(code: &Bytecode, budget: &Budget) -> Limited<Self> {
         let instructions = &code.instructions;
         let edges =
             instructions.ids().flat_map(|pc| code.successors(pc).map(move |next| (next, pc)));
@@ -28,7 +28,7 @@ impl Liveness {
         let groups = code.variables.len().div_ceil(64);
         let reads = instructions
             .iter()
-            .filter_map(|(pc, instruction)| Some((place(instruction.reads()?).0, pc)));
+            .filter_map(|(pc, instruction)| Some((bit_of(instruction.reads()?).0, pc)));
         let reads = Adjacency::<Group, Pc>::new(groups, reads);
 
         let mut live = Self(Arena::filled(SmallVec::new(), instructions.len()));
@@ -36,7 +36,7 @@ impl Liveness {
             let bits = |slots: &[Slot]| {
                 slots
                     .iter()
-                    .map(|&slot| place(slot))
+                    .map(|&slot| bit_of(slot))
                     .filter(|&(of, _)| of == group)
                     .fold(0, |all, (_, bit)| all | bit)
             };
@@ -87,6 +87,6 @@ impl Liveness {
     }
 }
 
-fn place(slot: Slot) -> (Group, u64) {
+fn bit_of(slot: Slot) -> (Group, u64) {
     (Group::new(slot.index() / 64), 1 << (slot.index() % 64))
 }

@@ -1,41 +1,48 @@
 //! Runs compiled code along every branch. It pauses before each action and each choice, and every
 //! configuration that it pauses in becomes an unknown with one equation.
 
+mod backtrace;
 mod blame;
 mod configuration;
+mod draws;
 mod execute;
+mod hoist;
 mod liveness;
+mod waiting;
 
 use smallvec::SmallVec;
 
-use self::configuration::{Configuration, Configurations};
-use self::execute::Step;
+use self::backtrace::{Backtrace, Backtraces};
+use self::configuration::{Configuration, Configurations, Frame};
+use self::draws::Draws;
+use self::execute::Effect;
 use self::liveness::Liveness;
-use super::builder::Builder;
-use super::code::{Code, Pc, Procedure};
+use super::builder::{Builder, Computed};
+use super::bytecode::{Bytecode, Pc, Procedure, Slot};
 use super::operate::Refusal;
-use crate::base::arena::Arena;
+use crate::base::arena::{Arena, Id};
 use crate::base::budget::{Exhausted, Limited};
-use crate::base::diagnostic::{self, Diagnostic};
+use crate::base::diagnostic::Diagnostic;
 use crate::base::source::Span;
+use crate::syntax::{Problem, ValueProblem};
 use crate::term::value::Value;
 use crate::term::{Fact, System, Term, TermId, Unknown};
 
 /// A run with no action and no choice pauses after this many loops and calls, so that one that
 /// never ends comes back to a configuration it has paused in.
-const LAPS_PER_PAUSE: usize = 64;
+const BACK_EDGES_PER_PAUSE: usize = 64;
 
 /// A draw whose range grows makes much work and few equations, so this many of its outcomes count
-/// as one towards a horizon.
+/// as one towards a frontier.
 const BRANCHES_PER_EQUATION: usize = 16;
 
 /// Sets the start and the equations of the builder's system.
 pub fn run(
     builder: &mut Builder,
-    code: &Code,
+    code: &Bytecode,
     entry: Procedure,
     arguments: &[Value],
-    horizon: Option<usize>,
+    frontier: Option<usize>,
 ) -> Limited<()> {
     let (pc, parameters) = &code.procedures[entry];
     let mut now = Configuration::new(code, *pc);
@@ -47,20 +54,20 @@ pub fn run(
         now,
         configurations,
         unknowns: Arena::default(),
-        expanding: *pc,
-        laps: 0,
+        expanding: Unknown::new(0),
+        back_edges: 0,
         branches: 0,
+        waiting: Arena::default(),
+        draws: Draws::default(),
+        backtrace: None,
+        backtraces: Backtraces::default(),
+        resumptions: 1,
+        last_read: Arena::filled(0, code.variables.len()),
     };
     // A long program has an equation or so for each instruction, with no variable to blame.
-    let horizon = horizon.map_or(usize::MAX, |horizon| horizon + 2 * code.instructions.len());
-    machine.explore(horizon).inspect_err(|&exhausted| {
-        let limit = blame::explain(
-            machine.builder,
-            code,
-            &machine.configurations,
-            machine.expanding,
-            exhausted,
-        );
+    let frontier = frontier.map_or(usize::MAX, |frontier| frontier + 2 * code.instructions.len());
+    machine.explore(frontier).inspect_err(|&exhausted| {
+        let limit = machine.limit(exhausted);
         machine.builder.diagnostics.push(limit);
         machine.builder.system = System::new(Span::default());
     })
@@ -68,15 +75,24 @@ pub fn run(
 
 struct Machine<'m, 'a> {
     builder: &'m mut Builder<'a>,
-    code: &'m Code,
+    code: &'m Bytecode,
     now: Configuration,
     configurations: Configurations,
     unknowns: Arena<Unknown, Arrivals>,
-    /// Where the configuration whose equation is being made has paused.
-    expanding: Pc,
+    /// The configuration whose equation is being made.
+    expanding: Unknown,
     /// Backward jumps and calls so far, and outcomes of choices. Each is a state that is never stored.
-    laps: usize,
+    back_edges: usize,
     branches: usize,
+    /// For each frame, the nearest in which an opaque operand waits, itself included.
+    waiting: Arena<Frame, Option<Frame>>,
+    draws: Draws,
+    /// The calls that led to `now`.
+    backtrace: Option<Backtrace>,
+    backtraces: Backtraces,
+    /// How often a paused configuration has been resumed, and that count at each variable's last read.
+    resumptions: usize,
+    last_read: Arena<Slot, usize>,
 }
 
 /// The terms that stand for one unknown.
@@ -84,85 +100,107 @@ struct Arrivals {
     itself: TermId,
     /// The latest [`Term::Known`] that leads to it.
     by_condition: TermId,
+    /// The equation from which a run first arrived, and the calls of that run.
+    from: Unknown,
+    backtrace: Option<Backtrace>,
 }
 
 impl Machine<'_, '_> {
-    fn explore(&mut self, horizon: usize) -> Limited<()> {
+    fn explore(&mut self, frontier: usize) -> Limited<()> {
         self.builder.system.start = self.settle()?;
         while self.builder.system.equations.len() < self.unknowns.len() {
             let has_tests = !self.builder.vocabulary.guards.tests().is_empty();
-            if self.unknowns.len().max(self.branches / BRANCHES_PER_EQUATION) > horizon && has_tests
+            if self.unknowns.len().max(self.branches / BRANCHES_PER_EQUATION) > frontier
+                && has_tests
             {
-                self.stop_at_horizon();
+                self.stop_at_frontier();
                 break;
             }
-            let equation = self.equation(self.builder.system.equations.next_id())?;
+            self.expanding = self.builder.system.equations.next_id();
+            let equation = self.equation()?;
             self.builder.system.equations.push(equation);
         }
-        Ok(())
+        if self.draws.acting.is_empty() { Ok(()) } else { hoist::hoist(self) }
     }
 
-    fn stop_at_horizon(&mut self) {
+    fn stop_at_frontier(&mut self) {
         let Builder { system, budget, .. } = self.builder;
-        system.horizon = Some(system.faults.next_id());
-        let beyond = system.fault(budget.explain(Exhausted::States), Span::default());
+        system.frontier = Some(system.faults.next_id());
+        let beyond = system.fault(budget.explain(Exhausted::States).at(Span::default()));
         system.equations.grow(self.unknowns.len(), beyond);
     }
 
-    fn equation(&mut self, unknown: Unknown) -> Limited<TermId> {
-        self.now.unpack(&self.configurations.paused[unknown], &self.configurations.live);
-        self.expanding = self.now.pc;
-        let span = self.code.spans[self.now.pc];
+    /// Goes back to the configuration whose equation is being made.
+    fn resume(&mut self) {
+        self.now.unpack(&self.configurations.paused[self.expanding], &self.configurations.live);
+        self.backtrace = self.unknowns[self.expanding].backtrace;
+        self.resumptions += 1;
+    }
+
+    fn equation(&mut self) -> Limited<TermId> {
+        self.resume();
+        let (pc, span) = (self.now.pc, self.code.spans[self.now.pc]);
         match self.step(true)? {
-            Step::Silent
-            | Step::Read
-            | Step::Compared(..)
-            | Step::Branched(_)
-            | Step::Lap
-            | Step::Pause => self.settle(),
-            Step::Ended(term) => Ok(term),
-            Step::Did(term) => {
-                if let Some(call) = self.now.interrupts.filter(|_| self.builder.system.acts(term)) {
-                    return Ok(self.stale_operand(call));
+            Effect::Silent
+            | Effect::Read
+            | Effect::Compared(..)
+            | Effect::Branched(_)
+            | Effect::BackEdge
+            | Effect::Pause => self.settle(),
+            Effect::Ended(term) => Ok(term),
+            Effect::Did(term) => {
+                if let Some((problem, call)) = self.stale_operand(term) {
+                    let error = self.builder.diagnose(problem, self.code.spans[call]);
+                    return Ok(self.builder.system.fault(error));
+                }
+                if self.draws.exist() && !self.live_draws(self.expanding).is_empty() {
+                    self.draws.acting.push(self.expanding);
                 }
                 let rest = self.settle()?;
                 Ok(self.builder.system.seq(term, rest))
             }
-            Step::Chose(computed, fact) => {
-                let (pc, depth) = (self.now.pc, self.now.stack.len());
-                let outcomes = self.builder.outcomes(computed);
-                self.branches += outcomes.len();
-                self.admit()?;
-                let mut sequels = SmallVec::<[TermId; 4]>::new();
-                for outcome in outcomes {
-                    self.now
-                        .unpack(&self.configurations.paused[unknown], &self.configurations.live);
-                    self.now.pc = pc;
-                    self.now.stack.truncate(depth);
-                    self.now.stack.push(outcome);
-                    sequels.push(self.settle()?);
-                }
-                let choice = self.builder.graft(computed, span, &sequels);
+            Effect::Chose(computed, fact) => {
+                let choice = self.branch(computed, span)?;
                 Ok(fact.map_or(choice, |fact| {
                     self.builder.system.add(Term::Known(fact, choice), span)
                 }))
             }
+            Effect::Split(split) => {
+                self.split(*split, span).or_else(|refusal| self.refused(refusal, pc))
+            }
         }
+    }
+
+    /// The choices of `computed`, each followed by the run with its outcome pushed.
+    fn branch(&mut self, computed: Computed, span: Span) -> Limited<TermId> {
+        let (pc, depth) = (self.now.pc, self.now.stack.len());
+        let outcomes = self.builder.outcomes(computed);
+        self.branches += outcomes.len();
+        self.admit()?;
+        let mut sequels = SmallVec::<[TermId; 4]>::new();
+        for outcome in outcomes {
+            self.resume();
+            self.now.pc = pc;
+            self.now.stack.truncate(depth);
+            self.now.stack.push(outcome);
+            sequels.push(self.settle()?);
+        }
+        Ok(self.builder.graft(computed, span, &sequels))
     }
 
     /// Runs silently up to an ending or a pause. The last condition on a variable stays in the term,
     /// so that a report can point at it.
     fn settle(&mut self) -> Limited<TermId> {
-        let (mut laps, mut has_read, mut decided) = (0, false, None);
+        let (mut back_edges, mut has_read, mut decided) = (0, false, None);
         let (mut compared, mut ending) = (None, None);
-        while laps < LAPS_PER_PAUSE && ending.is_none() {
+        while back_edges < BACK_EDGES_PER_PAUSE && ending.is_none() {
             self.builder.budget.tick()?;
             let pc = self.now.pc;
             match self.step(false)? {
-                Step::Silent => {}
-                Step::Read => has_read = true,
-                Step::Compared(how, operands) => compared = Some((pc, how, operands)),
-                Step::Branched(value) if std::mem::take(&mut has_read) => {
+                Effect::Silent => {}
+                Effect::Read => has_read = true,
+                Effect::Compared(how, operands) => compared = Some((pc, how, operands)),
+                Effect::Branched(value) if std::mem::take(&mut has_read) => {
                     let fact = match compared {
                         Some((at, how, operands)) if self.code.spans[at] == self.code.spans[pc] => {
                             Fact::Comparison(value, how, operands)
@@ -171,13 +209,13 @@ impl Machine<'_, '_> {
                     };
                     decided = Some((fact, self.code.spans[pc]));
                 }
-                Step::Branched(_) => {}
-                Step::Lap => laps += 1,
-                Step::Ended(term) => ending = Some(term),
-                Step::Pause | Step::Did(_) | Step::Chose(..) => break,
+                Effect::Branched(_) => {}
+                Effect::BackEdge => back_edges += 1,
+                Effect::Ended(term) => ending = Some(term),
+                Effect::Pause | Effect::Did(_) | Effect::Chose(..) | Effect::Split(_) => break,
             }
         }
-        self.laps += laps;
+        self.back_edges += back_edges;
         let rest = ending.map_or_else(|| self.pause(), Ok)?;
         Ok(decided.map_or(rest, |(fact, span)| self.after(fact, span, rest)))
     }
@@ -205,44 +243,66 @@ impl Machine<'_, '_> {
         let unknown = self.configurations.pause(&self.now);
         if unknown == self.unknowns.next_id() {
             let itself = self.builder.system.add(Term::Unknown(unknown), Span::default());
-            self.unknowns.push(Arrivals { itself, by_condition: itself });
+            self.unknowns.push(Arrivals {
+                itself,
+                by_condition: itself,
+                from: self.expanding,
+                backtrace: self.backtrace,
+            });
             self.admit()?;
         }
         self.builder.budget.spend(self.configurations.paused[unknown].len() / 4)?;
         Ok(self.unknowns[unknown].itself)
     }
 
-    /// An operand's name would stand for its value after the call's action, and it was read before.
-    fn stale_operand(&mut self, call: Pc) -> TermId {
-        let span = self.code.spans[call];
-        let message = format!(
-            "`{}` acts while an opaque value to its left waits to be used",
-            self.builder.written(span)
-        );
-        let help = "the action could change that value: keep the call's result in a `var` first";
-        self.builder
-            .system
-            .fault(Diagnostic::error(diagnostic::Code::NotKnown, message, help), span)
-    }
-
     /// States that are not stored count for less, since one program has a few for each that is.
     fn admit(&self) -> Limited<()> {
         self.builder
             .budget
-            .admit_states(self.unknowns.len().max(self.laps / 2).max(self.branches / 4))
+            .admit_states(self.unknowns.len().max(self.back_edges / 2).max(self.branches / 4))
     }
 
-    fn step(&mut self, may_show: bool) -> Limited<Step> {
+    fn step(&mut self, may_show: bool) -> Limited<Effect> {
         let pc = self.now.pc;
         match self.execute(may_show) {
-            Ok(step) => Ok(step),
-            Err(Refusal::Exhausted(exhausted)) => Err(exhausted),
-            Err(Refusal::Fault(mut error)) => {
-                if error.code == diagnostic::Code::ValueLimit {
-                    blame::name_the_variable(&mut error, self.builder, self.code, pc);
-                }
-                Ok(Step::Ended(self.builder.system.fault(error, self.code.spans[pc])))
+            Ok(effect) => Ok(effect),
+            Err(Refusal::Split(split)) => Ok(Effect::Split(split)),
+            Err(refusal) => self.refused(refusal, pc).map(Effect::Ended),
+        }
+    }
+
+    /// The fault that ends a run at `pc`.
+    #[cold]
+    fn refused(&mut self, refusal: Refusal, pc: Pc) -> Limited<TermId> {
+        let (problem, span) = match refusal {
+            Refusal::Fault(problem) => self.builder.root_cause(*problem, self.code.spans[pc]),
+            Refusal::Exhausted(exhausted) => return Err(exhausted),
+            Refusal::Split(_) => unreachable!("a split is an effect"),
+        };
+        let problem = match problem {
+            Problem::Value(ValueProblem::TooLarge(None)) => {
+                ValueProblem::TooLarge(blame::assigned_variable(self.code, pc)).into()
             }
+            other => other,
+        };
+        let mut error = self.builder.diagnose(problem, span);
+        if !error.code.is_limit() {
+            self.builder.dialect.situate(
+                &mut error,
+                &self.circumstances(pc),
+                &self.builder.vocabulary.values,
+            );
+        }
+        Ok(self.builder.system.fault(error))
+    }
+
+    fn limit(&self, exhausted: Exhausted) -> Diagnostic {
+        let limit = self.builder.budget.explain(exhausted);
+        match self.blame() {
+            Some((excess, span)) => {
+                self.builder.diagnose(ValueProblem::Limit(Box::new(limit), excess), span)
+            }
+            None => limit,
         }
     }
 }

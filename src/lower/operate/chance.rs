@@ -1,19 +1,49 @@
 //! `flip`, `uniform` and `choose`, as terms of coins.
 
-use super::{Builder, Computed, Operated, Refusal, fault};
-use crate::base::budget::Limited;
-use crate::base::diagnostic::Code;
+use smallvec::SmallVec;
+
+use super::{Builder, Computed, Op, Operated, fault, mixed};
+use crate::base::budget::{Exhausted, Limited};
 use crate::base::rational::Rational;
 use crate::base::source::Span;
-use crate::syntax::{Comparison, StmtId, StmtKind};
-use crate::term::value::Value;
+use crate::syntax::{
+    Arms, Builtin, Comparison, DrawProblem, Excess, Operation, Purpose, Rounding, StmtId, StmtKind,
+    ValueProblem,
+};
+use crate::term::value::{Data, Value};
 use crate::term::{Draw, TermId};
 
-impl Builder<'_> {
+impl<'a> Builder<'a> {
+    /// Whether the term of this operation may be far larger than its text.
+    pub fn is_wide_draw(&self, op: Op, operands: &[Value], span: Span) -> bool {
+        match op {
+            Op::Builtin(Builtin::Uniform) => true,
+            Op::Call(_) => self.call_draws(operands, span),
+            _ => false,
+        }
+    }
+
+    /// Whether this operation draws, with nothing made yet. Bad operands are refused now, while the
+    /// variables that they came from are still known.
+    pub fn would_draw(&self, op: Op, operands: &[Value], span: Span) -> Operated<bool> {
+        match op {
+            Op::Builtin(Builtin::Flip) => _ = self.bias(operands.first().copied())?,
+            Op::Builtin(Builtin::Uniform) | Op::CompareDraw(_) => {
+                self.range(operands[0], operands[1])?;
+            }
+            Op::Choose(statement) => _ = self.weights(statement, operands)?,
+            _ => return Ok(self.is_wide_draw(op, operands, span)),
+        }
+        Ok(true)
+    }
+
     pub(super) fn coin(&mut self, bias: Option<Value>, span: Span) -> Operated<Computed> {
-        let hint = |percent| format!("for {percent} per cent, write {percent}/100");
-        let r = bias.map_or(Ok(Rational::new(1, 2)), |bias| self.probability(bias, hint))?;
+        let r = self.bias(bias)?;
         Ok(self.true_with(r, span))
+    }
+
+    fn bias(&self, bias: Option<Value>) -> Operated<Rational> {
+        bias.map_or(Ok(Rational::new(1, 2)), |bias| self.probability(bias, Purpose::Probability))
     }
 
     /// The operands are the two bounds, and what the draw is compared with.
@@ -24,13 +54,28 @@ impl Builder<'_> {
         span: Span,
     ) -> Operated<Computed> {
         let (first, count) = self.range(operands[0], operands[1])?;
-        let Some(bound) = self.vocabulary.values.as_number(operands[2]) else {
-            return self.mixed("compare a draw with", &operands[2..], "compare it with a number");
+        let bound = match self.vocabulary.values.data(operands[2]) {
+            Data::Number(bound) => bound,
+            // All that matters is which whole numbers it lies between.
+            Data::Real(_) => {
+                let below = self.round_real(Rounding::Down, operands[2])?;
+                &self.known_number(below, Purpose::Threshold)? + &Rational::new(1, 2)
+            }
+            _ if self.vocabulary.values.is_opaque(operands[2]) => {
+                let (draw, mut sequels) =
+                    (self.uniform(operands[0], operands[1], span)?, Vec::new());
+                for value in self.outcomes(draw) {
+                    let test = self.compare(comparison, value, operands[2], span)?;
+                    sequels.push(self.term_of(test, span));
+                }
+                return Ok(Computed::Choice(self.graft(draw, span, &sequels)));
+            }
+            _ => return mixed(Operation::CompareDraw, &operands[2..]),
         };
         self.budget.spend(4 * (count.cost() + bound.cost()))?;
         let offset = &bound - &first;
         let share = |values: Rational| &values.clamp(Rational::ZERO, count.clone()) / &count;
-        let less = share(-&(-&offset).floor());
+        let less = share(offset.ceil());
         let at_most = share(&offset.floor() + &Rational::ONE);
         let r = match comparison {
             Comparison::Less => less,
@@ -43,52 +88,43 @@ impl Builder<'_> {
         Ok(self.true_with(r, span))
     }
 
-    fn true_with(&mut self, r: Rational, span: Span) -> Computed {
+    pub(super) fn true_with(&mut self, r: Rational, span: Span) -> Computed {
         let [heads, tails] = [Value::TRUE, Value::FALSE].map(|side| self.returning(side));
         let coin = self.flip(r, heads, tails, span);
         self.of_term(coin)
     }
 
     pub(super) fn uniform(&mut self, low: Value, high: Value, span: Span) -> Operated<Computed> {
-        if let Some(&draw) = self.uniforms.get(&(span, low, high)) {
+        if let Some(&draw) = self.wide_draws.get(&(span, [low, high])) {
             return Ok(self.of_term(draw));
         }
         let (first, count) = self.range(low, high)?;
         let count = count.to_integer().unwrap_or(i64::MAX);
-        if let Err(exhausted) = self.budget.admit_states(count.try_into().unwrap_or(usize::MAX)) {
-            let mut limit = self.budget.explain(exhausted);
-            let range = self.shown_range(low, high);
-            limit.message = format!("`{range}` has too many values: {}", limit.message).into();
-            return Err(Refusal::Fault(limit));
+        if self.budget.admit_states(count.try_into().unwrap_or(usize::MAX)).is_err() {
+            return self.too_many(Excess::Uniform([low, high]));
         }
         let draw = self.halves(&first, count, span)?;
-        self.uniforms.insert((span, low, high), draw);
+        self.wide_draws.insert((span, [low, high]), draw);
         self.system.draws.insert(span, Draw::Uniform);
         Ok(self.of_term(draw))
     }
 
+    pub(super) fn too_many<T>(&self, excess: Excess) -> Operated<T> {
+        fault(ValueProblem::Limit(Box::new(self.budget.explain(Exhausted::States)), excess))
+    }
+
     /// The first value of a `uniform`, and the number of its values.
     fn range(&self, low: Value, high: Value) -> Operated<(Rational, Rational)> {
-        let role = "a bound of `uniform`";
-        let (first, last) = (self.whole_number(low, role)?, self.whole_number(high, role)?);
+        let first = self.whole_number(low, Purpose::UniformBound)?;
+        let last = self.whole_number(high, Purpose::UniformBound)?;
         if last < first {
-            let message = format!("`{}` has no values", self.shown_range(low, high));
-            return fault(Code::EmptyRange, message, "give the smaller bound first");
+            return fault(DrawProblem::EmptyRange([low, high]));
         }
         let count = &(&last - &first) + &Rational::ONE;
         Ok((first, count))
     }
 
-    fn shown_range(&self, low: Value, high: Value) -> String {
-        format!("uniform({}, {})", self.shown(low), self.shown(high))
-    }
-
-    /// Whether the `uniform` at `span` has a bound that a reader cannot see there.
-    pub fn names_a_bound(&self, span: Span) -> bool {
-        self.text[span.range()].chars().skip("uniform".len()).any(char::is_alphabetic)
-    }
-
-    /// A balanced tree, so that a change at one value is never far from the root.
+    /// [`Self::select`] for consecutive numbers, with no list of them in memory.
     fn halves(&mut self, first: &Rational, count: i64, span: Span) -> Limited<TermId> {
         self.budget.spend(first.cost())?;
         if count == 1 {
@@ -101,32 +137,22 @@ impl Builder<'_> {
         Ok(self.flip(Rational::new(half, count), lower, upper, span))
     }
 
+    /// One of `outcomes`, each in proportion to its weight. Some weight is above zero.
+    pub fn weighted(&mut self, outcomes: &[(Rational, Value)], span: Span) -> Limited<TermId> {
+        let (mut bounds, mut arms) = (vec![Rational::ZERO], Vec::new());
+        for (weight, value) in outcomes.iter().filter(|(weight, _)| !weight.is_zero()) {
+            bounds.push(&bounds[arms.len()] + weight);
+            arms.push(self.returning(*value));
+            self.budget.spend(bounds[arms.len()].cost())?;
+        }
+        self.system.draws.insert(span, Draw::Uniform);
+        self.select(&bounds, &arms, span)
+    }
+
     /// A ladder of coins, each conditioned on the earlier arms not being taken.
     pub(super) fn choose(&mut self, statement: StmtId, weights: &[Value]) -> Operated<Computed> {
-        let StmtKind::Choose(choice) = &self.ast.statements[statement].kind else {
-            unreachable!("the operation names a `choose`")
-        };
-        let hint = |_| "a weight is a probability: divide each by their total".to_owned();
-        let weights = weights.iter().map(|&weight| self.probability(weight, hint));
-        let weights = weights.collect::<Operated<Vec<_>>>()?;
-        let mut total = Rational::ZERO;
-        for weight in &weights {
-            total += weight;
-            self.budget.spend(total.cost())?;
-        }
+        let (weights, total) = self.weights(statement, weights)?;
         let mut rest = total.complement();
-        if rest.is_negative() || !rest.is_zero() && choice.otherwise.is_none() {
-            let help = match rest.is_negative() {
-                true => "make them add up to 1, or to at most 1 with an `else` arm",
-                false => "make them add up to 1, or add `else => { … }` for the rest",
-            };
-            let total = self.vocabulary.values.number(total);
-            return fault(
-                Code::BadWeights,
-                format!("the weights add up to {}", self.shown(total)),
-                help,
-            );
-        }
         let arm = self.count(weights.len());
         let mut ladder = self.returning(arm);
         for (position, weight) in
@@ -136,27 +162,42 @@ impl Builder<'_> {
             self.budget.spend(rest.cost())?;
             let arm = self.count(position);
             let (taken, written) =
-                (self.returning(arm), self.ast.expressions[choice.arms[position].0].span);
+                (self.returning(arm), self.ast.span(self.arms(statement).arms[position].0));
             ladder = self.flip(weight / &rest, taken, ladder, written);
             self.system.draws.insert(written, Draw::Weight);
         }
         Ok(self.of_term(ladder))
     }
 
-    /// `hint` is the help for a whole number up to 100.
-    fn probability(&self, value: Value, hint: impl Fn(i64) -> String) -> Operated<Rational> {
-        let r = self.known_number(value, "a probability")?;
-        if !r.is_negative() && r <= Rational::ONE {
-            return Ok(r);
+    /// The weights of a `choose`, and their total.
+    fn weights(
+        &self,
+        statement: StmtId,
+        weights: &[Value],
+    ) -> Operated<(SmallVec<[Rational; 4]>, Rational)> {
+        let weights = weights.iter().map(|&weight| self.probability(weight, Purpose::Weight));
+        let weights: SmallVec<_> = weights.collect::<Operated<_>>()?;
+        let mut total = Rational::ZERO;
+        for weight in &weights {
+            total += weight;
+            self.budget.spend(total.cost())?;
         }
-        let help = match r.to_integer() {
-            Some(whole @ 2..=100) => hint(whole),
-            _ => "a probability is at least 0 and at most 1".to_owned(),
+        if total > Rational::ONE || !total.is_one() && self.arms(statement).otherwise.is_none() {
+            return fault(DrawProblem::BadTotal(total));
+        }
+        Ok((weights, total))
+    }
+
+    fn arms(&self, choose: StmtId) -> &'a Arms {
+        let StmtKind::Choose(arms, _) = &self.ast.statements[choose].kind else {
+            unreachable!("the operation names a `choose`")
         };
-        fault(
-            Code::BadProbability,
-            format!("the probability {} is not between 0 and 1", self.shown(value)),
-            help,
-        )
+        arms
+    }
+
+    fn probability(&self, value: Value, purpose: Purpose) -> Operated<Rational> {
+        let r = self.known_number(value, purpose)?;
+        let is_in_range = !r.is_negative() && r <= Rational::ONE;
+        if is_in_range { Ok(r) } else { fault(DrawProblem::BadProbability(value, purpose)) }
     }
 }

@@ -52,7 +52,7 @@ impl File {
     pub fn changed_on_both_branches(path: PathBuf) -> Self {
         let message = "both branches may have changed what this file does, so it was not compared";
         let help = "review the result against each parent, by giving its revision";
-        let mut file = Self::whole(path, Delta::Unchecked { is_changed: true });
+        let mut file = Self::whole(path, Delta::Unchecked { is_changed: true, differs: false });
         let source = Source::new(file.name(), "");
         file.warnings.push(Diagnostic::warning(Code::NotCompared, message, help).within(&source));
         file
@@ -66,6 +66,7 @@ impl File {
             verdict: Verdict::Error,
             semantics,
             assumed: Vec::new(),
+            has_opaque_bound: false,
             names: Default::default(),
             diagnostics: vec![error.within(&sources[1])],
             sources,
@@ -218,22 +219,22 @@ impl File {
                 "procedures are matched by name: rename one and change it in separate commits";
             Diagnostic::warning(Code::NotCompared, message, help)
         });
-        let helpers = self
-            .comparison
-            .procedures()
-            .iter()
-            .filter(|part| matches!(part.delta, Delta::Unchecked { is_changed: true }));
-        renamed.into_iter().chain(helpers.map(|Procedure { name, .. }| {
-            let message = format!(
-                "`{}` needs a known argument, so only its callers were compared",
-                quote(name)
-            );
-            Diagnostic::warning(
-                Code::NotCompared,
-                message,
-                "add a `def` that calls it with each argument that matters",
-            )
-        }))
+        let helpers = self.comparison.procedures().iter().filter_map(|Procedure { name, delta }| {
+            let Delta::Unchecked { is_changed: true, differs } = *delta else { return None };
+            let name = quote(name);
+            let (message, help) = match differs {
+                true => (
+                    format!("`{name}` differs where the bound of its loop is unknown, and counts only through its callers"),
+                    format!("to see how, pass --entry {name}"),
+                ),
+                false => (
+                    format!("`{name}` needs a known argument, so only its callers were compared"),
+                    format!("add a `def` that ends in `return {name}(…)` for each argument that matters"),
+                ),
+            };
+            Some(Diagnostic::warning(Code::NotCompared, message, help))
+        });
+        renamed.into_iter().chain(helpers)
     }
 }
 

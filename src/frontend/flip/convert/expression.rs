@@ -1,10 +1,12 @@
 //! Expressions, from their converted children.
 
+use std::cmp::Ordering;
+
 use super::{Converter, GRAMMAR, Part};
 use crate::base::diagnostic::{Code, Diagnostic, quote};
 use crate::base::source::Span;
 use crate::frontend::flip::kinds::{Kind, is_any};
-use crate::syntax::{Arithmetic, Expr, ExprId, ExprKind};
+use crate::syntax::{Arithmetic, Comparison, Expr, ExprId, ExprKind};
 
 impl Converter<'_> {
     pub(super) fn compound_expression(&mut self, kind: Kind, base: usize, span: Span) -> ExprKind {
@@ -19,16 +21,40 @@ impl Converter<'_> {
                 let index = self.expression();
                 ExprKind::Index([self.expression(), index])
             }
+            Kind::Slice => self.slice(base, span),
+            Kind::Conditional => {
+                let (otherwise, then) = (self.expression(), self.expression());
+                ExprKind::Conditional([self.expression(), then, otherwise])
+            }
             Kind::Unary => match (self.expression(), self.token()) {
                 (operand, Kind::Not) => ExprKind::Not(operand),
+                (operand, Kind::Invert) => ExprKind::Invert(operand),
                 (operand, _) => ExprKind::Negate(operand),
             },
             _ => self.binary(span),
         }
     }
 
+    fn slice(&mut self, base: usize, span: Span) -> ExprKind {
+        let omitted = self.ast.expressions.push(Expr { kind: ExprKind::Omitted, span });
+        let mut parts = [omitted; 4];
+        let colons = self.parts[base..].iter().filter(|(part, _)| matches!(part, Part::Token(_)));
+        let mut position = 1 + colons.count();
+        while self.parts.len() > base + 1 {
+            match self.parts.pop_if(|(part, _)| matches!(part, Part::Token(_))) {
+                Some(_) => position -= 1,
+                None => parts[position] = self.expression(),
+            }
+        }
+        parts[0] = self.expression();
+        ExprKind::Slice(parts)
+    }
+
     fn binary(&mut self, span: Span) -> ExprKind {
-        let (right, operator, left) = (self.expression(), self.token(), self.expression());
+        let (right, operator) = (self.expression(), self.token());
+        let is_negated =
+            self.parts.pop_if(|(part, _)| matches!(part, Part::Token(Kind::Not))).is_some();
+        let left = self.expression();
         match (operator, &mut self.ast.expressions[left].kind) {
             (Kind::Connective(connective), ExprKind::Logic(inner, chain))
                 if connective == *inner =>
@@ -38,9 +64,15 @@ impl Converter<'_> {
                 ExprKind::Logic(connective, chain)
             }
             (Kind::Connective(connective), _) => ExprKind::Logic(connective, vec![left, right]),
-            (Kind::Comparison(comparison), _) => {
+            (Kind::Comparison(comparison), _) => self.comparison(comparison, [left, right], span),
+            (Kind::In, _) => {
                 self.refuse_chain(left, span);
-                ExprKind::Compare(comparison, [left, right])
+                let kind = ExprKind::Member([left, right]);
+                if is_negated {
+                    ExprKind::Not(self.ast.expressions.push(Expr { kind, span }))
+                } else {
+                    kind
+                }
             }
             (Kind::Arithmetic(op), _) => {
                 if op == Arithmetic::Subtract {
@@ -52,21 +84,55 @@ impl Converter<'_> {
         }
     }
 
+    /// A comparison, or a chain of them that goes one way.
+    fn comparison(
+        &mut self,
+        comparison: Comparison,
+        [left, right]: [ExprId; 2],
+        span: Span,
+    ) -> ExprKind {
+        let direction = |comparison| match comparison {
+            Comparison::Less | Comparison::AtMost => Some(Ordering::Less),
+            Comparison::Greater | Comparison::AtLeast => Some(Ordering::Greater),
+            Comparison::Equal => Some(Ordering::Equal),
+            Comparison::NotEqual => None,
+        };
+        let inner = &mut self.ast.expressions[left];
+        let goes_on = |first| {
+            inner.span.start == span.start
+                && direction(first).is_some_and(|way| Some(way) == direction(comparison))
+        };
+        let mut chain = match &mut inner.kind {
+            ExprKind::Compare(first, operands) if goes_on(*first) => {
+                Box::new((vec![*first], operands.to_vec()))
+            }
+            ExprKind::Chain(chain) if goes_on(chain.0[0]) => std::mem::take(chain),
+            _ => {
+                self.refuse_chain(left, span);
+                return ExprKind::Compare(comparison, [left, right]);
+            }
+        };
+        chain.0.push(comparison);
+        chain.1.push(right);
+        ExprKind::Chain(chain)
+    }
+
     /// Refuses a comparison over `span` whose left side is another, with no parentheses round it.
     fn refuse_chain(&mut self, left: ExprId, span: Span) {
-        let inner = &self.ast.expressions[left];
-        if let ExprKind::Compare(_, [_, middle]) = inner.kind
-            && inner.span.start == span.start
+        let inner = match *self.ast.kind(left) {
+            ExprKind::Not(member) if self.ast.span(member) == self.ast.span(left) => member,
+            _ => left,
+        };
+        let (kind, first) = (self.ast.kind(inner), self.ast.span(inner));
+        if matches!(kind, ExprKind::Compare(..) | ExprKind::Chain(_) | ExprKind::Member(_))
+            && first.start == span.start
+            && let Some(&middle) = kind.operands().last()
         {
-            let first = quote(&self.text[inner.span.range()]);
-            let middle = self.ast.expressions[middle].span;
-            let second = Span { start: inner.span.end, end: span.end };
-            let [middle, second] = [middle, second].map(|span| quote(&self.text[span.range()]));
+            let parts = [first, self.ast.span(middle), Span { start: first.end, end: span.end }];
+            let [first, middle, second] = parts.map(|span| quote(&self.text[span.range()]));
+            let message = "a chain of comparisons goes one way: up, down, or by `==`";
             let help = format!("write `{first} && {middle} {second}`");
-            self.report(
-                Diagnostic::error(Code::ChainedComparison, "comparisons do not chain", help),
-                span,
-            );
+            self.report(Diagnostic::error(Code::ChainedComparison, message, help), span);
         }
     }
 

@@ -5,6 +5,7 @@
 
 mod expression;
 mod statement;
+mod switch;
 
 use tree_sitter::{Tree, TreeCursor};
 use unicode_normalization::UnicodeNormalization;
@@ -31,7 +32,7 @@ pub fn convert(tree: &Tree, text: &str, budget: &Budget) -> Limited<Result<Ast, 
         ast: Ast::default(),
         errors: Vec::new(),
     };
-    converter.children(true)?;
+    converter.children(None)?;
     converter.ast.top = converter.block(0);
     let Converter { ast, errors, .. } = converter;
     Ok(if errors.is_empty() { Ok(ast) } else { Err(errors) })
@@ -57,6 +58,9 @@ enum Part {
     Stmt(StmtId),
     Block(Block),
     Parameters(Box<[Name]>),
+    Targets(Box<[ExprId]>),
+    /// The head of a case. That of the default has no labels.
+    Case(Box<[ExprId]>),
     Token(Kind),
     /// A `def` or a `const`, which the tree holds apart from the statements.
     Declaration,
@@ -66,15 +70,21 @@ enum Part {
 const GRAMMAR: &str = "the grammar fixes the children of each kind of node";
 
 impl Converter<'_> {
-    /// Pushes the children of the cursor's node, and leaves the cursor on it.
-    fn children(&mut self, top_level: bool) -> Limited<()> {
+    /// Pushes the children of the cursor's node, and leaves the cursor on it. The root is of no kind.
+    fn children(&mut self, parent: Option<Kind>) -> Limited<()> {
+        let top_level = parent.is_none();
         if !self.cursor.goto_first_child() {
             return Ok(());
         }
         loop {
             let node = self.cursor.node();
             let kind = self.kinds[usize::from(node.kind_id())];
-            if kind != Kind::Trivia {
+            let has_meaning = match kind {
+                Kind::In => parent == Some(Kind::Binary),
+                Kind::Colon => parent == Some(Kind::Slice),
+                _ => kind != Kind::Trivia,
+            };
+            if has_meaning {
                 let span = Span::new(node.byte_range());
 
                 let part = match self.leaf(kind, span) {
@@ -117,20 +127,30 @@ impl Converter<'_> {
             Kind::Skip => self.stmt(StmtKind::Skip, span),
             Kind::Fail => self.stmt(StmtKind::Fail, span),
             Kind::Arithmetic(_) | Kind::Comparison(_) | Kind::Connective(_) => Part::Token(kind),
-            Kind::Not | Kind::Semicolon => Part::Token(kind),
+            Kind::Not | Kind::Invert | Kind::In | Kind::Colon => Part::Token(kind),
+            Kind::Semicolon | Kind::Fallthrough => Part::Token(kind),
             _ => return None,
         })
     }
 
     fn branch(&mut self, kind: Kind, span: Span, top_level: bool) -> Limited<Part> {
         let base = self.parts.len();
-        self.children(false)?;
+        self.children(Some(kind))?;
         let part = match kind {
             Kind::Block => Part::Block(self.block(base)),
             Kind::Parameters => Part::Parameters(self.take_all(base, Self::name).into()),
+            Kind::Targets => Part::Targets(self.take_all(base, Self::expression).into()),
+            Kind::Case => Part::Case(self.take_all(base, Self::expression).into()),
             Kind::Const | Kind::Definition => self.declaration(kind, span, top_level),
             Kind::Parenthesized => Part::Expr(self.expression()),
-            Kind::List | Kind::Call | Kind::Field | Kind::Index | Kind::Unary | Kind::Binary => {
+            Kind::List
+            | Kind::Call
+            | Kind::Field
+            | Kind::Index
+            | Kind::Slice
+            | Kind::Unary
+            | Kind::Binary
+            | Kind::Conditional => {
                 let kind = self.compound_expression(kind, base, span);
                 self.expr(kind, span)
             }

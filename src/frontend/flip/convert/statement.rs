@@ -6,7 +6,8 @@ use crate::base::rational::Rational;
 use crate::base::source::Span;
 use crate::frontend::flip::kinds::{Kind, is_any, is_keyword};
 use crate::syntax::{
-    Arms, Block, Definition, Expr, ExprId, ExprKind, ForIn, Loop, Stmt, StmtId, StmtKind,
+    Arms, AssignAll, Block, Definition, Expr, ExprId, ExprKind, ForIn, Iterable, Loop, Stmt,
+    StmtId, StmtKind,
 };
 
 impl<'a> Converter<'a> {
@@ -26,7 +27,11 @@ impl<'a> Converter<'a> {
         };
         if !top_level {
             let message = format!("a `{keyword}` cannot be inside a block");
-            let error = Diagnostic::error(Code::NotTopLevel, message, "move it to the top level");
+            let help = match kind {
+                Kind::Const => "write `var` in its place, or move it to the top level",
+                _ => "move it to the top level",
+            };
+            let error = Diagnostic::error(Code::NotTopLevel, message, help);
             self.report(error, span.to(name.span));
         }
         Part::Declaration
@@ -50,6 +55,7 @@ impl<'a> Converter<'a> {
                 };
                 StmtKind::Assign { target: self.expression(), op, value }
             }
+            Kind::ParallelAssignment => self.parallel_assignment(base, span),
             Kind::Var => StmtKind::Var(self.binding()),
             Kind::Assert => StmtKind::Assert(self.expression()),
             Kind::Return => StmtKind::Return(has_child.then(|| self.expression())),
@@ -62,7 +68,11 @@ impl<'a> Converter<'a> {
                 StmtKind::Label(name)
             }
             Kind::If => StmtKind::If(self.arms(base)),
-            Kind::Choose => StmtKind::Choose(self.arms(base)),
+            Kind::Choose => {
+                let keyword = Span { end: span.start + "choose".len() as u32, ..span };
+                StmtKind::Choose(Box::new(self.arms(base)), keyword)
+            }
+            Kind::Switch => self.switch(base),
             Kind::While => {
                 let (body, condition) = (self.body(), Some(self.expression()));
                 StmtKind::Loop(Box::new(Loop { condition, body, ..Loop::default() }))
@@ -84,12 +94,31 @@ impl<'a> Converter<'a> {
                 StmtKind::Loop(Box::new(Loop { init, condition, step, body, body_first: false }))
             }
             Kind::ForIn => {
-                let (body, to, from) = (self.body(), self.expression(), self.expression());
-                self.refuse_three_dots(to);
-                StmtKind::ForIn(Box::new(ForIn { name: self.name(), from, to, body }))
+                let (body, last) = (self.body(), self.expression());
+                let source = if self.parts.len() > base + 1 {
+                    self.refuse_three_dots(last);
+                    Iterable::Range([self.expression(), last])
+                } else {
+                    Iterable::Collection(last)
+                };
+                StmtKind::ForIn(Box::new(ForIn { name: self.name(), source, body }))
             }
             _ => unreachable!("{GRAMMAR}"),
         }
+    }
+
+    fn parallel_assignment(&mut self, base: usize, span: Span) -> StmtKind {
+        let values: Box<[ExprId]> = self.take_all(base + 1, Self::expression).into();
+        let Some((Part::Targets(targets), _)) = self.parts.pop() else { unreachable!("{GRAMMAR}") };
+        if values.len() != 1 && values.len() != targets.len() {
+            let message =
+                format!("there are {} targets and {} values", targets.len(), values.len());
+            self.report(
+                Diagnostic::error(Code::Syntax, message, "give one value for each target"),
+                span,
+            );
+        }
+        StmtKind::AssignAll(Box::new(AssignAll { targets, values }))
     }
 
     /// One of the three optional parts of a `for`, and the `;` before it.
@@ -123,7 +152,7 @@ impl<'a> Converter<'a> {
     }
 
     /// A statement, or an expression that stands for one.
-    fn simple_statement(&mut self) -> StmtId {
+    pub(super) fn simple_statement(&mut self) -> StmtId {
         let span = match self.parts.last() {
             Some(&(Part::Stmt(statement), _)) => {
                 self.parts.pop();

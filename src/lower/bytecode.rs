@@ -25,6 +25,11 @@ impl Procedure {
         Self::new(index + 1)
     }
 
+    /// That of a `def`, among the definitions.
+    pub fn position(self) -> usize {
+        self.index() - 1
+    }
+
     pub fn definition(self, ast: &Ast) -> Option<&Definition> {
         self.index().checked_sub(1).map(|index| &ast.definitions[index])
     }
@@ -34,10 +39,14 @@ impl Pc {
     pub fn next(self) -> Self {
         Self(self.0 + 1)
     }
+
+    pub fn previous(self) -> Self {
+        Self(self.0 - 1)
+    }
 }
 
 #[derive(Default)]
-pub struct Code {
+pub struct Bytecode {
     pub instructions: Arena<Pc, Instruction>,
     pub spans: Arena<Pc, Span>,
     /// The first instruction of each procedure, and the slots of its parameters.
@@ -48,8 +57,18 @@ pub struct Code {
 pub enum Instruction {
     Push(Computed),
     Pop,
+    /// Pushes the operand at this height again.
+    Copy(usize),
+    /// Drops the operand under the top one.
+    Nip,
     Load(Slot),
+    /// Pops a known value.
     Store(Slot),
+    /// Pops any value, for a loop.
+    Bind(Slot),
+    /// Makes each real draw that is written in the value on top, so that the value can be used more
+    /// than once. It does nothing if the slot that the value is for stands for an opaque name.
+    Hold(Option<Slot>),
     Update(Box<Update>),
     /// Replaces this many operands with the result.
     Apply(Op, usize),
@@ -59,6 +78,13 @@ pub enum Instruction {
     Halt(TermId),
     /// Pops an action and does it.
     Act,
+    /// Replaces the start and the end of a range, or 0 and a collection, with a loop's cursor and
+    /// its source. If either is opaque it acts, and both are the iterator.
+    Begin {
+        is_range: bool,
+    },
+    /// Acts if the cursor on top is an iterator.
+    Advance,
     /// Also clears the variables whose declarations it jumps over.
     Jump(Pc, Box<[Slot]>),
     /// Pops a truth value.
@@ -67,9 +93,9 @@ pub enum Instruction {
     ShortCircuit(bool, Pc),
     /// Pops the number of an arm.
     Switch(Box<[Pc]>),
-    /// Pops the arguments. The result is pushed when the call returns. For each operand left on the
-    /// stack, it has whether that is read for its value, and not a place such as a callee.
-    Call(Procedure, Box<[bool]>),
+    /// Pops the arguments. The result is pushed when the call returns. It has the use of each
+    /// operand that is left on the stack.
+    Call(Procedure, Box<[Use]>),
     /// A call that returns to the caller's caller, with no value if `drops`.
     TailCall {
         procedure: Procedure,
@@ -81,21 +107,36 @@ pub enum Instruction {
     End,
 }
 
-/// An assignment that reads its variable: to an element, with an operator, or to a parameter, which
-/// may stand for an opaque name. It pops the value, then the variable's own if there is an operator,
-/// and then one index for each `None` in `path`.
+/// What an operand on the stack is waiting for. An opaque one is only a name, which would stand for
+/// a new value after an action.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Use {
+    Value,
+    /// An argument of a `def`, for which the parameter will stand.
+    Reference,
+    Callee,
+    /// It is assigned to, after this many further fields and indices.
+    Target(usize),
+}
+
+/// An assignment that reads its variable: to an element, with an operator, or to a variable that
+/// may stand for an opaque name. It pops the value, then the variable's own if that was loaded, and
+/// then one index for each `None` in `path`.
 pub struct Update {
     pub slot: Slot,
     /// Fields and indices, from the variable outwards.
     pub path: Vec<Option<Word>>,
     pub op: Option<Arithmetic>,
+    pub is_loaded: bool,
+    /// Whether it is one of several, which an action could not do at once.
+    pub is_parallel: bool,
     /// Whether it assigns to a parameter that is not read again.
     pub is_lost: bool,
     /// Whether it assigns a draw to a whole parameter.
     pub draws: bool,
 }
 
-impl Code {
+impl Bytecode {
     /// Where control can go from `pc` within its procedure.
     pub fn successors(&self, pc: Pc) -> impl Iterator<Item = Pc> + Clone {
         let (falls_through, targets): (bool, &[Pc]) = match &self.instructions[pc] {
@@ -126,7 +167,7 @@ impl Instruction {
     /// The variables whose old values it discards.
     pub fn writes(&self) -> &[Slot] {
         match self {
-            Self::Store(slot) => std::slice::from_ref(slot),
+            Self::Store(slot) | Self::Bind(slot) => std::slice::from_ref(slot),
             Self::Jump(_, cleared) => cleared,
             _ => &[],
         }

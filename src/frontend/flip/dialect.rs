@@ -1,0 +1,146 @@
+//! The names that `.flip` gives a meaning to.
+
+use super::kinds::is_any;
+use super::wording::Wording;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::{Source, Span};
+use crate::syntax::{Ast, Builtin, Certainty, Circumstances, Dialect, Function, Problem, Rounding};
+use crate::term::value::Values;
+
+/// One `.flip` file.
+#[derive(Clone, Copy)]
+pub struct Flip<'a> {
+    pub ast: &'a Ast,
+    pub source: &'a Source,
+}
+
+/// The names under which people draw. A certain one is that in exactly this spelling. In another
+/// letter case, or with underscores, each is likely.
+const DRAWS: [(Certainty, &[&str]); 2] = [
+    (Certainty::Certain, &["random", "rand", "randint", "randrange"]),
+    (
+        Certainty::Likely,
+        &[
+            "flip",
+            "uniform",
+            "choice",
+            "choices",
+            "shuffled",
+            "bernoulli",
+            "nextBoolean",
+            "nextInt",
+            "nextDouble",
+            "nextFloat",
+            "genBool",
+            "genRange",
+            "getrandbits",
+            "randbelow",
+            "drand48",
+            "coin",
+            "coinflip",
+            "flipcoin",
+            "faircoin",
+            "toss",
+            "cointoss",
+            "tosscoin",
+            "chance",
+            "randombit",
+            "randombool",
+            "rolldie",
+            "rolldice",
+        ],
+    ),
+];
+/// Objects whose every method is likely to draw.
+const GENERATORS: [&str; 4] = ["random", "rand", "rng", "prng"];
+
+/// Objects whose methods a reader expects to be computed.
+pub const MATH_MODULES: [&str; 4] = ["Math", "math", "np", "numpy"];
+
+pub fn builtin(name: &str) -> Option<Builtin> {
+    Builtin::ALL.into_iter().find(|builtin| match builtin.draws() {
+        true => name.eq_ignore_ascii_case(builtin.name()),
+        false => name == builtin.name(),
+    })
+}
+
+pub fn function(object: Option<&str>, name: &str) -> Option<Function> {
+    if let Some(object) = object {
+        return MATH_MODULES.contains(&object).then_some(Function::Inexact);
+    }
+    Some(match name {
+        "floor" => Function::Round(Rounding::Down),
+        "ceil" => Function::Round(Rounding::Up),
+        "trunc" | "int" => Function::Round(Rounding::TowardsZero),
+        "round" => Function::Round(Rounding::Nearest),
+        "pow" => Function::Pow,
+        "xor" => Function::Xor,
+        "sum" => Function::Sum,
+        "sorted" => Function::Sorted,
+        "reversed" => Function::Reversed,
+        "range" => Function::Range,
+        "choice" => Function::Choice,
+        "shuffled" => Function::Shuffled,
+        "random" => Function::Random,
+        "for" => Function::Iterator,
+        "sqrt" | "isqrt" | "cbrt" | "hypot" | "exp" | "exp2" | "expm1" | "ln" | "log" | "log2"
+        | "log10" | "log1p" | "sin" | "cos" | "tan" | "asin" | "acos" | "atan" | "atan2"
+        | "sinh" | "cosh" | "tanh" | "erf" | "factorial" | "comb" | "gcd" | "lcm" | "fabs"
+        | "fmin" | "fmax" | "fmod" | "float" => Function::Inexact,
+        _ => return None,
+    })
+}
+
+/// Whether a call of `name` is one that the language may compute.
+pub fn is_computed(name: &str) -> bool {
+    builtin(name).is_some()
+        || function(None, name).is_some_and(|function| function != Function::Inexact)
+}
+
+pub fn draw(object: Option<&str>, name: &str) -> Option<Certainty> {
+    let letters =
+        || name.bytes().filter(|&byte| byte != b'_').map(|byte| byte.to_ascii_lowercase());
+    let resembles =
+        |known: &&str| letters().eq(known.bytes().map(|byte| byte.to_ascii_lowercase()));
+    let exact =
+        DRAWS.iter().find(|(_, names)| names.contains(&name)).map(|&(certainty, _)| certainty);
+    exact.or_else(|| {
+        let is_likely = DRAWS.iter().any(|(_, names)| names.iter().any(resembles))
+            || object.is_some_and(|object| is_any(object, &GENERATORS));
+        is_likely.then_some(Certainty::Likely)
+    })
+}
+
+impl Dialect for Flip<'_> {
+    fn builtin(&self, name: &str) -> Option<Builtin> {
+        builtin(name)
+    }
+
+    fn function(&self, object: Option<&str>, name: &str) -> Option<Function> {
+        function(object, name)
+    }
+
+    fn draw(&self, object: Option<&str>, name: &str) -> Option<Certainty> {
+        draw(object, name)
+    }
+
+    fn is_reserved(&self, name: &str) -> bool {
+        builtin(name).is_some_and(Builtin::draws)
+            || is_any(name, &["true", "false", "not", "and", "or"])
+    }
+
+    fn main(&self) -> &'static str {
+        "main"
+    }
+
+    fn diagnose(&self, problem: &Problem, span: Span, values: &Values) -> Diagnostic {
+        Wording { ast: self.ast, source: self.source, values, span }.diagnose(problem)
+    }
+
+    fn situate(&self, error: &mut Diagnostic, circumstances: &Circumstances, values: &Values) {
+        let span = error.span.unwrap_or_default();
+        let clause =
+            Wording { ast: self.ast, source: self.source, values, span }.situation(circumstances);
+        error.message = [&error.message, &*clause].concat().into();
+    }
+}

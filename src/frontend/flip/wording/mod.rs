@@ -1,0 +1,111 @@
+//! What lowering has found wrong, in the words and the spelling of `.flip`.
+
+mod draws;
+mod names;
+mod values;
+mod warnings;
+
+use super::dialect::MATH_MODULES;
+use crate::base::diagnostic::{Diagnostic, quote};
+use crate::base::source::{Source, Span};
+use crate::syntax::{Ast, Circumstances, Problem};
+use crate::term::value::{Data, Value, Values};
+
+/// The most variables, and the most calls, that an error lists.
+const MOST_LISTED: usize = 4;
+
+pub struct Wording<'a> {
+    pub ast: &'a Ast,
+    pub source: &'a Source,
+    pub values: &'a Values,
+    /// Where the problem is.
+    pub span: Span,
+}
+
+/// A message, and its help.
+type Words = (String, String);
+
+fn words(message: impl Into<String>, help: impl Into<String>) -> Words {
+    (message.into(), help.into())
+}
+
+impl Wording<'_> {
+    pub fn diagnose(&self, problem: &Problem) -> Diagnostic {
+        let (message, help) = self.words(problem);
+        match problem {
+            Problem::Warning(_) => Diagnostic::warning(problem.code(), message, help),
+            _ => Diagnostic::error(problem.code(), message, help),
+        }
+    }
+
+    /// ", when x is 1, called from line 3"
+    pub fn situation(&self, Circumstances { variables, calls }: &Circumstances) -> String {
+        let shown =
+            variables.iter().filter(|&&(_, value)| !self.values.has_real(value)).take(MOST_LISTED);
+        let states = shown.map(|&(name, value)| (quote(self.ast.word(name)), self.shown(value)));
+        let states: Vec<String> = states
+            .filter(|(name, value)| name != value)
+            .map(|(name, value)| format!("{name} is {value}"))
+            .collect();
+        let mut lines: Vec<usize> =
+            calls.iter().map(|call| self.source.position(call.start).line).collect();
+        lines.dedup();
+        let mut places: Vec<String> = lines.iter().map(|line| format!("line {line}")).collect();
+        if places.len() > MOST_LISTED {
+            places.splice(MOST_LISTED - 1..places.len() - 1, ["…".to_owned()]);
+        }
+        let clause = |opening: &str, parts: Vec<String>, between| match parts.is_empty() {
+            true => String::new(),
+            false => format!(", {opening} {}", parts.join(between)),
+        };
+        clause("when", states, " and ") + &clause("called from", places, ", from ")
+    }
+
+    fn words(&self, problem: &Problem) -> Words {
+        match problem {
+            Problem::Name(problem) => self.of_name(problem),
+            Problem::Value(problem) => self.of_value(problem),
+            Problem::Draw(problem) => self.of_draw(problem),
+            Problem::Warning(warning) => self.of_warning(warning),
+        }
+    }
+
+    /// The source of the problem, to quote in a message.
+    fn this(&self) -> String {
+        self.written(self.span)
+    }
+
+    fn written(&self, span: Span) -> String {
+        quote(&self.source.text()[span.range()])
+    }
+
+    fn shown(&self, value: Value) -> String {
+        quote(&self.values.spell(value))
+    }
+
+    /// A value with its type, as in "the string \"a\"".
+    fn described(&self, value: Value) -> String {
+        let kind = match self.values.data(value) {
+            _ if self.values.is_opaque(value) => "the opaque",
+            Data::Real(_) => return "a real draw".to_owned(),
+            Data::Bool(_) => "the Boolean",
+            Data::Number(_) => "the number",
+            Data::Text(_) => "the string",
+            _ => "the list",
+        };
+        format!("{kind} `{}`", self.shown(value))
+    }
+
+    /// The help for `Math.floor(x)` and the like, if the source of the problem has such a call.
+    fn without_module(&self) -> Option<String> {
+        let text = &self.source.text()[self.span.range()];
+        let calls = MATH_MODULES.iter().flat_map(|module| {
+            text.match_indices(module).filter_map(move |(at, _)| {
+                let (name, _) = text[at + module.len()..].strip_prefix('.')?.split_once('(')?;
+                Some((module, name))
+            })
+        });
+        let (module, name) = { calls }.find(|(_, name)| super::dialect::is_computed(name))?;
+        Some(format!("write `{name}` for `{module}.{name}`"))
+    }
+}

@@ -1,0 +1,107 @@
+//! The warnings that lowering gives.
+
+use super::draws::HOW_TO_DRAW;
+use super::{Wording, Words, words};
+use crate::syntax::Warning;
+
+impl Wording<'_> {
+    pub(super) fn of_warning(&self, warning: &Warning) -> Words {
+        use Warning::*;
+        let this = self.this();
+        match *warning {
+            EmptyProgram => {
+                words("the program is empty", "it behaves as `skip`; write that if it is meant")
+            }
+            UnusedName => words(
+                format!("no program uses `{this}` as an opaque name"),
+                "check its spelling; an assumption cannot use a `def` or a `var`",
+            ),
+            MainNeverRuns => words(
+                "nothing calls `main`: the top-level statements are the program",
+                "call it from them, or move them into it",
+            ),
+            ProcedureNotCalled(definition) => words(
+                format!("`{this}` is an opaque name here: its `def` is not called"),
+                format!("write `{}` to call it", self.head(definition)),
+            ),
+            UnusedLabel => words(
+                format!("`{this}:` is a label, and nothing jumps to it"),
+                "remove it: blocks take braces, and variables have no declared types",
+            ),
+            FallsThrough => words(
+                "this case falls into the next",
+                "end it with `break`, or with `fallthrough` if that is meant",
+            ),
+            UntrackedDraw(name) => {
+                let name = self.shown(name);
+                words(
+                    format!(
+                        "`{name}` is no `var`, so this is an opaque action and the draw is forgotten"
+                    ),
+                    format!("write `var {name} = …` for later uses of `{name}` to see it"),
+                )
+            }
+            LikelyDrawTested(call) => words(
+                format!(
+                    "`{}` is read as a test that only an action changes, not as chance",
+                    self.shown(call)
+                ),
+                self.spelled_here(call).unwrap_or_else(|| HOW_TO_DRAW.to_owned()),
+            ),
+            OpaquePopulation(list) => words(
+                format!(
+                    "`{this}` stays opaque, and draws nothing: `{}` is not a known list",
+                    self.shown(list)
+                ),
+                "for names, write strings such as `\"red\"`, or use `choose`",
+            ),
+            NotComputed(Some(ref error)) => {
+                let (reason, help) = self.words(error);
+                let reason = reason.replacen(&format!("`{this}`"), "it", 1);
+                words(format!("`{this}` stays opaque: {reason}"), help)
+            }
+            NotComputed(None) => words(
+                format!("`{this}` stays opaque: computing it leads to an error or past a limit"),
+                "keep it in a `var` to see which",
+            ),
+            Inexact => words(
+                format!("`{this}` is not computed, and stays opaque"),
+                self.without_module()
+                    .unwrap_or_else(|| "if its value matters, write that as a number".into()),
+            ),
+            RoundedTie { tie, result } => words(
+                format!(
+                    "{} is rounded to {} here, and languages disagree on ties",
+                    self.shown(tie),
+                    self.shown(result)
+                ),
+                "write the rule that you mean, such as `floor(x + 1/2)`",
+            ),
+            LostWrite => words(
+                "this changes only the procedure's own copy: a known argument is passed by value",
+                "return the new value, and assign it in the caller: `a = f(a)`",
+            ),
+            DroppedCall(call) => words(
+                format!(
+                    "`{}` does not act here: it is a value, which the caller drops",
+                    self.shown(call)
+                ),
+                "to make it act, write it as a statement",
+            ),
+            DroppedResult => words(
+                format!("the result of `{this}` is dropped, so it is not compared"),
+                format!(
+                    "to compare it, write `return {}`",
+                    if this.ends_with(')') { this } else { this + "()" }
+                ),
+            ),
+            LateReceiver(receiver) => words(
+                format!(
+                    "`{}` is taken to be the same object after `{this}` has acted",
+                    self.shown(receiver)
+                ),
+                "to say which comes first, keep the call's result in a `var`",
+            ),
+        }
+    }
+}

@@ -1,0 +1,197 @@
+//! Calls of opaque names. A [`Function`] is computed where it can be. What stays opaque is
+//! remembered, so that a draw is never read as a test, and an error can name its first cause.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Builder, Computed, Operated, Refusal, fault};
+use crate::base::diagnostic::{Code, Diagnostic};
+use crate::base::source::Span;
+use crate::syntax::{Certainty, DrawProblem, Function, Operation, Problem, ValueProblem, Warning};
+use crate::term::value::{Data, Value};
+
+#[derive(Default)]
+pub struct Library {
+    pub opaque_calls: OpaqueCalls,
+    /// The places at which a function was computed, and whether it drew.
+    computed: FxHashMap<Span, bool>,
+    /// The opaque calls that are draws to their author.
+    draws: FxHashMap<Value, Certainty>,
+    /// The calls that could not be computed, with the reason and the place.
+    uncomputed: FxHashMap<Value, (Problem, Span)>,
+    /// The places at which that reason has become an error.
+    demanded: FxHashSet<Span>,
+}
+
+/// The calls of functions that are to stay opaque, even where they could be computed.
+#[derive(Clone, Default)]
+pub struct OpaqueCalls(pub FxHashSet<Span>);
+
+#[derive(Clone, Copy)]
+pub struct ComputedCall {
+    pub span: Span,
+    pub draws: bool,
+}
+
+impl Library {
+    pub fn computed(&self) -> Vec<ComputedCall> {
+        self.computed.iter().map(|(&span, &draws)| ComputedCall { span, draws }).collect()
+    }
+
+    /// Whether this is the warning on a call that has an error in its place.
+    pub fn supersedes(&self, diagnostic: &Diagnostic) -> bool {
+        diagnostic.code == Code::NotComputed
+            && diagnostic.span.is_some_and(|span| self.demanded.contains(&span))
+    }
+}
+
+impl Builder<'_> {
+    pub(super) fn call(
+        &mut self,
+        parts: &[Value],
+        as_written: Option<Certainty>,
+        span: Span,
+    ) -> Operated<Computed> {
+        self.callable(parts[0])?;
+        let mut certainty = as_written.max(self.named_as_a_draw(parts[0]));
+        let mut failure = None;
+        if let Some(function) = self.function(parts[0]) {
+            let draws = self.function_draws(function, &parts[1..]);
+            match self.attempt(function, parts, span)? {
+                Ok(computed) => {
+                    *self.library.computed.entry(span).or_default() |= draws;
+                    return Ok(computed);
+                }
+                Err(problem) => failure = problem,
+            }
+            if draws {
+                certainty = Some(Certainty::Certain);
+            }
+        }
+        let call = self.vocabulary.values.call(parts);
+        if let Some(certainty) = certainty {
+            let known = self.library.draws.entry(call).or_insert(certainty);
+            *known = certainty.max(*known);
+        }
+        self.library.uncomputed.extend(failure.map(|problem| (call, (problem, span))));
+        Ok(Computed::Value(call))
+    }
+
+    /// The result of a function, or else the error that computing it would be, if any.
+    fn attempt(
+        &mut self,
+        function: Function,
+        parts: &[Value],
+        span: Span,
+    ) -> Operated<Result<Computed, Option<Problem>>> {
+        if self.library.opaque_calls.0.contains(&span) {
+            self.report(Warning::NotComputed(None), span);
+            return Ok(Err(None));
+        }
+        let (values, arguments) = (&self.vocabulary.values, &parts[1..]);
+        let opaque = arguments.iter().copied().find(|&argument| values.is_opaque(argument));
+        let is_listed = opaque.filter(|&argument| values.as_list(argument).is_some());
+        let are_known = opaque.is_none() && !arguments.is_empty();
+        let are_numbers = are_known && arguments.iter().all(|&a| values.as_number(a).is_some());
+        let problem = match (self.compute(function, parts, span), function) {
+            (Ok(Some(computed)), _) => return Ok(Ok(computed)),
+            (Err(Refusal::Fault(problem)), _) => *problem,
+            (Err(other), _) => return Err(other),
+            (Ok(None), Function::Random) => return Ok(Err(None)),
+            (Ok(None), Function::Inexact) => {
+                if are_numbers {
+                    self.report(Warning::Inexact, span);
+                }
+                return Ok(Err(None));
+            }
+            (Ok(None), _) if are_known => ValueProblem::MixedTypes(
+                Operation::Function(function),
+                arguments.iter().copied().take(3).collect(),
+            )
+            .into(),
+            (Ok(None), _) => {
+                if let Some(list) = is_listed.filter(|_| function.draws()) {
+                    self.report(Warning::OpaquePopulation(list), span);
+                }
+                return Ok(Err(None));
+            }
+        };
+        self.report(Warning::NotComputed(Some(Box::new(problem.clone()))), span);
+        Ok(Err(Some(problem)))
+    }
+
+    /// Whether this call is a draw that is made here.
+    pub(super) fn call_draws(&self, parts: &[Value], span: Span) -> bool {
+        self.function(parts[0]).is_some_and(|function| self.function_draws(function, &parts[1..]))
+            && !self.library.opaque_calls.0.contains(&span)
+    }
+
+    pub(super) fn function(&self, callee: Value) -> Option<Function> {
+        match self.vocabulary.values.data(callee) {
+            Data::Name(name) => self.dialect.function(None, self.vocabulary.values.text(name)),
+            Data::Field(object, name) => {
+                let values = &self.vocabulary.values;
+                self.dialect.function(Some(values.as_name(object)?), values.text(name))
+            }
+            _ => None,
+        }
+    }
+
+    fn named_as_a_draw(&self, callee: Value) -> Option<Certainty> {
+        let (object, name) = self.vocabulary.values.last_names(callee)?;
+        self.dialect.draw(object, name)
+    }
+
+    /// The surest of the opaque draws in `value`.
+    fn hidden_draw(&self, value: Value) -> Option<(Certainty, Value)> {
+        if self.library.draws.is_empty() {
+            return None;
+        }
+        let parts = self.vocabulary.values.opaque_parts(value);
+        let draws = parts.filter_map(|part| Some((*self.library.draws.get(&part)?, part)));
+        draws.min_by_key(|&(certainty, _)| std::cmp::Reverse(certainty))
+    }
+
+    pub fn holds_a_draw(&self, value: Value) -> bool {
+        matches!(self.hidden_draw(value), Some((Certainty::Certain, _)))
+    }
+
+    /// As a test, a draw would give the same answer twice.
+    pub(super) fn refuse_hidden_draw(&mut self, value: Value, span: Span) -> Operated<()> {
+        match self.hidden_draw(value) {
+            Some((Certainty::Certain, call)) => {
+                return fault(DrawProblem::DrawTested { value, call });
+            }
+            Some((Certainty::Likely, call)) => self.report(Warning::LikelyDrawTested(call), span),
+            None => {}
+        }
+        Ok(())
+    }
+
+    pub fn is_uncomputed(&self, value: Value) -> bool {
+        self.first_failure(value).is_some()
+    }
+
+    /// Where a value is needed and is opaque for a call that failed, that failure is the error.
+    pub fn root_cause(&mut self, problem: Problem, span: Span) -> (Problem, Span) {
+        let Problem::Value(
+            ValueProblem::NotStorable(value)
+            | ValueProblem::NotKnown(value, _)
+            | ValueProblem::OpaqueResult(value)
+            | ValueProblem::OpaqueArgument(value)
+            | ValueProblem::OpaquePart(value),
+        ) = problem
+        else {
+            return (problem, span);
+        };
+        let Some(cause) = self.first_failure(value).cloned() else { return (problem, span) };
+        self.library.demanded.insert(cause.1);
+        cause
+    }
+
+    fn first_failure(&self, value: Value) -> Option<&(Problem, Span)> {
+        self.vocabulary
+            .values
+            .opaque_parts(value)
+            .find_map(|part| self.library.uncomputed.get(&part))
+    }
+}
