@@ -68,6 +68,11 @@ fn on_guards() -> Vec<Case> {
 fn on_cycles() -> Vec<Case> {
     let walk =
         "var x = 5; while x > 0 && x < goal { if flip() { x++ } else { x-- } }; return x > 0";
+    let retested = "var x = 1; while x > 0 {
+        if hit && flip() { return 1 }
+        if hit { return 2 }
+        if flip(1/3) { x++ } else { x-- }
+    }";
     let scramble = "var x = 1; while x != 0 {
         if flip() { x = (x * 3 + 1) % 151 } else { x = (x * 5 + 2) % 151 }
         if flip(1/9) { return x % 3 }
@@ -80,12 +85,8 @@ fn on_cycles() -> Vec<Case> {
         equivalent("silent-tests", bodies.map(|body| format!("while go {{\n{body}}}"))),
         equivalent("scramble", twice(scramble.to_owned())),
         equivalent("bounded-walk", twice(format!("assert goal <= 20; {walk}"))),
-        Case {
-            name: "unbounded-walk",
-            programs: [walk, "p"].map(str::to_owned),
-            status: 3,
-            options: &["--max-states", "20000"],
-        },
+        undecided("unbounded-walk", walk),
+        undecided("retested-walk", retested),
     ]
 }
 
@@ -147,6 +148,12 @@ fn equivalent(name: &'static str, programs: [String; 2]) -> Case {
 
 fn different(name: &'static str, programs: [String; 2]) -> Case {
     Case { name, programs, status: 1, options: &[] }
+}
+
+/// A program with no end of states, which should get to the limit quickly.
+fn undecided(name: &'static str, program: &str) -> Case {
+    let programs = [program, "p"].map(str::to_owned);
+    Case { name, programs, status: 3, options: &["--max-states", "300000"] }
 }
 
 fn twice(program: String) -> [String; 2] {

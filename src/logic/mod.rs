@@ -14,7 +14,7 @@ mod tableau;
 mod theory;
 
 pub use self::atom::{Atom, Valuation};
-pub use self::path::{Dependencies, Path, Snapshot};
+pub use self::path::{Dependencies, Path, Snapshot, Split};
 use self::samples::Samples;
 pub use self::simplify::{Simplifier, shorten_longest};
 use self::support::Supports;

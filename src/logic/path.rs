@@ -51,6 +51,9 @@ pub struct Split {
 }
 
 impl Split {
+    /// Both cases, with the path left as it is.
+    pub const UNASSUMED: Self = Self { values: &[true, false], assumed: None };
+
     /// Moves `path` to the next case, and gives the guard's value there. After the last case the
     /// path is as it was.
     #[inline]

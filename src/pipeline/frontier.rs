@@ -11,7 +11,7 @@ use crate::base::arena::Arena;
 use crate::base::budget::{Budget, Limited};
 use crate::base::deep;
 use crate::base::source::Source;
-use crate::logic::{Logic, Path};
+use crate::logic::{Logic, Path, Split};
 use crate::term::guard::Guard;
 use crate::term::{System, Vocabulary};
 
@@ -46,27 +46,38 @@ pub fn is_crossed(
     Ok(is_crossed)
 }
 
-/// Follows each point once, under the guards of the first way to it. What it reaches, a run reaches,
-/// but it may miss what only another way allows.
+/// A search that follows each point once for each sample atom, and once for all the atoms of the
+/// first way to it. What it reaches, a run reaches, but it may miss what only a rare atom allows.
 ///
 /// Usually the frontier is crossed, and this shows it without solving a silent cycle that grows with
-/// each frontier (benchmark `unbounded-walk`).
+/// each frontier. The samples alone do not get far past a bound (benchmark `unbounded-walk`), and
+/// the first way alone is stopped by a test that it has already decided (`retested-walk`).
 struct DepthFirst<'s, 'a> {
     cfg: &'s Cfg,
+    sought: Event,
     logic: &'s mut Logic<'a>,
     path: Path,
-    seen: Arena<Point, bool>,
+    seen: Arena<Point, Atoms>,
     /// The points after an action, where the atom is free again.
     states: Vec<Point>,
 }
 
+/// Atoms under which control gets to a point.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+struct Atoms {
+    /// One bit for each sample.
+    samples: u64,
+    /// Whether they include all those of the search's path, as it stands on arrival.
+    of_path: bool,
+}
+
 impl<'s, 'a> DepthFirst<'s, 'a> {
     fn reaches(cfg: &'s Cfg, sought: Event, logic: &'s mut Logic<'a>) -> Limited<bool> {
-        let (path, seen) = (Path::new(logic), Arena::filled(false, cfg.controls.len()));
-        let mut search = Self { cfg, logic, path, seen, states: cfg.starts.clone() };
+        let (path, seen) = (Path::new(logic), Arena::filled(Atoms::default(), cfg.controls.len()));
+        let mut search = Self { cfg, sought, logic, path, seen, states: cfg.starts.clone() };
         while let Some(state) = search.states.pop() {
             let checkpoint = search.path.checkpoint();
-            if search.visit(state, sought)? {
+            if search.visit(state, Atoms { samples: u64::MAX, of_path: true })? {
                 return Ok(true);
             }
             search.path.roll_back(search.logic, checkpoint);
@@ -74,27 +85,34 @@ impl<'s, 'a> DepthFirst<'s, 'a> {
         Ok(false)
     }
 
-    fn visit(&mut self, point: Point, sought: Event) -> Limited<bool> {
-        if std::mem::replace(&mut self.seen[point], true) {
+    fn visit(&mut self, point: Point, Atoms { samples, of_path }: Atoms) -> Limited<bool> {
+        let seen = &mut self.seen[point];
+        let new = Atoms { samples: samples & !seen.samples, of_path: of_path && !seen.of_path };
+        if new == Atoms::default() {
             return Ok(false);
         }
+        *seen = Atoms { samples: samples | seen.samples, of_path: of_path || seen.of_path };
         self.logic.budget.tick()?;
         match self.cfg.controls[point] {
             Control::Show(event, next) => {
                 self.states.extend(next);
-                return Ok(event == sought);
+                return Ok(event == self.sought);
             }
             Control::Test(guard, arms) => {
-                let mut split = self.path.split(self.logic, guard)?;
+                let mut split = match new.of_path {
+                    true => self.path.split(self.logic, guard)?,
+                    false => Split::UNASSUMED,
+                };
                 while let Some(value) = split.next_case(&mut self.path, self.logic) {
-                    if deep(|| self.visit(arms[usize::from(!value)], sought))? {
+                    let samples = new.samples & self.logic.samples(guard.is(value));
+                    if deep(|| self.visit(arms[usize::from(!value)], Atoms { samples, ..new }))? {
                         return Ok(true);
                     }
                 }
             }
             other => {
                 for &next in other.silent_successors() {
-                    if deep(|| self.visit(next, sought))? {
+                    if deep(|| self.visit(next, new))? {
                         return Ok(true);
                     }
                 }

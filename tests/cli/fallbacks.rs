@@ -21,6 +21,11 @@ fn join(items: impl Iterator<Item = String>, separator: &str) -> String {
     items.collect::<Vec<_>>().join(separator)
 }
 
+/// Satisfiable, but by no sample atom.
+fn rare_condition() -> String {
+    join((0..20).map(|i| format!("{}t{i}", ["", "!"][i % 2])), " && ")
+}
+
 /// After `a`, the left's likelier branch differs from the right's, and so does the other. Both
 /// mixtures do `p` with probability 1/2.
 const EQUAL_MIXTURES: [&str; 2] = [
@@ -89,9 +94,8 @@ fn the_sat_solver_decides_what_the_tableau_gives_up_on() {
         join(placed.chain(apart), " && ")
     };
     let impossible = format!("if {} {{ p }}", pigeons(5));
-    // No sample satisfies the way out, and the tableau tries it last.
-    let way_out = join((0..20).map(|i| format!("{}t{i}", ["", "!"][i % 2])), " && ");
-    let possible = format!("if {} || {way_out} {{ p }}", pigeons(5));
+    // The tableau tries the rare way out last.
+    let possible = format!("if {} || {} {{ p }}", pigeons(5), rare_condition());
     for (program, expected) in [(impossible, Verdict::Equivalent), (possible, Verdict::Different)] {
         cov_mark::check!(sat_solver);
         assert_eq!(verdict(&program, "skip", Semantics::Bisim), expected);
@@ -107,11 +111,13 @@ fn constraints_that_keep_being_violated_all_enter_the_query() {
 }
 
 #[test]
-fn a_frontier_that_only_a_second_way_crosses_is_passed() {
-    // The search first comes to the second `if` with `a` true, which leads out of the loop.
+fn a_frontier_that_only_a_rare_atom_crosses_is_passed() {
+    // The search first comes to the second `if` with `a` true, which leads out of the loop. No
+    // sample satisfies `rare`, so none brings it there again.
+    let rare = rare_condition();
     let [left, right] = [100, 101].map(|rounds| {
         format!(
-            "for i in 0..{rounds} {{ if a && flip() {{ return 1 }}; if a {{ return 2 }}; p }}; q"
+            "for i in 0..{rounds} {{ assert {rare}; if a && flip() {{ return 1 }}; if a {{ return 2 }}; p }}; q"
         )
     });
     cov_mark::check!(frontier_on_the_automaton);
