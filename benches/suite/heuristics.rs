@@ -1,5 +1,5 @@
-//! For each heuristic in the engine, an input that needs it. The heuristic's comment names the input,
-//! and `docs/architecture.md` lists them all.
+//! For each heuristic in the engine, an input that needs it. The heuristic's comment names the
+//! input, and `docs/architecture.md` lists them all.
 
 use super::measure::{Job, medians};
 use super::table::{Table, time};

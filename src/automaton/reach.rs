@@ -51,7 +51,7 @@ struct Search<'s, 'a, F> {
     reached: Arena<State, bool>,
     /// Nodes that have been searched in full, whatever the path.
     finished: Arena<NodeId, bool>,
-    /// Those searched in full for the paths that have certain guards (benchmark `overlapping-tests`).
+    /// Those searched in full on paths with certain guards (benchmark `overlapping-tests`).
     finished_given: FxHashMap<NodeId, Vec<Dependencies>>,
 }
 

@@ -11,7 +11,7 @@ pub fn gcd(a: &BigInt, b: &BigInt) -> BigInt {
     let (Some(a_twos), Some(b_twos)) = (a.trailing_zeros(), b.trailing_zeros()) else {
         return (a + b).into();
     };
-    // Fair coins make denominators that are powers of two. Without those, one operand is often short.
+    // Fair coins make denominators that are powers of two. The odd parts are often short.
     let (a, b) = (a >> a_twos, b >> b_twos);
     let (smaller, larger) = if a < b { (a, b) } else { (b, a) };
     let odd = match smaller.to_u64() {

@@ -83,7 +83,7 @@ pub fn witness(
     Ok(witness)
 }
 
-/// The last event on one side, then what accounts for the probability, less the tests that do not matter.
+/// The last event on one side, then what accounts for its probability, less the irrelevant tests.
 fn marks(
     side: usize,
     steps: &[Step],

@@ -149,8 +149,8 @@ impl Tableau {
         best
     }
 
-    /// Whether the false equalities leave each scrutinee a position. A range of several positions has
-    /// a gap, which equals no constant, so only a range of one can be emptied.
+    /// Whether the false equalities leave each scrutinee a position. A range of several positions
+    /// has a gap, which equals no constant, so only a range of one can be emptied.
     fn disequalities_hold(&mut self) -> bool {
         self.steps += self.tests.len();
         self.tests
