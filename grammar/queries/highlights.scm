@@ -9,6 +9,8 @@
 ; A name that stands alone is an action.
 (program (identifier) @function)
 (block (identifier) @function)
+(switch_statement (identifier) @function)
+(switch_statement value: (identifier) @variable)
 (do_action (identifier) @function)
 (call function: (identifier) @function)
 (call function: (field name: (identifier) @function.method))

@@ -20,7 +20,7 @@ use crate::decide::trace::{self, Finding, Run};
 use crate::explain::{timing, witness};
 use crate::logic::Logic;
 use crate::outcomes::comparison::compare_outcomes;
-use crate::pipeline::{Input, Log, Model, Set, Stats, timed};
+use crate::pipeline::{Input, Log, Model, SetArguments, Stats, timed};
 
 /// How to run a [`check()`]. Start from the default and set what you need.
 #[derive(Clone, Debug)]
@@ -64,7 +64,7 @@ impl Default for Options {
 impl Options {
     /// The programs that these options pick out of `sources`.
     pub(crate) fn input<'a>(&'a self, sources: &'a [Source]) -> Input<'a> {
-        let set = Set { settings: &self.set, if_unused: Severity::Error };
+        let set = SetArguments { settings: &self.set, if_unused: Severity::Error };
         Input::Flip { sources, entry: self.entry.as_deref(), set }
     }
 }

@@ -13,7 +13,7 @@ use crate::base::source::Source;
 use crate::check::{Options, Report, Verdict, check_input};
 use crate::frontend::flip::{self, Flip};
 use crate::lower;
-use crate::pipeline::{Input, Set};
+use crate::pipeline::{Input, SetArguments};
 use crate::syntax::Ast;
 
 /// Stands among the procedures for the statements outside them. No `def` can have this name.
@@ -26,7 +26,7 @@ pub fn compare(
     budget: impl Fn() -> Budget,
 ) -> Comparison {
     let check = |entry: Option<&str>| {
-        let set = Set { settings: &options.set, if_unused: Severity::Warning };
+        let set = SetArguments { settings: &options.set, if_unused: Severity::Warning };
         let report = check_input(Input::Flip { sources: versions, entry, set }, options, &budget());
         let names = ["the old version", "the new version"].map(str::to_owned);
         Box::new(Report { names, ..report })

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
-use super::operate::Library;
+use super::operate::CallLog;
 use crate::base::budget::{Budget, Exhausted, Limited};
 use crate::base::deep;
 use crate::base::diagnostic::{Code, Diagnostic, MAX_ERRORS};
@@ -47,14 +47,13 @@ pub struct Builder<'a> {
     pub system: System,
     pub diagnostics: Vec<Diagnostic>,
     reported: FxHashSet<(Code, Span)>,
-    errors: usize,
     /// The names of the file's procedures.
     pub procedures: FxHashSet<&'a str>,
     /// The term for each wide draw and its operands, which many configurations may share.
     pub wide_draws: FxHashMap<(Span, [Value; 2]), TermId>,
     /// The `uniform`s with a bound that a reader cannot see there.
     pub named_bounds: FxHashSet<Span>,
-    pub library: Library,
+    pub calls: CallLog,
     /// Whether a loop has run between bounds that are not known.
     pub has_opaque_bound: bool,
 }
@@ -74,11 +73,10 @@ impl<'a> Builder<'a> {
             system: System::new(ast.end),
             diagnostics: Vec::new(),
             reported: FxHashSet::default(),
-            errors: 0,
             procedures: ast.definitions.iter().map(|def| ast.word(def.name.word)).collect(),
             wide_draws: FxHashMap::default(),
             named_bounds: FxHashSet::default(),
-            library: Library::default(),
+            calls: CallLog::default(),
             has_opaque_bound: false,
         }
     }
@@ -93,11 +91,8 @@ impl<'a> Builder<'a> {
     }
 
     pub fn add(&mut self, diagnostic: Diagnostic) {
-        let is_error = diagnostic.is_error();
-        let of_its_severity =
-            if is_error { self.errors } else { self.diagnostics.len() - self.errors };
-        if of_its_severity < MAX_ERRORS {
-            self.errors += usize::from(is_error);
+        let alike = self.diagnostics.iter().filter(|found| found.severity == diagnostic.severity);
+        if alike.count() < MAX_ERRORS {
             self.diagnostics.push(diagnostic);
         }
     }

@@ -52,6 +52,9 @@ pub struct Bytecode {
     /// The first instruction of each procedure, and the slots of its parameters.
     pub procedures: Arena<Procedure, (Pc, Vec<Slot>)>,
     pub variables: Arena<Slot, Name>,
+    /// Variables that count as read at an instruction: the iterators of the loops around a place
+    /// where another loop may begin. So its name does not depend on how those will end.
+    pub pinned: Vec<(Pc, Slot)>,
 }
 
 pub enum Instruction {
@@ -78,8 +81,8 @@ pub enum Instruction {
     Halt(TermId),
     /// Pops an action and does it.
     Act,
-    /// Replaces the start and the end of a range, or 0 and a collection, with a loop's cursor and
-    /// its source. If either is opaque it acts, and both are the iterator.
+    /// Replaces the start, the end and any step of a range, or 0 and a collection, with a loop's
+    /// cursor, source and step. If one is opaque it acts, and each is the iterator.
     Begin {
         is_range: bool,
     },
@@ -101,8 +104,8 @@ pub enum Instruction {
         procedure: Procedure,
         drops: bool,
     },
-    /// Pops the result.
-    Return,
+    /// Pops the result. It has the place of an opaque call in it, which does not act.
+    Return(Option<Span>),
     /// Returns no value.
     End,
 }
@@ -147,7 +150,7 @@ impl Bytecode {
             Instruction::Switch(targets) => (false, targets),
             Instruction::Halt(_)
             | Instruction::TailCall { .. }
-            | Instruction::Return
+            | Instruction::Return(_)
             | Instruction::End => (false, &[]),
             _ => (true, &[]),
         };

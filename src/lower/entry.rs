@@ -5,34 +5,20 @@ use unicode_normalization::UnicodeNormalization;
 use super::builder::Builder;
 use super::bytecode::Procedure;
 use crate::base::arena::Id;
-use crate::base::diagnostic::{Code, Diagnostic, quote};
+use crate::base::diagnostic::Diagnostic;
 use crate::base::source::Span;
 use crate::syntax::{Ast, Definition, Dialect, NameProblem, Warning};
 
 /// The parameters of the `def` that is run.
 pub struct Signature {
     pub parameters: Vec<String>,
-    name: Span,
+    pub name: Span,
 }
 
 impl Signature {
     pub(super) fn of(definition: &Definition, ast: &Ast) -> Self {
         let names = definition.parameters.iter().map(|name| ast.word(name.word).to_owned());
         Self { parameters: names.collect(), name: definition.name.span }
-    }
-
-    /// A warning if the calls that fit the `first` program's entry would not fit this one.
-    pub fn against(&self, first: &Self) -> Option<Diagnostic> {
-        let mut pairs = self.parameters.iter().zip(&first.parameters);
-        let has_moved =
-            pairs.any(|(ours, theirs)| ours != theirs && first.parameters.contains(ours));
-        (has_moved || self.parameters.len() != first.parameters.len()).then(|| {
-            let [ours, theirs] = [self, first].map(|side| quote(&side.parameters.join(", ")));
-            let message =
-                format!("the parameters are `({ours})` here and `({theirs})` in the other program");
-            let help = "they are matched by position, and reports use the other program's names";
-            Diagnostic::warning(Code::ChangedParameters, message, help).at(self.name)
-        })
     }
 }
 

@@ -63,6 +63,15 @@ impl<'a> Lowering<'a> {
         })
     }
 
+    /// The place of a call in `expr` that nothing computes.
+    pub fn opaque_call(&self, expr: ExprId) -> Option<Span> {
+        let call = self.builder.ast.subexpressions(expr).find(|&part| {
+            matches!(self.kind(part), ExprKind::Call(parts)
+                if matches!(self.names.callee(parts[0]), Callee::Opaque) && self.names.function(parts[0]).is_none())
+        });
+        call.map(|call| self.span(call))
+    }
+
     /// The two arguments, if `expr` is a `uniform`.
     pub fn bounds_of_draw(&self, expr: ExprId) -> Option<[ExprId; 2]> {
         let ExprKind::Call(parts) = self.kind(expr) else { return None };
@@ -162,7 +171,7 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    /// What the names in a callee say, which a parameter loses in the callee's value.
+    /// Whether a parameter in the callee is named like a draw. Its value will have another name.
     fn written_as_a_draw(&self, callee: ExprId) -> Option<Certainty> {
         let Builder { ast, dialect, .. } = self.builder;
         let parameter = |expr| ast.as_name(expr).filter(|&word| self.names.is_tracked(word));

@@ -13,8 +13,8 @@ mod evaluate;
 mod machine;
 mod names;
 mod operate;
+mod overrides;
 mod plain;
-mod settings;
 
 pub use self::assumption::assumption;
 use self::builder::Builder;
@@ -22,7 +22,7 @@ use self::bytecode::{Instruction, Pc};
 pub use self::entry::{Signature, is_library};
 use self::evaluate::Lowering;
 pub use self::operate::{ComputedCall, OpaqueCalls};
-pub use self::settings::Settings;
+pub use self::overrides::Overrides;
 use crate::base::arena::Id;
 use crate::base::budget::{Budget, Limited};
 use crate::base::diagnostic::Diagnostic;
@@ -37,7 +37,7 @@ pub struct Unit<'a> {
     pub dialect: &'a dyn Dialect,
     /// The `def` to run, in place of the program.
     pub entry: Option<&'a str>,
-    pub settings: &'a Settings,
+    pub settings: &'a Overrides,
     pub opaque_calls: &'a OpaqueCalls,
     /// If the program has tests, its variables and calls may add this many equations, and the rest
     /// are left unmade.
@@ -75,14 +75,14 @@ impl Interface {
 
 pub fn lower(unit: Unit, vocabulary: &mut Vocabulary, budget: &Budget) -> Lowered {
     let mut lowering = Lowering::new(Builder::new(unit.ast, unit.dialect, vocabulary, budget));
-    lowering.builder.library.opaque_calls = unit.opaque_calls.clone();
+    lowering.builder.calls.opaque_calls = unit.opaque_calls.clone();
     let mut interface = Interface::default();
     if let Err(exhausted) = run(&mut lowering, unit, &mut interface) {
         lowering.builder.stop(exhausted);
     }
-    let Builder { system, mut diagnostics, library, has_opaque_bound, .. } = lowering.builder;
-    diagnostics.retain(|diagnostic| !library.supersedes(diagnostic));
-    Lowered { system, diagnostics, interface, computed_calls: library.computed(), has_opaque_bound }
+    let Builder { system, mut diagnostics, calls, has_opaque_bound, .. } = lowering.builder;
+    diagnostics.retain(|diagnostic| !calls.supersedes(diagnostic));
+    Lowered { system, diagnostics, interface, computed_calls: calls.computed(), has_opaque_bound }
 }
 
 fn run(lowering: &mut Lowering, unit: Unit, interface: &mut Interface) -> Limited<()> {

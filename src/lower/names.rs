@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::builder::Computed;
 use super::bytecode::Procedure;
 use super::evaluate::Lowering;
-use super::settings::Settings;
+use super::overrides::Overrides;
 use crate::base::budget::Limited;
 use crate::base::source::Span;
 use crate::syntax::{
@@ -128,7 +128,7 @@ fn variables(ast: &Ast, body: &[StmtId]) -> FxHashSet<Word> {
 
 impl Lowering<'_> {
     /// Registers the procedures and computes the constants, which it returns by name.
-    pub fn declare(&mut self, settings: &Settings) -> Limited<Vec<(String, Value)>> {
+    pub fn declare(&mut self, settings: &Overrides) -> Limited<Vec<(String, Value)>> {
         let ast = self.builder.ast;
         self.names.tracked = variables(ast, &ast.top);
         self.names.settings = settings.of_words(ast);

@@ -1,11 +1,11 @@
 //! Reads `--assume` and `--set`, whose arguments are pieces of `.flip`.
 
-use super::{Log, Set};
+use super::{Log, SetArguments};
 use crate::base::budget::{Budget, Limited};
 use crate::base::diagnostic::{Code, Diagnostic, Severity, quote};
 use crate::base::source::{Source, Span};
 use crate::frontend::flip::{self, Flip, argument};
-use crate::lower::{self, OpaqueCalls, Settings, Unit};
+use crate::lower::{self, OpaqueCalls, Overrides, Unit};
 use crate::syntax::Ast;
 use crate::term::Vocabulary;
 use crate::term::guard::Guard;
@@ -56,7 +56,7 @@ pub struct Setting {
     span: Span,
 }
 
-impl Set<'_> {
+impl SetArguments<'_> {
     /// Those that can be read.
     pub(super) fn read(
         self,
@@ -66,16 +66,16 @@ impl Set<'_> {
     ) -> Limited<Vec<Setting>> {
         let mut settings = Vec::new();
         for text in self.settings {
-            let source = argument::setting_source(text);
-            let ast = flip::parse(&source, budget)?.ast.ok();
+            let [program, source] = argument::setting_sources(text);
+            let ast = flip::parse(&program, budget)?.ast.ok();
             let ast = ast.filter(|ast| {
                 ast.top.is_empty() && ast.definitions.is_empty() && ast.constants.len() == 1
             });
             let constant = ast.and_then(|ref ast| {
-                let (settings, opaque_calls) = (&Settings::default(), &OpaqueCalls::default());
+                let (settings, opaque_calls) = (&Overrides::default(), &OpaqueCalls::default());
                 let unit = Unit {
                     ast,
-                    dialect: &Flip { ast, source: &source },
+                    dialect: &Flip { ast, source: &program },
                     entry: None,
                     settings,
                     opaque_calls,
@@ -106,7 +106,7 @@ impl Set<'_> {
     ) {
         for Setting { name, source, span, .. } in settings {
             if bindings.iter().all(|(bound, _)| bound != name) {
-                let message = format!("no program has a `{}` to set", quote(name));
+                let message = format!("no program has the name `{}`", quote(name));
                 let help = "--set takes a `const`, a parameter of the --entry, or an opaque name; never a `var`";
                 let unused = match self.if_unused {
                     Severity::Error => Diagnostic::error(Code::BadSetting, message, help),
@@ -124,8 +124,8 @@ pub fn resolve(
     programs: &[&Ast],
     entry: Option<&str>,
     log: &mut Log,
-) -> Settings {
-    let mut resolved = Settings::default();
+) -> Overrides {
+    let mut resolved = Overrides::default();
     for Setting { name, value, source, span } in settings {
         if let Err(earlier) = resolved.add(name, *value, programs, entry) {
             let message = match earlier == name {

@@ -1,24 +1,60 @@
 //! A call such as `floor(x)` stays opaque where computing it would be an error or pass a limit.
 //! Lowering sees that for the call itself. Where only what follows from its result fails, the
-//! programs are read again with that call opaque.
+//! programs are read again with that call opaque, and in the end with all such calls opaque.
 
 use super::Log;
 use crate::base::diagnostic::{Code, Diagnostic};
-use crate::base::source::Source;
+use crate::base::source::{Source, Span};
 use crate::lower::{ComputedCall, OpaqueCalls};
 
-/// Each attempt can show errors that the last one's hid. More than this many are seldom worth it.
-const MOST_ATTEMPTS: usize = 8;
+/// Each attempt can show errors that the last one's hid. After this many, all calls are suspects.
+const NARROW_ATTEMPTS: usize = 4;
 
-/// The calls that are to stay opaque, in all the programs.
+/// The calls that are to stay opaque, in all the programs, each with the error that it led to.
 #[derive(Default)]
-pub struct Fallback(Vec<(Source, ComputedCall)>);
+pub struct Fallback(Vec<(Source, Span, Diagnostic)>);
 
 impl Fallback {
     pub fn calls_in(&self, source: &Source) -> OpaqueCalls {
-        OpaqueCalls(
-            self.0.iter().filter(|(own, _)| own.is(source)).map(|(_, call)| call.span).collect(),
-        )
+        let calls = self.0.iter().filter(|(own, ..)| own.is(source));
+        calls.map(|(_, span, error)| (*span, error.clone())).collect()
+    }
+
+    /// Adds the calls in `log` that one of its errors casts suspicion on. Says whether there are any.
+    fn suspect(
+        &mut self,
+        log: &Log,
+        is_suspect: impl Fn(&Diagnostic, &Source, &ComputedCall) -> bool,
+    ) -> bool {
+        let before = self.0.len();
+        for (source, call) in &log.computed_calls {
+            let mut errors = log.diagnostics.iter().filter(|diagnostic| diagnostic.is_error());
+            let error = errors.find(|error| is_suspect(error, source, call));
+            self.0.extend(error.map(|error| (source.clone(), call.span, error.clone())));
+        }
+        self.0.len() > before
+    }
+
+    /// Adds the calls that an error lies around. For too many states it adds the widest draws
+    /// instead, in all the programs, so that a draw which two of them share is treated alike.
+    fn narrow(&mut self, log: &Log) -> bool {
+        let widest = log.computed_calls.iter().map(|(_, call)| call.outcomes).max().unwrap_or(1);
+        self.suspect(log, |error, source, call| match (error.code, error.span) {
+            (Code::StateLimit, _) => call.outcomes > widest.isqrt(),
+            (_, Some(span)) if error.source.as_ref().is_some_and(|own| own.is(source)) => {
+                span.start <= call.span.start && call.span.end <= span.end
+            }
+            _ => false,
+        })
+    }
+
+    /// Adds every call, if an error is one that a known value in place of an opaque one can cause.
+    fn broad(&mut self, log: &Log) -> bool {
+        use Code::{BadIndex, DivisionByZero, MixedTypes, StateLimit, ValueLimit};
+        self.suspect(log, |error, _, call| match error.code {
+            StateLimit => call.outcomes > 1,
+            code => [BadIndex, DivisionByZero, MixedTypes, ValueLimit].contains(&code),
+        })
     }
 }
 
@@ -31,36 +67,18 @@ pub fn with_fallback<T>(
     if let Some(result) = attempt(&fallback, log) {
         return Some(result);
     }
-    let mut culprits = culprits_in(log);
-    for _ in 1..MOST_ATTEMPTS {
-        if culprits.is_empty() {
+    let mut latest = None;
+    // A call that no failed run got to is not yet in a log, so the broad step may have to repeat.
+    for round in 0.. {
+        let failed = latest.as_ref().unwrap_or(&*log);
+        if !(round < NARROW_ATTEMPTS && fallback.narrow(failed) || fallback.broad(failed)) {
             break;
         }
-        fallback.0.append(&mut culprits);
-        let mut later = Log { stats: log.stats.clone(), ..Log::default() };
-        if let Some(result) = attempt(&fallback, &mut later) {
-            *log = later;
+        let later = latest.insert(Log { stats: log.stats.clone(), ..Log::default() });
+        if let Some(result) = attempt(&fallback, later) {
+            *log = std::mem::take(later);
             return Some(result);
         }
-        culprits = culprits_in(&later);
     }
     None
-}
-
-/// The computed calls that an error is about. For too many states those are the draws of all the
-/// programs, so that a draw which two of them share is treated alike in both.
-fn culprits_in(log: &Log) -> Vec<(Source, ComputedCall)> {
-    let is_about = |error: &Diagnostic, source: &Source, call: ComputedCall| {
-        let is_around = error.source.as_ref().is_some_and(|own| own.is(source))
-            && error
-                .span
-                .is_some_and(|span| span.start <= call.span.start && call.span.end <= span.end);
-        is_around || error.code == Code::StateLimit && call.draws
-    };
-    let errors = || log.diagnostics.iter().filter(|diagnostic| diagnostic.is_error());
-    let calls = log.computed_calls.iter();
-    calls
-        .filter(|(source, call)| errors().any(|error| is_about(error, source, *call)))
-        .cloned()
-        .collect()
 }

@@ -29,14 +29,14 @@ use crate::term::{Probability, Vocabulary};
 #[derive(Clone, Copy)]
 pub enum Input<'a> {
     /// One in each source, or the `def` of that name in each.
-    Flip { sources: &'a [Source], entry: Option<&'a str>, set: Set<'a> },
+    Flip { sources: &'a [Source], entry: Option<&'a str>, set: SetArguments<'a> },
     /// Two in one file of rust-gkat's.
     RustGkat(&'a Source),
 }
 
 /// Values for names, each as `NAME=VALUE`.
 #[derive(Clone, Copy)]
-pub struct Set<'a> {
+pub struct SetArguments<'a> {
     pub settings: &'a [String],
     /// How bad it is if no program has the name. In a review it may be meant for another file.
     pub if_unused: Severity,
@@ -110,7 +110,7 @@ impl<'a> Model<'a> {
         model.filter(|_| !log.has_errors())
     }
 
-    /// The logic, apart from what is only read.
+    /// Borrows the logic for queries, beside the parts that nothing changes.
     pub fn split(&mut self) -> (Programs<'_>, &mut Logic<'a>) {
         let Self { values, probabilities, logic, cfg, automaton } = self;
         (Programs { values, probabilities, cfg, automaton }, logic)

@@ -3,13 +3,13 @@
 use super::arguments::{assume, resolve};
 use super::fallback::Fallback;
 use super::frontier::{FRONTIERS, is_crossed};
-use super::{Input, Log, Set, timed};
+use super::{Input, Log, SetArguments, timed};
 use crate::base::budget::{Budget, Limited};
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Code, Diagnostic, quote};
 use crate::base::source::Source;
 use crate::frontend::flip::{self, Flip, Parsed};
 use crate::frontend::gkat;
-use crate::lower::{self, Lowered, Settings, Signature, Unit};
+use crate::lower::{self, Lowered, Overrides, Signature, Unit};
 use crate::syntax::Ast;
 use crate::term::guard::Guard;
 use crate::term::value::Value;
@@ -62,8 +62,9 @@ impl Terms {
                         has_opaque_bound,
                     } = lowered;
                     if let Some(signature) = interface.signature {
-                        diagnostics
-                            .extend(first.as_ref().and_then(|first| signature.against(first)));
+                        diagnostics.extend(
+                            first.as_ref().and_then(|first| changed_parameters(first, &signature)),
+                        );
                         first = Some(signature);
                     }
                     log.add(diagnostics, source);
@@ -102,7 +103,7 @@ impl Terms {
 struct Reader<'a> {
     entry: Option<&'a str>,
     assumptions: &'a [String],
-    set: Set<'a>,
+    set: SetArguments<'a>,
     fallback: &'a Fallback,
     budget: &'a Budget,
 }
@@ -193,7 +194,7 @@ impl Reader<'_> {
     fn lower(
         &self,
         file: Flip,
-        settings: &Settings,
+        settings: &Overrides,
         frontier: Option<usize>,
         vocabulary: &mut Vocabulary,
         log: &mut Log,
@@ -222,6 +223,19 @@ impl Reader<'_> {
             assume(self.assumptions, bindings, &mut vocabulary, self.budget, &mut Log::default())?;
         is_crossed(&program.lowered.system, program.source, vocabulary, assumption, self.budget)
     }
+}
+
+/// A warning if the calls that fit the `first` program's entry would not fit the `second`'s.
+fn changed_parameters(first: &Signature, second: &Signature) -> Option<Diagnostic> {
+    let mut pairs = second.parameters.iter().zip(&first.parameters);
+    let has_moved = pairs.any(|(ours, theirs)| ours != theirs && first.parameters.contains(ours));
+    (has_moved || second.parameters.len() != first.parameters.len()).then(|| {
+        let [ours, theirs] = [second, first].map(|side| quote(&side.parameters.join(", ")));
+        let message =
+            format!("the parameters are `({ours})` here and `({theirs})` in the other program");
+        let help = "they are matched by position, and reports use the other program's names";
+        Diagnostic::warning(Code::ChangedParameters, message, help).at(second.name)
+    })
 }
 
 /// The names that an assumption may use, apart from the opaque ones.

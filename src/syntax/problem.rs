@@ -5,6 +5,7 @@
 use super::{Arithmetic, Builtin, ExprId, Function, Name, Word};
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::rational::Rational;
+use crate::base::source::Span;
 use crate::term::value::Value;
 
 #[derive(Clone, Debug)]
@@ -128,16 +129,18 @@ pub enum Warning {
     LikelyDrawTested(Value),
     /// This draw stays opaque, since the list has opaque items.
     OpaquePopulation(Value),
-    /// This call stays opaque for the error given, or else for what its result would lead to.
-    NotComputed(Option<Box<Problem>>),
+    /// This call stays opaque, since computing it is this error.
+    NotComputed(Box<Problem>),
+    /// This call stays opaque, since its result leads to this error.
+    Withheld(Box<Diagnostic>),
     Inexact,
     RoundedTie {
         tie: Value,
         result: Value,
     },
     LostWrite,
-    /// The opaque call is in a result that the caller drops.
-    DroppedCall(Value),
+    /// This returns the opaque call at that place, and the caller drops the result.
+    DroppedCall(Span),
     /// This call ends the program, which then returns nothing.
     DroppedResult,
     /// This call acts between the reading of the receiver and its use.
@@ -291,7 +294,8 @@ impl Warning {
             Self::FallsThrough => Code::FallsThrough,
             Self::UntrackedDraw(_) => Code::UntrackedDraw,
             Self::LikelyDrawTested(_) => Code::OpaqueDraw,
-            Self::OpaquePopulation(_) | Self::NotComputed(_) | Self::Inexact => Code::NotComputed,
+            Self::OpaquePopulation(_) | Self::Inexact => Code::NotComputed,
+            Self::NotComputed(_) | Self::Withheld(_) => Code::NotComputed,
             Self::RoundedTie { .. } => Code::RoundedTie,
             Self::LostWrite => Code::LostWrite,
             Self::DroppedCall(_) => Code::IdleCall,

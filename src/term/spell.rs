@@ -61,8 +61,8 @@ impl Values {
                 self.write(&mut out, value, Level::Unary);
                 return out;
             }
-            Test::Less(known, subject) if !self.is_opaque(known) => {
-                (subject, if holds { ">" } else { "<=" }, known)
+            Test::Less(known, opaque) if !self.is_opaque(known) => {
+                (opaque, if holds { ">" } else { "<=" }, known)
             }
             Test::Less(left, right) => (left, if holds { "<" } else { ">=" }, right),
             Test::Equal(left, right) => (left, if holds { "==" } else { "!=" }, right),

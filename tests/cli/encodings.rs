@@ -44,12 +44,22 @@ fn other_text_needs_the_name_of_its_encoding() {
             let text = format!("a /* b */\r\n{code}\r\n");
             let bytes = encoded(encoding, &text);
             let json = check(&bytes, &text, &["--format", "json"]).json();
-            let error = &json["diagnostics"][0];
-            assert_eq!([&json["verdict"], &error["code"]], ["error", "encoding"], "{code}: {json}");
-            assert_eq!(error["line"], 2, "{code}");
-            let help = error["help"].as_str().unwrap();
-            assert!(help.contains("--encoding") && help.contains(&name), "{code}: {help}");
             check(&bytes, &text, &["--encoding", &name]).exits(0);
+            // With no UTF-8 in it, the file may as well be Western, and is read so with a warning.
+            let has_utf8 = bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii());
+            let expected = if has_utf8 { "encoding" } else { "assumed-encoding" };
+            let found = json["diagnostics"]
+                .as_array()
+                .unwrap()
+                .iter()
+                .find(|found| found["code"] == expected);
+            let found = found.unwrap_or_else(|| panic!("{code}: {json}"));
+            assert!(json["verdict"] != "equivalent" && found["line"] == 2, "{code}: {json}");
+            let help = found["help"].as_str().unwrap();
+            assert!(
+                help.contains("--encoding") && (!has_utf8 || help.contains(&name)),
+                "{code}: {help}"
+            );
         }
     }
 }
@@ -61,7 +71,7 @@ fn a_word_that_is_utf8_by_chance_is_not_taken_for_it() {
     check(&commented, "say('λ')", &[]).exits(2).says("line 2 depends on its encoding");
     check(&commented, "say('λ')", &["--encoding", "cp936"]).exits(1);
     // In Shift-JIS, all but the first byte of 可能 is UTF-8, and so is all of ﾃｽ.
-    check(encoded(SHIFT_JIS, "// 可能\nsay('ﾃｽ')"), "a", &[]).exits(2).says("shift_jis");
+    check(encoded(SHIFT_JIS, "// 可能 可能\nsay('ﾃｽ')"), "a", &[]).exits(2).says("shift_jis");
     view("lower", encoded(GBK, "say('位')"), &["--encoding", "gbk"])
         .says("read as UTF-8, though it could be GBK");
     assert_eq!(view("lower", "say() // λ", &["--encoding", "gbk"]).stderr, "");
@@ -79,6 +89,10 @@ fn stray_bytes_may_stand_in_comments() {
             .exits(2)
             .says("left.flip:3:9")
             .says("line 3 is not UTF-8");
+    }
+    for comment in [&b"a\x80b"[..], b"\xE4\xB8", b"gr\xF6\xDFe"] {
+        let file = ["say('中文') // ".as_bytes(), comment].concat();
+        assert_eq!(check(file, "say('中文')", &[]).exits(0).stderr, "");
     }
     let gbk = |text| [encoded(GBK, text), vec![0xFF]].concat();
     check(gbk("发送() // "), "发送()", &["--encoding", "gbk"]).exits(0);
@@ -102,7 +116,11 @@ fn western_text_needs_no_name() {
         let ran = check(encoded(WINDOWS_1252, program), program, &[]);
         assert_eq!((ran.status, &ran.stderr[..]), (0, ""), "{program}");
     }
-    let russian = "say('отправить')";
+    for word in ["Füße", "a–b", "5×N", "©Acme", "±x", "m²x"] {
+        let program = format!("say('{word}')");
+        check(encoded(WINDOWS_1252, &program), &program, &[]).exits(0);
+    }
+    let russian = "say('отправить', 'готово')";
     let bytes = encoded(WINDOWS_1251, russian);
     check(&bytes, &bytes, &[]).exits(0).says("was read as Windows-1252");
     check(&bytes, russian, &["--encoding", "windows-1251"]).exits(0);
@@ -154,7 +172,7 @@ fn every_command_that_reads_programs_takes_the_encoding() {
         &["diff-driver", "p.flip", "left.flip", "0", "100644", "right.flip", "0", "100644"],
     ];
     for command in commands {
-        sandbox.run(command).says("error[encoding]");
+        sandbox.run(command).says("encoding]");
         let ran = sandbox.run(&[&command[..1], &["--encoding", "sjis"], &command[1..]].concat());
         assert!(!ran.exits(0).stderr.contains("error"), "{command:?}");
     }

@@ -3,10 +3,16 @@
 mod check;
 mod dist;
 mod encodings;
+mod everyday;
 mod fallbacks;
+mod hints;
 mod input;
+mod layers;
 mod limits;
 mod manual;
+mod real_draws;
+mod runs;
+mod settings;
 mod support;
 mod team;
 mod timing;

@@ -98,6 +98,30 @@ pub fn check(left: impl AsRef<[u8]>, right: impl AsRef<[u8]>, options: &[&str]) 
     sandbox.run(&[&["check", "left.flip", "right.flip"], options].concat())
 }
 
+/// Requires that the two are bisimilar, and that the first gets no warning.
+#[track_caller]
+pub fn same(left: &str, right: &str) {
+    let ran = check(left, right, &[]);
+    assert!(ran.status == 0 && !ran.stderr.contains("left.flip"), "{left}\n{}", ran.transcript());
+}
+
+/// The first error or warning of a program, as JSON.
+#[track_caller]
+pub fn first_diagnostic(program: &str, options: &[&str]) -> Value {
+    let report = check(program, program, &[&["--format", "json"], options].concat()).json();
+    assert!(report["diagnostics"][0].is_object(), "nothing is wrong with {program}");
+    report["diagnostics"][0].clone()
+}
+
+/// Requires that each program has this code first, at this column.
+#[track_caller]
+pub fn diagnosed(cases: &[(&str, &str, usize)]) {
+    for &(program, code, column) in cases {
+        let found = first_diagnostic(program, &["--max-states", "5000"]);
+        assert!(found["code"] == code && found["column"] == column, "{program}\n{found}");
+    }
+}
+
 /// A command on one program, which is `program.flip`.
 pub fn view(command: &str, program: impl AsRef<[u8]>, options: &[&str]) -> Ran {
     Sandbox::new()

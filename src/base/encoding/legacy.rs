@@ -6,19 +6,22 @@ use super::Decoded;
 use super::doubt::{Cause, Doubt, non_ascii};
 use crate::base::source::Span;
 
-/// Reads it as UTF-8 with stray bytes, or else as Windows-1252.
+/// Reads it as UTF-8 with stray bytes, or else as Windows-1252. That reading keeps different bytes
+/// apart, so it is an error only where a part of the file is UTF-8 and one name could have two.
 pub fn decode(bytes: &[u8]) -> Decoded {
     let has_utf8 = bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii());
     let mut fitting = multi_byte_encodings(bytes);
-    if has_utf8 && has_scattered_errors(bytes) {
+    if has_utf8 {
         let (text, strays) = with_strays(bytes);
         let is_pasted = |&span: &Span| {
             neighbours(&text, span).iter().all(char::is_ascii) && is_western(&text, span)
         };
-        if fitting.is_empty() || strays.iter().all(is_pasted) {
+        let is_scattered = has_scattered_errors(bytes);
+        if is_scattered && (fitting.is_empty() || strays.len() == 1) || strays.iter().all(is_pasted)
+        {
             return Decoded { text, doubt: Doubt::new(Cause::Stray(UTF_8), strays) };
         }
-        fitting.push(UTF_8);
+        fitting.extend(is_scattered.then_some(UTF_8));
     }
     let text = windows_1252(bytes);
     let stretches = non_ascii(&text);
@@ -27,7 +30,7 @@ pub fn decode(bytes: &[u8]) -> Decoded {
     } else if fitting.is_empty() {
         Doubt::new(Cause::NotWestern, stretches.filter(|&span| is_foreign_word(&text, span)))
     } else {
-        Doubt::new(Cause::Unknown(fitting), stretches.filter(|&span| !is_western(&text, span)))
+        Doubt::new(Cause::NotWestern, stretches.filter(|&span| !is_western(&text, span)))
     };
     Decoded { text, doubt }
 }
@@ -44,12 +47,15 @@ fn has_scattered_errors(bytes: &[u8]) -> bool {
 
 /// A stray byte was most likely pasted from Windows-1252, and is shown so.
 fn with_strays(bytes: &[u8]) -> (String, Vec<Span>) {
-    let (mut text, mut strays) = (String::new(), Vec::new());
+    let (mut text, mut strays) = (String::new(), Vec::<Span>::new());
     for chunk in bytes.utf8_chunks() {
         text += chunk.valid();
         let start = text.len();
         text += &windows_1252(chunk.invalid());
-        strays.extend((start < text.len()).then(|| Span::new(start..text.len())));
+        match strays.last_mut() {
+            Some(last) if last.end as usize == start => last.end = text.len() as u32,
+            _ => strays.extend((start < text.len()).then(|| Span::new(start..text.len()))),
+        }
     }
     (text, strays)
 }

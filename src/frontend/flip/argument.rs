@@ -6,6 +6,7 @@ use crate::syntax::{Ast, ExprId, StmtKind};
 
 const ASSERT: &str = "assert ";
 const CONST: &str = "const ";
+const SET: &str = "--set ";
 
 pub fn assumption_source(condition: &str) -> Result<Source, Diagnostic> {
     if condition.trim().is_empty() {
@@ -27,15 +28,14 @@ pub fn assumed_condition(ast: &Ast, source: &Source) -> Result<ExprId, Diagnosti
     Err(error.at(Span::new(ASSERT.len()..source.text().len())))
 }
 
-/// `NAME=VALUE`, as a program of one constant.
-pub fn setting_source(setting: &str) -> Source {
-    Source::new("--set", [CONST, setting].concat())
+/// `NAME=VALUE` as a program of one constant, and as errors show it. The offsets are the same.
+pub fn setting_sources(setting: &str) -> [Source; 2] {
+    [CONST, SET].map(|prefix| Source::new("setting", [prefix, setting].concat()))
 }
 
 /// The error for a setting that is no constant, or has a value that is not known.
 pub fn bad_setting(source: &Source) -> Diagnostic {
     let message = "this is not a name with a known value";
     let help = "write it as in a program: --set n=6, --set rate=1/3 or --set 'mode=\"fast\"'";
-    Diagnostic::error(Code::BadSetting, message, help)
-        .at(Span::new(CONST.len()..source.text().len()))
+    Diagnostic::error(Code::BadSetting, message, help).at(Span::new(SET.len()..source.text().len()))
 }

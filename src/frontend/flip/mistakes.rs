@@ -266,6 +266,8 @@ impl Context<'_> {
         {
             let help = "write each arm as `1/2 => { … }`, and `else => { … }` last";
             syntax("this is not an arm of a `choose`", help, self.culprit())
+        } else if self.awaits_colon() {
+            syntax("this `?` has no `:`", "write `c ? a : b`", self.culprit())
         } else if found.text.is_empty() {
             syntax(format!("the file ends after `{before}`"), "complete the statement", last.span)
         } else if found.is_operator() && self.on_a_new_line && self.brackets.is_empty() {
@@ -280,8 +282,6 @@ impl Context<'_> {
                 _ => "write one statement for each, or assign them together: `a, b = 1, 2`",
             };
             syntax("a `,` cannot stand here", help, found.span)
-        } else if self.awaits_colon() {
-            syntax("this `?` has no `:`", "write `c ? a : b`", self.culprit())
         } else if found.text == "{" {
             let help = "a block follows `if`, `else`, `while`, `do`, `for`, `def` or `=>`";
             syntax("this block belongs to no statement", help, found.span)

@@ -21,7 +21,7 @@ pub fn resolve(code: &mut Bytecode, builder: &mut Builder) -> Limited<()> {
         let drops = matches!(code.instructions[pc.next()], Instruction::Pop);
         let is_tail = match drops {
             true => matches!(after_jumps(code, pc.next().next(), builder)?, Instruction::End),
-            false => matches!(after_jumps(code, pc.next(), builder)?, Instruction::Return),
+            false => matches!(after_jumps(code, pc.next(), builder)?, Instruction::Return(_)),
         };
         if is_tail {
             code.instructions[pc] = Instruction::TailCall { procedure, drops };

@@ -14,7 +14,7 @@ use crate::term::value::Value;
 impl Compiler<'_, '_> {
     pub(super) fn action(&mut self, expr: ExprId, span: Span) -> Limited<()> {
         if let Some((procedure, arguments)) = self.lowering.names.call(expr, true) {
-            self.call(procedure, arguments, span)?;
+            self.call(procedure, arguments, self.lowering.span(expr))?;
             self.emit(Instruction::Pop, span);
         } else {
             let (op, operands) = self.lowering.action(expr);
@@ -202,6 +202,6 @@ impl Compiler<'_, '_> {
         }
         self.operands.truncate(below);
         self.emit(Instruction::Call(procedure, self.operands[..].into()), span);
-        Ok(())
+        self.pin_iterators()
     }
 }

@@ -37,43 +37,73 @@ impl Compiler<'_, '_> {
         let (outer, name) = (self.scope.innermost(), each.name.span);
         let (Iterable::Range([_, last]) | Iterable::Collection(last)) = each.source;
         let header = name.to(self.lowering.span(last));
-        let is_range = self.iterable(each.source, header)?;
+        let operands = self.iterable(each.source, header)?;
+        let is_range = operands.is_some();
         let [cursor, source] = [(); 2].map(|()| self.declare_hidden(each.name));
-        self.emit_all([Begin { is_range }, Bind(source), Bind(cursor)], header);
+        let step = (operands == Some(3)).then(|| self.declare_hidden(each.name));
+        self.pin_iterators()?;
+        self.emit(Begin { is_range }, header);
+        self.emit_all(step.into_iter().chain([source, cursor]).map(Bind), header);
         let head = self.here();
-        self.emit_all([Load(cursor), Advance, Load(source), Apply(Op::HasNext, 2)], header);
+        self.emit_all([Load(cursor), Advance, Load(source)], header);
+        self.emit_all(step.map(Load), header);
+        self.emit(Apply(Op::HasNext, operands.unwrap_or(2)), header);
         let exit = self.emit(JumpUnless(head), header);
         let variable = self.declare(each.name, SlotKind::Item);
         self.emit_all([Load(cursor), Load(source), Apply(Op::Item, 2), Bind(variable)], name);
+        let around = self.iterators.len();
+        if !self.is_known(each.source)? {
+            self.iterators.push(source);
+        }
         let breaks = self.loop_body(&each.body, labels)?;
-        self.emit_all([Load(cursor), Apply(Op::Successor, 1), Bind(cursor)], name);
+        self.iterators.truncate(around);
+        let step = step.map_or(Instruction::Push(Computed::Value(Value::ONE)), Load);
+        self.emit_all([Load(cursor), step, Apply(Op::Successor, 2), Bind(cursor)], name);
         self.jump(head, name);
         breaks.into_iter().chain([exit]).for_each(|exit| self.land(exit));
         self.leave_scope(outer);
         Ok(())
     }
 
-    /// Pushes the operands of [`Instruction::Begin`], and says whether they are those of a range.
-    fn iterable(&mut self, iterable: Iterable, header: Span) -> Limited<bool> {
-        let (first, last, is_range) = match iterable {
-            Iterable::Range([first, end]) => (Some(first), end, true),
-            Iterable::Collection(collection) => match self.arguments_of_range(collection) {
-                Some(&[end]) => (None, end, true),
-                Some(&[first, end]) => (Some(first), end, true),
-                _ => (None, collection, false),
-            },
-        };
-        match first {
-            Some(first) => self.apply(Op::Bound, &[first], self.lowering.span(first))?,
-            None => _ = self.emit(Instruction::Push(Computed::Value(Value::ZERO)), header),
+    /// Keeps the iterators of the loops around the next instruction live there.
+    pub(super) fn pin_iterators(&mut self) -> Limited<()> {
+        let here = self.here();
+        self.code.pinned.extend(self.iterators.iter().map(|&source| (here, source)));
+        self.lowering.builder.budget.spend(self.iterators.len())
+    }
+
+    /// Whether it is known by its form.
+    fn is_known(&mut self, iterable: Iterable) -> Limited<bool> {
+        let mut operands = self.bounds(iterable);
+        if let (Iterable::Collection(collection), []) = (iterable, &operands[..]) {
+            operands.push(collection);
         }
-        self.operands.push(Use::Value);
-        match is_range {
-            true => self.apply(Op::Bound, &[last], self.lowering.span(last))?,
-            false => self.held_collection(last)?,
+        for operand in operands {
+            let computed = self.lowering.evaluate(operand)?;
+            let values = &self.lowering.builder.vocabulary.values;
+            if !matches!(computed, Some(Computed::Value(value)) if !values.is_opaque(value)) {
+                return Ok(false);
+            }
         }
-        self.operands.clear();
-        Ok(is_range)
+        Ok(true)
+    }
+
+    /// Pushes the operands of [`Instruction::Begin`], and counts them if they are those of a range.
+    fn iterable(&mut self, iterable: Iterable, header: Span) -> Limited<Option<usize>> {
+        let bounds = self.bounds(iterable);
+        if bounds.len() < 2 {
+            self.emit(Instruction::Push(Computed::Value(Value::ZERO)), header);
+            self.operands.push(Use::Value);
+        }
+        for &bound in &bounds {
+            self.apply(Op::Bound, &[bound], self.lowering.span(bound))?;
+            self.operands.push(Use::Value);
+        }
+        if let (Iterable::Collection(collection), []) = (iterable, &bounds[..]) {
+            self.held_collection(collection)?;
+        }
+        let count = std::mem::take(&mut self.operands).len();
+        Ok((!bounds.is_empty()).then_some(count))
     }
 
     /// A list that is written out may hold draws. In any other collection they are part of its name.
@@ -84,9 +114,17 @@ impl Compiler<'_, '_> {
         }
     }
 
-    /// A loop over `range(…)` counts, and makes no list.
-    fn arguments_of_range(&self, expr: ExprId) -> Option<&[ExprId]> {
-        let ExprKind::Call(parts) = self.lowering.kind(expr) else { return None };
-        (self.lowering.names.function(parts[0]) == Some(Function::Range)).then(|| &parts[1..])
+    /// Those of `lo..hi` or of `range(…)`, over which a loop counts with no list. Else there are none.
+    fn bounds(&self, iterable: Iterable) -> Vec<ExprId> {
+        let is_range = |callee| self.lowering.names.function(callee) == Some(Function::Range);
+        match iterable {
+            Iterable::Range(bounds) => bounds.to_vec(),
+            Iterable::Collection(collection) => match self.lowering.kind(collection) {
+                ExprKind::Call(parts) if parts.len() <= 4 && is_range(parts[0]) => {
+                    parts[1..].to_vec()
+                }
+                _ => Vec::new(),
+            },
+        }
     }
 }

@@ -11,7 +11,7 @@ mod writes;
 
 use self::jumps::Jumps;
 use self::scope::{Scope, SlotKind};
-use super::bytecode::{Bytecode, Instruction, Pc, Use};
+use super::bytecode::{Bytecode, Instruction, Pc, Slot, Use};
 use super::evaluate::Lowering;
 use super::operate::Op;
 use crate::base::arena::{Arena, Id};
@@ -33,6 +33,7 @@ pub fn compile(lowering: &mut Lowering) -> Limited<Bytecode> {
         jumps: Jumps::default(),
         operands: Vec::new(),
         parameter_writes: Vec::new(),
+        iterators: Vec::new(),
         may_accept: Arena::default(),
         has_real_draws: (0..ast.words.len()).map(Word::new).any(is_real_draw),
     };
@@ -55,6 +56,8 @@ struct Compiler<'l, 'a> {
     /// The operands that are on the stack here, lowest first.
     operands: Vec<Use>,
     parameter_writes: Vec<Pc>,
+    /// The source of each `for … in` around this place that may be opaque.
+    iterators: Vec<Slot>,
     /// [`Term::may_accept`], for the terms so far.
     may_accept: Arena<TermId, bool>,
     /// Whether the file names `random` at all. If not, no value needs an [`Instruction::Hold`].
@@ -137,7 +140,7 @@ impl Compiler<'_, '_> {
             }
             StmtKind::Return(Some(value)) => {
                 self.value_or_result(*value)?;
-                self.emit(Instruction::Return, span);
+                self.emit(Instruction::Return(self.lowering.opaque_call(*value)), span);
             }
             StmtKind::Return(None) => _ = self.emit(Instruction::End, span),
             StmtKind::Break(label) => self.leave_loop(*label, true, span),

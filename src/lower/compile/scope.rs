@@ -11,11 +11,11 @@ use crate::syntax::{Name, NameProblem, Taken, Word};
 #[derive(Default)]
 pub struct Scope {
     innermost: Option<Slot>,
-    declarations: Arena<Slot, Declaration>,
+    declarations: Arena<Slot, SlotInfo>,
     visible: FxHashMap<Word, Slot>,
 }
 
-struct Declaration {
+struct SlotInfo {
     /// The scope that it was made in.
     outer: Option<Slot>,
     /// What its name meant there.
@@ -76,7 +76,7 @@ impl Compiler<'_, '_> {
         let slot = self.code.variables.push(name);
         let (outer, shadows) =
             (self.scope.innermost.replace(slot), self.scope.visible.get(&name.word).copied());
-        self.scope.declarations.push(Declaration { outer, shadows, kind: SlotKind::Variable })
+        self.scope.declarations.push(SlotInfo { outer, shadows, kind: SlotKind::Variable })
     }
 
     pub(super) fn leave_scope(&mut self, outer: Option<Slot>) {

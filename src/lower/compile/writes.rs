@@ -5,8 +5,9 @@ use rustc_hash::FxHashSet;
 use crate::base::budget::{Budget, Limited};
 use crate::lower::bytecode::{Bytecode, Instruction, Pc, Slot};
 
-/// A list may be changed for the caller's sake in a loop that also reads it, so one way out with
-/// no read is enough there. Any other assignment is lost only if nothing can read it.
+/// An assignment to a whole parameter is lost if nothing can read it afterwards. One to an element
+/// is lost if the procedure can return with no further read: a shuffle reads its list in each round,
+/// but its last swap was meant for the caller.
 pub fn mark_lost(code: &mut Bytecode, writes: &[Pc], budget: &Budget) -> Limited<()> {
     for &pc in writes {
         let Instruction::Update(update) = &code.instructions[pc] else { continue };

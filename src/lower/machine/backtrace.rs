@@ -9,6 +9,8 @@ use crate::syntax::Circumstances;
 
 /// How far back from an error to look for what its expression read, in instructions.
 const LOOK_BACK: usize = 200;
+/// The innermost calls are enough to find the way.
+const MOST_CALLS: usize = 200;
 
 id!(
     /// A list of calls. It is no part of a configuration, which keeps that of its first arrival.
@@ -81,7 +83,7 @@ impl Machine<'_, '_> {
             }
         }
         let calls =
-            self.backtraces.calls(self.backtrace).take(LOOK_BACK).map(|call| code.spans[call]);
+            self.backtraces.calls(self.backtrace).take(MOST_CALLS).map(|call| code.spans[call]);
         Circumstances { variables, calls: calls.collect() }
     }
 }

@@ -5,6 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Machine;
 use super::configuration::Packed;
 use crate::base::arena::{Arena, Id};
+use crate::base::graph::Adjacency;
 use crate::base::source::Span;
 use crate::lower::bytecode::{Bytecode, Instruction, Pc, Slot};
 use crate::lower::operate::Op;
@@ -14,8 +15,13 @@ use crate::term::value::Value;
 
 /// Configurations looked at, spread evenly over all of them.
 const SAMPLE: usize = 1000;
-/// Callers looked at for each.
-const DEEPEST: usize = 200;
+/// Callers looked at for each, and variables for each of those.
+const MOST_CALLERS: usize = 200;
+const MOST_VARIABLES: usize = 1000;
+/// How far back along a run to look for a configuration that it repeats.
+const LONGEST_ROUND: usize = 16_000;
+/// How far to follow a value on the stack, in instructions.
+const LOOK_AHEAD: usize = 1000;
 
 impl Machine<'_, '_> {
     /// What there is too much of, and where.
@@ -25,8 +31,9 @@ impl Machine<'_, '_> {
         let mut stacks = FxHashSet::default();
         let mut outermost_call = None;
         for unknown in (0..paused.len()).step_by(paused.len() / SAMPLE + 1).map(Unknown::new) {
-            let call_stack = || self.configurations.call_stack(unknown).take(DEEPEST);
-            for (slot, value) in call_stack().flat_map(|packed| self.variables(packed).take(SAMPLE))
+            let call_stack = || self.configurations.call_stack(unknown).take(MOST_CALLERS);
+            for (slot, value) in
+                call_stack().flat_map(|packed| self.variables(packed).take(MOST_VARIABLES))
             {
                 values.entry(slot).or_default().insert(value);
             }
@@ -37,16 +44,15 @@ impl Machine<'_, '_> {
         }
 
         let growing = self.still_growing();
-        let unbounded = growing.iter().filter(|&&slot| is_never_tested(code, slot)).count();
+        let is_unbounded =
+            || self.round(&growing).is_some_and(|pc| are_never_tested(code, &growing, pc));
         let variable = values
             .iter()
             .map(|(&slot, values)| (growing.contains(&slot), values.len(), slot))
             .max();
         let here = || code.spans[Packed(&paused[self.expanding]).pc()];
         match (variable, outermost_call) {
-            (Some((true, _, slot)), _)
-                if unbounded == growing.len() && self.comes_round(&growing) =>
-            {
+            (Some((true, _, slot)), _) if is_unbounded() => {
                 Some((Excess::UnboundedVariable, code.variables[slot].span))
             }
             (Some((_, count, slot)), _) if count >= stacks.len().max(2) => {
@@ -83,16 +89,18 @@ impl Machine<'_, '_> {
         grew_late.ids().filter(|&slot| grew_late[slot]).collect()
     }
 
-    /// Whether the run to the last configuration has passed one twice, but for the `growing`
+    /// Where the run to the last configuration has passed one twice, but for the `growing`
     /// variables. If nothing tests those, it can go the same way round for ever.
-    fn comes_round(&self, growing: &[Slot]) -> bool {
+    fn round(&self, growing: &[Slot]) -> Option<Pc> {
         let rest = |unknown: Unknown| {
-            let call_stack = self.configurations.call_stack(unknown).take(DEEPEST);
+            let call_stack = self.configurations.call_stack(unknown).take(MOST_CALLERS);
             let each = call_stack.map(|packed| {
                 let mut slots = self.configurations.live.at(packed.pc());
-                let values = packed
-                    .values()
-                    .filter(|_| slots.next().is_none_or(|slot| !growing.contains(&slot)));
+                // An opaque operand is the name of an action, which may show a growing variable.
+                let values = packed.values().filter(|&value| match slots.next() {
+                    Some(slot) => !growing.contains(&slot),
+                    None => !self.builder.vocabulary.values.is_opaque(value),
+                });
                 (packed.pc(), values.collect::<Vec<_>>())
             });
             each.collect::<Vec<_>>()
@@ -100,9 +108,9 @@ impl Machine<'_, '_> {
         let mut seen = FxHashSet::default();
         let earlier =
             |&unknown: &Unknown| Some(self.unknowns[unknown].from).filter(|&from| from < unknown);
-        std::iter::successors(Some(self.expanding), earlier)
-            .take(16 * SAMPLE)
-            .any(|unknown| !seen.insert(rest(unknown)))
+        let mut run = std::iter::successors(Some(self.expanding), earlier).take(LONGEST_ROUND);
+        let repeated = run.find(|&unknown| !seen.insert(rest(unknown)))?;
+        Some(Packed(&self.configurations.paused[repeated]).pc())
     }
 
     fn variables(&self, packed: Packed) -> impl Iterator<Item = (Slot, Value)> {
@@ -110,47 +118,70 @@ impl Machine<'_, '_> {
     }
 }
 
-/// Whether each value that is read from `slot` is only shown, or grown and put back.
-fn is_never_tested(code: &Bytecode, slot: Slot) -> bool {
+/// Whether no run that comes back to `round` can have depended on the `growing` variables.
+fn are_never_tested(code: &Bytecode, growing: &[Slot], round: Pc) -> bool {
+    let instructions = &code.instructions;
+    // All returns lead to one more vertex, and that to the instruction after every call.
+    let returned = instructions.next_id();
+    let edges = instructions.iter().flat_map(|(pc, instruction)| {
+        let (enters, resumes) = match *instruction {
+            Instruction::Call(procedure, _) => {
+                (Some(code.procedures[procedure].0), Some((pc.next(), returned)))
+            }
+            Instruction::TailCall { procedure, .. } => (Some(code.procedures[procedure].0), None),
+            Instruction::Return(_) | Instruction::End
+                if code.procedures.values().nth(1).is_some_and(|first| first.0 <= pc) =>
+            {
+                (Some(returned), None)
+            }
+            _ => (None, None),
+        };
+        code.successors(pc).chain(enters).map(move |next| (next, pc)).chain(resumes)
+    });
+    let predecessors = Adjacency::<Pc, Pc>::new(instructions.len() + 1, edges);
+    let (mut open, mut seen) = (vec![round], FxHashSet::default());
+    while let Some(pc) = open.pop() {
+        open.extend(predecessors[pc].iter().filter(|&&earlier| seen.insert(earlier)));
+    }
+    seen.into_iter().filter(|&pc| pc != returned).all(|pc| {
+        !matches!(instructions[pc], Instruction::Load(slot) if growing.contains(&slot))
+            || is_only_passed_on(code, growing, pc)
+    })
+}
+
+/// Whether the value loaded at `load` is only shown, or grown and put in one of `growing`.
+fn is_only_passed_on(code: &Bytecode, growing: &[Slot], load: Pc) -> bool {
     use Arithmetic::{Add, Divide, Multiply, Power, ShiftLeft, Subtract};
-    let is_harmless = |load: Pc| {
-        let later = code.instructions.values().skip(load.index()).take(SAMPLE);
-        let verdict = later.filter_map(|instruction| match instruction {
-            Instruction::Load(_) | Instruction::Push(_) | Instruction::Hold(_) => None,
-            Instruction::Apply(
-                Op::Arithmetic(Add | Subtract | Multiply | Divide | Power | ShiftLeft),
-                _,
-            ) => None,
+    let grows = |op| [Add, Subtract, Multiply, Divide, Power, ShiftLeft].contains(&op);
+    let mut above = 0;
+    for instruction in code.instructions.values().skip(load.next().index()).take(LOOK_AHEAD) {
+        above = match *instruction {
+            Instruction::Load(_) | Instruction::Push(_) => above + 1,
+            Instruction::Hold(_) => above,
+            Instruction::Apply(_, count) if count <= above => above + 1 - count,
+            Instruction::Apply(Op::Arithmetic(op), _) if grows(op) => 0,
             Instruction::Apply(
                 Op::List | Op::Negate | Op::Action | Op::CallAction | Op::Assign(_),
                 _,
-            ) => None,
-            Instruction::Act | Instruction::Return => Some(true),
-            Instruction::Store(target) => Some(*target == slot),
-            Instruction::Update(update) => Some(
-                update.slot == slot
-                    && matches!(
-                        update.op,
-                        None | Some(Add | Subtract | Multiply | Divide | Power | ShiftLeft)
-                    ),
-            ),
-            Instruction::TailCall { procedure, .. } => {
-                Some(code.procedures[*procedure].1 == [slot])
+            ) => 0,
+            Instruction::Act | Instruction::Return(_) => return true,
+            Instruction::Store(slot) => return growing.contains(&slot),
+            Instruction::Update(ref update) => {
+                return growing.contains(&update.slot) && update.op.is_none_or(grows);
             }
-            _ => Some(false),
-        });
-        { verdict }.next() == Some(true)
-    };
-    let mut loads = code
-        .instructions
-        .iter()
-        .filter(|(_, instruction)| matches!(instruction, Instruction::Load(read) if *read == slot));
-    loads.all(|(load, _)| is_harmless(load))
+            Instruction::TailCall { procedure, .. } => {
+                let mut parameters = code.procedures[procedure].1.iter().rev();
+                return parameters.nth(above).is_some_and(|slot| growing.contains(slot));
+            }
+            _ => return false,
+        };
+    }
+    false
 }
 
 /// The variable that the value made at `pc` is meant for, if any.
 pub fn assigned_variable(code: &Bytecode, pc: Pc) -> Option<Name> {
-    let mut later = code.instructions.iter().skip(pc.index()).take(SAMPLE);
+    let mut later = code.instructions.iter().skip(pc.index()).take(LOOK_AHEAD);
     let (at, slot) = later.find_map(|(at, instruction)| match instruction {
         Instruction::Store(slot) => Some((at, *slot)),
         Instruction::Update(update) => Some((at, update.slot)),

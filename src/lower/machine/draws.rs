@@ -8,7 +8,7 @@ use super::execute::Effect;
 use crate::base::arena::{Id, Interner, id};
 use crate::base::rational::Rational;
 use crate::base::source::Span;
-use crate::lower::operate::{Operated, Split};
+use crate::lower::operate::{DrawSplit, Operated};
 use crate::term::value::Value;
 use crate::term::{Draw, TermId, Unknown};
 
@@ -20,7 +20,7 @@ pub struct Draws {
     /// Where each is made, and how many that were made there are still live then.
     sites: Interner<DrawId, (Span, usize)>,
     /// The equations that split a draw, with the term for each cell.
-    pub splits: FxHashMap<Unknown, (Split, Vec<TermId>)>,
+    pub splits: FxHashMap<Unknown, (DrawSplit, Vec<TermId>)>,
     /// The equations that may act while a draw is live.
     pub acting: Vec<Unknown>,
 }
@@ -66,7 +66,7 @@ impl Machine<'_, '_> {
     }
 
     /// The coins that pick a cell, each followed by the run in that cell.
-    pub(super) fn split(&mut self, split: Split, span: Span) -> Operated<TermId> {
+    pub(super) fn split(&mut self, split: DrawSplit, span: Span) -> Operated<TermId> {
         self.branches += split.bounds.len();
         self.admit()?;
         let mut arms = Vec::new();

@@ -3,11 +3,11 @@
 use smallvec::SmallVec;
 
 use super::Machine;
-use super::configuration::Configuration;
+use super::configuration::{Configuration, Packed};
 use crate::base::source::Span;
 use crate::lower::builder::{Builder, Computed};
 use crate::lower::bytecode::{Instruction, Procedure, Update};
-use crate::lower::operate::{Op, Operated, Split, fault};
+use crate::lower::operate::{DrawSplit, Op, Operated, fault};
 use crate::lower::plain::arm_number;
 use crate::syntax::{Builtin, Comparison, NameProblem, ValueProblem, Warning};
 use crate::term::guard::Guard;
@@ -32,13 +32,13 @@ pub enum Effect {
     /// The run goes on with each outcome pushed.
     Chose(Computed, Option<Fact>),
     /// Nothing: it is to be run again in each cell.
-    Split(Box<Split>),
+    Split(Box<DrawSplit>),
     Ended(TermId),
 }
 
 impl Machine<'_, '_> {
-    /// Runs one instruction. Unless `may_show`, one that acts or chooses is left undone.
-    pub(super) fn execute(&mut self, may_show: bool) -> Operated<Effect> {
+    /// Runs one instruction. Unless it `may_act`, an action or a choice is left undone.
+    pub(super) fn execute(&mut self, may_act: bool) -> Operated<Effect> {
         let Self { builder, code, now, .. } = self;
         let (pc, span) = (now.pc, code.spans[now.pc]);
         let is_opaque = |value| builder.vocabulary.values.is_opaque(value);
@@ -48,18 +48,19 @@ impl Machine<'_, '_> {
                 now.stack.push(value);
                 Effect::Silent
             }
-            Instruction::Push(_) | Instruction::Run(_) | Instruction::Act if !may_show => {
+            Instruction::Push(_) | Instruction::Run(_) | Instruction::Act if !may_act => {
                 return Ok(Effect::Pause);
             }
             &Instruction::Push(computed) => Effect::Chose(computed, None),
             &Instruction::Run(term) => Effect::Did(term),
             &Instruction::Halt(term) => return Ok(Effect::Ended(term)),
             Instruction::Act => act(builder, now.pop(), span),
-            &Instruction::Apply(op, count) => match apply(builder, now, op, count, may_show, span)?
-            {
-                Effect::Pause => return Ok(Effect::Pause),
-                effect => effect,
-            },
+            &Instruction::Apply(op, count) => {
+                match apply(builder, now, op, count, may_act, span)? {
+                    Effect::Pause => return Ok(Effect::Pause),
+                    effect => effect,
+                }
+            }
             Instruction::Pop => {
                 now.pop();
                 Effect::Silent
@@ -85,7 +86,7 @@ impl Machine<'_, '_> {
                 now.slots[slot] = now.pop();
                 Effect::Silent
             }
-            Instruction::Update(update) if !may_show && is_opaque(now.slots[update.slot]) => {
+            Instruction::Update(update) if !may_act && is_opaque(now.slots[update.slot]) => {
                 return Ok(Effect::Pause);
             }
             Instruction::Update(update) => assign(builder, now, update, span)?,
@@ -93,18 +94,18 @@ impl Machine<'_, '_> {
                 if builder.holds_a_draw(now.top())
                     && !target.is_some_and(|slot| is_opaque(now.slots[slot])) =>
             {
-                return if may_show { self.hold(span) } else { Ok(Effect::Pause) };
+                return if may_act { self.hold(span) } else { Ok(Effect::Pause) };
             }
             Instruction::Hold(_) => Effect::Silent,
             &Instruction::Begin { is_range } => {
-                match builder.opaque_collection([now.stack[0], now.stack[1]], is_range)? {
-                    Some(_) if !may_show => return Ok(Effect::Pause),
+                match builder.opaque_collection(&now.stack, is_range)? {
+                    Some(_) if !may_act => return Ok(Effect::Pause),
                     Some(collection) => self.begin(collection, span),
                     None => Effect::Silent,
                 }
             }
             Instruction::Advance if !is_opaque(now.top()) => Effect::Silent,
-            Instruction::Advance if !may_show => return Ok(Effect::Pause),
+            Instruction::Advance if !may_act => return Ok(Effect::Pause),
             Instruction::Advance => {
                 let action = builder.advance(now.top());
                 act(builder, action, span)
@@ -132,11 +133,11 @@ impl Machine<'_, '_> {
             &Instruction::TailCall { procedure, drops } => {
                 return self.call(procedure, Some(drops));
             }
-            Instruction::Return => {
+            &Instruction::Return(call) => {
                 let value = now.pop();
-                return self.give_back(value, span);
+                return self.give_back(value, call, span);
             }
-            Instruction::End => return self.give_back(Value::NOTHING, span),
+            Instruction::End => return self.give_back(Value::NOTHING, None, span),
         };
         self.now.pc = next;
         Ok(effect)
@@ -183,10 +184,16 @@ impl Machine<'_, '_> {
         Ok(Effect::BackEdge)
     }
 
-    fn give_back(&mut self, result: Value, span: Span) -> Operated<Effect> {
+    /// `call` is an opaque call in the `result`.
+    fn give_back(&mut self, result: Value, call: Option<Span>, span: Span) -> Operated<Effect> {
         let Self { builder, code, now, configurations, backtraces, .. } = self;
         let value = if now.drops { Value::NOTHING } else { result };
-        let has_call = now.drops && warn_of_dropped_call(builder, result, span);
+        let resumes_at = now.caller.map(|frame| Packed(&configurations.frames[frame]).pc());
+        let is_popped =
+            resumes_at.is_some_and(|pc| matches!(code.instructions[pc], Instruction::Pop));
+        if let Some(call) = call.filter(|_| now.drops || is_popped) {
+            builder.report(Warning::DroppedCall(call), span);
+        }
         let Some(frame) = now.caller else {
             if value != Value::NOTHING {
                 let ending = Term::Return(builder.nameable(value)?);
@@ -200,7 +207,7 @@ impl Machine<'_, '_> {
                 matches!(code.instructions[call], Instruction::TailCall { drops: true, .. })
             };
             if let Some(call) =
-                backtraces.calls(self.backtrace).filter(drops).last().filter(|_| !has_call)
+                backtraces.calls(self.backtrace).filter(drops).last().filter(|_| call.is_none())
             {
                 builder.report(Warning::DroppedResult, code.spans[call]);
             }
@@ -208,9 +215,6 @@ impl Machine<'_, '_> {
         };
         self.backtrace = backtraces.after_return(code, self.backtrace);
         now.unpack(&configurations.frames[frame], &configurations.live);
-        if matches!(code.instructions[now.pc], Instruction::Pop) {
-            warn_of_dropped_call(builder, value, span);
-        }
         now.stack.push(value);
         Ok(Effect::Silent)
     }
@@ -221,12 +225,12 @@ fn apply(
     now: &mut Configuration,
     op: Op,
     count: usize,
-    may_show: bool,
+    may_act: bool,
     span: Span,
 ) -> Operated<Effect> {
     let base = now.stack.len() - count;
     let operands = &now.stack[base..];
-    if !may_show && builder.would_draw(op, operands, span)? {
+    if !may_act && builder.would_draw(op, operands, span)? {
         return Ok(Effect::Pause);
     }
     let computed = builder.operate(op, operands, span)?;
@@ -241,7 +245,7 @@ fn apply(
             Effect::Compared(Comparison::Less, [cursor, end])
         }
         (_, Computed::Value(_), _) => Effect::Silent,
-        _ if !may_show => return Ok(Effect::Pause),
+        _ if !may_act => return Ok(Effect::Pause),
         (Op::Builtin(Builtin::Uniform), _, &[low, high])
             if builder.named_bounds.contains(&span) =>
         {
@@ -262,13 +266,6 @@ fn act(builder: &mut Builder, action: Value, span: Span) -> Effect {
 
 fn read(content: Value) -> Operated<Value> {
     if content == Value::NOTHING { fault(NameProblem::Uninitialised) } else { Ok(content) }
-}
-
-/// `return send(x)`, in a procedure that is called as a statement. Says whether it is so.
-fn warn_of_dropped_call(builder: &mut Builder, result: Value, span: Span) -> bool {
-    let values = &builder.vocabulary.values;
-    let call = values.opaque_parts(result).find(|&part| matches!(values.data(part), Data::Call(_)));
-    call.inspect(|&call| builder.report(Warning::DroppedCall(call), span)).is_some()
 }
 
 /// Changes a variable, or acts on what it stands for.

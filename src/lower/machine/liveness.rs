@@ -26,10 +26,14 @@ impl Liveness {
             instructions.ids().flat_map(|pc| code.successors(pc).map(move |next| (next, pc)));
         let predecessors = Adjacency::<Pc, Pc>::new(instructions.len(), edges);
         let groups = code.variables.len().div_ceil(64);
-        let reads = instructions
-            .iter()
-            .filter_map(|(pc, instruction)| Some((bit_of(instruction.reads()?).0, pc)));
-        let reads = Adjacency::<Group, Pc>::new(groups, reads);
+        let reads =
+            instructions.iter().filter_map(|(pc, instruction)| Some((pc, instruction.reads()?)));
+        let mut reads_of = Arena::<Group, Vec<(Pc, u64)>>::filled(Vec::new(), groups);
+        for (pc, (group, bit)) in
+            reads.chain(code.pinned.iter().copied()).map(|(pc, slot)| (pc, bit_of(slot)))
+        {
+            reads_of[group].push((pc, bit));
+        }
 
         let mut live = Self(Arena::filled(SmallVec::new(), instructions.len()));
         for group in (0..groups).map(Group::new) {
@@ -40,10 +44,8 @@ impl Liveness {
                     .filter(|&(of, _)| of == group)
                     .fold(0, |all, (_, bit)| all | bit)
             };
-            let mut sweep = BinaryHeap::from(reads[group].to_vec());
-            sweep
-                .iter()
-                .for_each(|&pc| _ = live.add(pc, group, bits(instructions[pc].reads().as_slice())));
+            let reads = reads_of[group].iter().filter(|&&(pc, bit)| live.add(pc, group, bit));
+            let mut sweep: BinaryHeap<Pc> = reads.map(|&(pc, _)| pc).collect();
             // What comes round a loop waits for the sweep to end, and the outermost loop goes first,
             // so that all the variables pass through nested loops together.
             let mut loop_ends = BinaryHeap::new();

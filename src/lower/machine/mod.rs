@@ -255,16 +255,17 @@ impl Machine<'_, '_> {
         Ok(self.unknowns[unknown].itself)
     }
 
-    /// States that are not stored count for less, since one program has a few for each that is.
+    /// Back edges and branches are work too. They count for less than stored configurations, since
+    /// an ordinary program has a few of them for each of those.
     fn admit(&self) -> Limited<()> {
         self.builder
             .budget
             .admit_states(self.unknowns.len().max(self.back_edges / 2).max(self.branches / 4))
     }
 
-    fn step(&mut self, may_show: bool) -> Limited<Effect> {
+    fn step(&mut self, may_act: bool) -> Limited<Effect> {
         let pc = self.now.pc;
-        match self.execute(may_show) {
+        match self.execute(may_act) {
             Ok(effect) => Ok(effect),
             Err(Refusal::Split(split)) => Ok(Effect::Split(split)),
             Err(refusal) => self.refused(refusal, pc).map(Effect::Ended),

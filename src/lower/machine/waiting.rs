@@ -1,9 +1,9 @@
 //! Operands that wait on the stack while a call to their right acts.
 //!
 //! An opaque operand is only a name, which after an action stands for the new value, though it was
-//! read before. So a waiting value is an error. A path that is called or assigned to is a place, and
-//! is an error only if the action assigns to a part of it. Since any other action might as well, a
-//! receiver gets a warning.
+//! read before. So a waiting value is an error. What is called or assigned to is a place, and for it
+//! only the receiver is a value: `q` in `q.send(…)`. One with a field or an index is an error as
+//! well. A plain name is an error if the action assigns to it, and else gets a warning.
 
 use super::Machine;
 use super::configuration::{Frame, Packed};
@@ -33,29 +33,29 @@ impl Machine<'_, '_> {
             let (call, operands) = self.operands(frame);
             for (usage, operand) in Vec::from_iter(operands) {
                 let values = &self.builder.vocabulary.values;
-                let place = prefixes(values, operand);
-                // The length of the longest path whose value decides which place this is.
-                let (deciding, has_receiver) = match usage {
-                    Use::Callee if values.is_path(operand) => (place.len(), place.len() > 1),
-                    Use::Target(further) if values.is_path(operand) => {
-                        (place.len() + further - 1, place.len() + further > 1)
-                    }
-                    _ => return Some((ValueProblem::StaleOperand(operand), call)),
+                let stale = Some((ValueProblem::StaleOperand(operand), call));
+                let receiver = match (usage, values.data(operand)) {
+                    _ if !values.is_path(operand) => return stale,
+                    (
+                        Use::Callee | Use::Target(0),
+                        Data::Field(object, _) | Data::Index(object, _),
+                    ) if !is_item(values, operand) => Some(object),
+                    (Use::Callee | Use::Target(0), _) => None,
+                    (Use::Target(1), _) => Some(operand),
+                    _ => return stale,
                 };
-                let moves_it = |&action: &Value| match values.data(action) {
-                    Data::Assign(target, _) => {
-                        let target = prefixes(values, target);
-                        target.len() <= deciding
-                            && target.iter().zip(&place).all(|(&a, &b)| may_alias(values, a, b))
-                    }
-                    _ => false,
+                let is_compound = receiver.is_some_and(|receiver| {
+                    matches!(values.data(receiver), Data::Field(..) | Data::Index(..))
+                        && !is_item(values, receiver)
+                });
+                let replaces_it = |&action: &Value| {
+                    matches!(values.data(action), Data::Assign(target, _)
+                        if Some(target) == receiver || target == operand && usage == Use::Callee)
                 };
-                if actions.iter().any(moves_it) {
-                    return Some((ValueProblem::StaleOperand(operand), call));
+                if is_compound || actions.iter().any(replaces_it) {
+                    return stale;
                 }
-                if has_receiver {
-                    let receiver =
-                        place[place.len().min(deciding - usize::from(usage == Use::Callee)) - 1];
+                if let Some(receiver) = receiver.filter(|&receiver| !is_item(values, receiver)) {
                     self.builder.report(Warning::LateReceiver(receiver), self.code.spans[call]);
                 }
             }
@@ -83,24 +83,7 @@ impl Machine<'_, '_> {
     }
 }
 
-/// `a`, `a.b` and `a.b[0]`, for `a.b[0]`.
-fn prefixes(values: &Values, place: Value) -> Vec<Value> {
-    let object = |&part: &Value| match values.data(part) {
-        Data::Field(object, _) | Data::Index(object, _) => Some(object),
-        _ => None,
-    };
-    let mut prefixes: Vec<Value> = std::iter::successors(Some(place), object).collect();
-    prefixes.reverse();
-    prefixes
-}
-
-/// Whether two places may be one, if the objects that they are parts of are.
-fn may_alias(values: &Values, a: Value, b: Value) -> bool {
-    match (values.data(a), values.data(b)) {
-        (Data::Field(_, a), Data::Field(_, b)) => a == b,
-        (Data::Index(_, a), Data::Index(_, b)) => {
-            a == b || values.is_opaque(a) || values.is_opaque(b)
-        }
-        _ => a == b,
-    }
+/// Whether `value` is the variable of a loop, which is local: only an assignment changes it.
+fn is_item(values: &Values, value: Value) -> bool {
+    matches!(values.data(value), Data::Field(object, _) if matches!(values.data(object), Data::Iterator(_)))
 }

@@ -48,7 +48,19 @@ impl Builder<'_> {
     }
 
     /// `item in collection`
-    pub(super) fn member(&mut self, item: Value, collection: Value, span: Span) -> Operated<Guard> {
+    pub(super) fn member(
+        &mut self,
+        item: Value,
+        collection: Value,
+        span: Span,
+    ) -> Operated<Computed> {
+        match self.real_member(item, collection)? {
+            Some(r) => Ok(self.true_with(r, span)),
+            None => self.membership(item, collection, span).map(Computed::of_guard),
+        }
+    }
+
+    fn membership(&mut self, item: Value, collection: Value, span: Span) -> Operated<Guard> {
         self.testable(&[item, collection], span)?;
         let values = &mut self.vocabulary.values;
         if let Some(items) = values.as_known_list(collection).map(<[Value]>::to_vec) {

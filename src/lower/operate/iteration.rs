@@ -1,8 +1,8 @@
 //! The steps of `for x in …`. A loop has a cursor and a source: a number and the end of its range,
 //! an index and a list, or else twice the iterator of an opaque collection.
 
-use super::{Builder, Computed, Operated, mixed};
-use crate::syntax::{Arithmetic, Operation, Purpose};
+use super::{Builder, Computed, Operated, fault, mixed};
+use crate::syntax::{Arithmetic, Operation, Purpose, ValueProblem};
 use crate::term::guard::Test;
 use crate::term::value::Value;
 
@@ -14,23 +14,25 @@ impl Builder<'_> {
         Ok(bound)
     }
 
-    /// What a loop runs over, if that is opaque. The operands are the bounds of a range, or 0 and a
-    /// collection.
+    /// What a loop runs over, if that is opaque. The operands are the bounds and any step of a
+    /// range, or 0 and a collection.
     pub fn opaque_collection(
         &mut self,
-        [first, second]: [Value; 2],
+        operands: &[Value],
         is_range: bool,
     ) -> Operated<Option<Value>> {
-        let values = &mut self.vocabulary.values;
-        if !values.is_opaque(first) && !values.is_opaque(second) {
-            let is_known = is_range || values.as_list(second).is_some();
-            return if is_known { Ok(None) } else { mixed(Operation::Iterate, &[second]) };
+        let (values, mut collection) = (&mut self.vocabulary.values, operands[1]);
+        if operands.get(2) == Some(&Value::ZERO) {
+            return fault(ValueProblem::ZeroStep);
         }
-        let mut collection = second;
+        if !operands.iter().any(|&operand| values.is_opaque(operand)) {
+            let is_known = is_range || values.as_list(collection).is_some();
+            return if is_known { Ok(None) } else { mixed(Operation::Iterate, &[collection]) };
+        }
         if is_range {
             self.has_opaque_bound = true;
             let range = values.name("range");
-            collection = values.call(&[range, first, second]);
+            collection = values.call(&[&[range], operands].concat());
         }
         self.nameable(collection).map(Some)
     }
@@ -52,14 +54,18 @@ impl Builder<'_> {
         self.vocabulary.values.field(iterator, "next")
     }
 
-    pub(super) fn has_next(&mut self, cursor: Value, source: Value) -> Computed {
+    pub(super) fn has_next(&mut self, operands: &[Value]) -> Computed {
+        let (cursor, source) = (operands[0], operands[1]);
         let values = &mut self.vocabulary.values;
         let Some(position) = values.as_number(cursor) else {
             let is_done = Test::Holds(values.field(cursor, "done"));
             return Computed::Test(!self.vocabulary.guards.test(is_done));
         };
         let length = || (values.as_list(source).unwrap_or_default().len() as i64).into();
-        Computed::Value(Value::of_bool(position < values.as_number(source).unwrap_or_else(length)))
+        let end = values.as_number(source).unwrap_or_else(length);
+        let step = operands.get(2).and_then(|&step| values.as_number(step));
+        let descends = step.is_some_and(|step| step.is_negative());
+        Computed::Value(Value::of_bool(if descends { position > end } else { position < end }))
     }
 
     pub(super) fn item(&mut self, cursor: Value, source: Value) -> Value {
@@ -71,10 +77,10 @@ impl Builder<'_> {
         }
     }
 
-    pub(super) fn successor(&mut self, cursor: Value) -> Operated<Value> {
+    pub(super) fn successor(&mut self, cursor: Value, step: Value) -> Operated<Value> {
         match self.vocabulary.values.is_opaque(cursor) {
             true => Ok(cursor),
-            false => self.arithmetic(Arithmetic::Add, cursor, Value::ONE),
+            false => self.arithmetic(Arithmetic::Add, cursor, step),
         }
     }
 }

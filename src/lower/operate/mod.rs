@@ -3,16 +3,17 @@
 
 mod affine;
 mod arithmetic;
+mod call;
 mod chance;
 mod condition;
 mod functions;
 mod iteration;
-mod library;
+
 mod real;
 mod structure;
 
-pub use self::library::{ComputedCall, Library, OpaqueCalls};
-pub use self::real::Split;
+pub use self::call::{CallLog, ComputedCall, OpaqueCalls};
+pub use self::real::DrawSplit;
 use super::builder::{Builder, Computed};
 use crate::base::budget::{Exhausted, MAX_BITS};
 use crate::base::source::Span;
@@ -34,7 +35,7 @@ pub enum Op {
     Field(Word),
     Index,
     Slice,
-    /// The callee, then the arguments. It has whether the callee is written like a draw.
+    /// The callee, then the arguments. The certainty is that of a draw, by the callee's spelling.
     Call(Option<Certainty>),
     Builtin(Builtin),
     /// `uniform(lo, hi)` compared with a value: one coin, however wide the range.
@@ -53,11 +54,11 @@ pub enum Op {
     Result,
     /// A bound of `for … in`, unchanged.
     Bound,
-    /// Whether a loop has another round, given its cursor and its source.
+    /// Whether a loop has another round, given its cursor, its source and any step.
     HasNext,
-    /// The value of the loop's variable, given the same.
+    /// The value of the loop's variable, given the cursor and the source.
     Item,
-    /// The cursor for the next round.
+    /// The cursor for the next round, given the step.
     Successor,
 }
 
@@ -71,7 +72,7 @@ pub enum Refusal {
     Fault(Box<Problem>),
     Exhausted(Exhausted),
     /// The result depends on where a real draw has fallen.
-    Split(Box<Split>),
+    Split(Box<DrawSplit>),
 }
 
 impl From<Exhausted> for Refusal {
@@ -97,10 +98,8 @@ impl Builder<'_> {
                 return self.truth(operands[0], span).map(|guard| Computed::of_guard(!guard));
             }
             Op::Compare(how) => return self.compare(how, operands[0], operands[1], span),
-            Op::Member => {
-                return self.member(operands[0], operands[1], span).map(Computed::of_guard);
-            }
-            Op::HasNext => return Ok(self.has_next(operands[0], operands[1])),
+            Op::Member => return self.member(operands[0], operands[1], span),
+            Op::HasNext => return Ok(self.has_next(operands)),
             Op::Builtin(Builtin::Flip) => return self.coin(operands.first().copied(), span),
             Op::Builtin(Builtin::Uniform) => return self.uniform(operands[0], operands[1], span),
             Op::CompareDraw(comparison) => return self.compare_draw(comparison, operands, span),
@@ -121,7 +120,7 @@ impl Builder<'_> {
             Op::Result => self.result(operands[0])?,
             Op::Bound => self.bound(operands[0])?,
             Op::Item => self.item(operands[0], operands[1]),
-            Op::Successor => self.successor(operands[0])?,
+            Op::Successor => self.successor(operands[0], operands[1])?,
         };
         Ok(Computed::Value(value))
     }

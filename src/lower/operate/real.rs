@@ -2,7 +2,7 @@
 //!
 //! A draw that is written in place is used once. It stays an opaque expression until it is compared
 //! or rounded, and is then read as a [`Mixture`]. A draw that a variable holds is a
-//! [`Data::Real`], and an operation that must know more of it asks the machine for a [`Split`].
+//! [`Data::Real`], and an operation that must know more of it asks the machine for a [`DrawSplit`].
 //! Either way the ends of an interval are ignored: they have probability 0.
 
 use std::cmp::Ordering;
@@ -23,7 +23,7 @@ use crate::term::value::{Data, Value};
 type Mixture = Vec<(Rational, Affine)>;
 
 /// A request to decide which cell a draw lies in, and to try again.
-pub struct Split {
+pub struct DrawSplit {
     pub draw: Value,
     /// The ends of the cells, from 0 to 1.
     pub bounds: Vec<Rational>,
@@ -32,7 +32,7 @@ pub struct Split {
 }
 
 fn split<T>(draw: Value, cuts: Vec<Rational>) -> Operated<T> {
-    Err(Refusal::Split(Box::new(Split { draw, bounds: bounds(cuts), holds_first: None })))
+    Err(Refusal::Split(Box::new(DrawSplit { draw, bounds: bounds(cuts), holds_first: None })))
 }
 
 /// Draws that are written in place.
@@ -153,6 +153,19 @@ impl Builder<'_> {
             return Ok(Some(outcomes));
         }
         Ok(None)
+    }
+
+    /// The chance of `item in list`, if the item is such a draw and the list is known. Only a piece
+    /// that `min` or `max` has made constant can be an item.
+    pub(super) fn real_member(&self, item: Value, list: Value) -> Operated<Option<Rational>> {
+        let items = self.vocabulary.values.as_known_list(list);
+        let Some((mixture, items)) = self.mixture(item)?.zip(items) else { return Ok(None) };
+        let numbers = items.iter().map(|&item| self.known_number(item, Purpose::Threshold));
+        let numbers = numbers.collect::<Operated<Vec<_>>>()?;
+        let is_listed = |piece: &Affine| piece.scale.is_zero() && numbers.contains(&piece.offset);
+        Ok(Some(
+            mixture.iter().filter(|(_, piece)| is_listed(piece)).map(|(weight, _)| weight).sum(),
+        ))
     }
 
     /// `None` if neither side is a real draw, of either kind.

@@ -223,3 +223,38 @@ fn a_comment_that_is_cut_short_keeps_its_differences() {
     repository.write("z.flip", "b");
     repository.review(&["--format", "markdown"]).exits(1).says("#### `z.flip`").says("did not fit");
 }
+
+#[test]
+fn a_procedure_that_takes_a_bound_counts_through_its_callers() {
+    let file = |body: &str, caller: &str| format!("def repeat(n) {{ {body} }}\n{caller}");
+    let (counted, counting) = ("for i in 0..n { p }", "for i in 1..n + 1 { p }");
+    let review =
+        |caller| Repository::changing("p.flip", &file(counted, caller), &file(counting, caller));
+    review("def thrice() { repeat(3) }")
+        .review(&[])
+        .exits(0)
+        .says("`repeat` differs where the bound");
+    review("").review(&[]).exits(1);
+    let wrong = file("for i in 1..n { p }", "def thrice() { repeat(3) }");
+    Repository::changing("p.flip", &file(counted, "def thrice() { repeat(3) }"), &wrong)
+        .review(&[])
+        .exits(1);
+
+    let renamed =
+        Repository::changing("p.flip", &file(counted, ""), &file("for k in 0..n { p() }", ""));
+    renamed.review(&[]).exits(0).says("equivalent: repeat");
+    let faulty = |other| file("for i in 0..n { if flip(2) { p } }", other);
+    Repository::changing("p.flip", &faulty("def g() { q }"), &faulty("def g() { q() }"))
+        .review(&[])
+        .exits(0);
+}
+
+#[test]
+fn a_setting_that_a_file_lacks_is_only_a_warning() {
+    let repository = Repository::changing("p.flip", "if flip(r) { a }", "if flip(1/4) { a }");
+    repository
+        .review(&["--set", "r=0.25", "--set", "other=1"])
+        .exits(0)
+        .says("warning[idle-setting]");
+    repository.review(&["--set", "r=0.5"]).exits(1);
+}

@@ -29,7 +29,7 @@ impl Linter<'_> {
             return;
         }
         let is_fraction = match self.ast.kind(bound) {
-            ExprKind::Number(number) => !number.is_integer(),
+            ExprKind::Number(number) => !number.is_integer() && number.floor().is_zero(),
             ExprKind::Arithmetic(op, _) => *op == Arithmetic::Divide,
             ExprKind::Name(word) => match self.constant(bound) {
                 Some(value) => value.as_small().is_none(),
@@ -40,10 +40,12 @@ impl Linter<'_> {
         if is_fraction {
             let message = "`uniform(0, 1)` is 0 or 1, and never a number between them";
             let r = self.written(self.ast.span(bound));
+            let is_unknown = self.ast.as_name(bound).is_some() && self.constant(bound).is_none();
+            let proviso = if is_unknown { ", with a known value for it" } else { "" };
             self.warn(
                 Code::WholeDraw,
                 message,
-                format!("for a chance of {r}, write `flip({r})`"),
+                format!("for a chance of {r}, write `flip({r})`{proviso}"),
                 span,
             );
         }

@@ -69,7 +69,7 @@ impl Wording<'_> {
         }
     }
 
-    /// How to write `value` so that it is computed, if it is another language's way to say that.
+    /// The spelling of `value` that is computed, if it is another language's way to say that.
     pub(super) fn spelled_here(&self, value: Value) -> Option<String> {
         let instead = |ours: String| Some(format!("write `{ours}` for `{}`", self.shown(value)));
         let less_one = |bound: Value| match bound.as_small() {

@@ -40,8 +40,11 @@ impl Wording<'_> {
 
     /// ", when x is 1, called from line 3"
     pub fn situation(&self, Circumstances { variables, calls }: &Circumstances) -> String {
-        let shown =
-            variables.iter().filter(|&&(_, value)| !self.values.has_real(value)).take(MOST_LISTED);
+        let is_telling = |value| match self.values.data(value) {
+            Data::Name(_) | Data::Parameter(_) => true,
+            _ => !self.values.has_real(value) && !self.values.is_opaque(value),
+        };
+        let shown = variables.iter().filter(|&&(_, value)| is_telling(value)).take(MOST_LISTED);
         let states = shown.map(|&(name, value)| (quote(self.ast.word(name)), self.shown(value)));
         let states: Vec<String> = states
             .filter(|(name, value)| name != value)

@@ -40,7 +40,7 @@ impl Wording<'_> {
             ),
             OutOfScope => words(
                 format!("`{this}` is a `var` that is not in scope here"),
-                "declare it earlier, in a block that holds every use; a name is tracked or opaque, never both",
+                "declare it earlier, in a block that holds every use; a name that `var` or `for` declares is never opaque",
             ),
             Uninitialised => words(
                 format!("`{this}` reads a variable whose declaration was jumped over"),
@@ -125,13 +125,14 @@ impl Wording<'_> {
                 "nothing gives `main` its arguments",
                 "remove them, or pass --entry main to leave them opaque",
             ),
-            OnlyProcedures => words(
-                "nothing runs: the file has only procedures",
-                format!(
-                    "pass --entry {this}, or add a last line such as `return {}`",
-                    self.head(0)
-                ),
-            ),
+            OnlyProcedures => {
+                let arguments =
+                    if self.ast.definitions[0].parameters.is_empty() { "" } else { "…" };
+                let help = format!(
+                    "pass --entry {this}, or add a last line that calls it: `return {this}({arguments})`"
+                );
+                words("nothing runs: the file has only procedures", help)
+            }
         }
     }
 

@@ -55,14 +55,17 @@ impl Wording<'_> {
                 ),
                 "for names, write strings such as `\"red\"`, or use `choose`",
             ),
-            NotComputed(Some(ref error)) => {
+            NotComputed(ref error) => {
                 let (reason, help) = self.words(error);
                 let reason = reason.replacen(&format!("`{this}`"), "it", 1);
                 words(format!("`{this}` stays opaque: {reason}"), help)
             }
-            NotComputed(None) => words(
-                format!("`{this}` stays opaque: computing it leads to an error or past a limit"),
-                "keep it in a `var` to see which",
+            Withheld(ref error) => words(
+                format!(
+                    "`{this}` stays opaque, since computing it leads to an error: {}",
+                    error.message
+                ),
+                &*error.help,
             ),
             Inexact => words(
                 format!("`{this}` is not computed, and stays opaque"),
@@ -84,7 +87,7 @@ impl Wording<'_> {
             DroppedCall(call) => words(
                 format!(
                     "`{}` does not act here: it is a value, which the caller drops",
-                    self.shown(call)
+                    self.written(call)
                 ),
                 "to make it act, write it as a statement",
             ),

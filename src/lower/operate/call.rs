@@ -9,32 +9,35 @@ use crate::base::source::Span;
 use crate::syntax::{Certainty, DrawProblem, Function, Operation, Problem, ValueProblem, Warning};
 use crate::term::value::{Data, Value};
 
+/// What has become of the calls so far.
 #[derive(Default)]
-pub struct Library {
+pub struct CallLog {
     pub opaque_calls: OpaqueCalls,
-    /// The places at which a function was computed, and whether it drew.
-    computed: FxHashMap<Span, bool>,
-    /// The opaque calls that are draws to their author.
+    /// The places at which a function was computed, with its most outcomes there.
+    computed: FxHashMap<Span, usize>,
+    /// The opaque calls that look like draws.
     draws: FxHashMap<Value, Certainty>,
-    /// The calls that could not be computed, with the reason and the place.
+    /// The calls that could not be computed, with the error and its place.
     uncomputed: FxHashMap<Value, (Problem, Span)>,
-    /// The places at which that reason has become an error.
+    /// The calls that are opaque since they stand at one of the `opaque_calls`.
+    withheld: FxHashSet<Value>,
+    /// The places of the uncomputed calls whose value was needed, so that their error was reported.
     demanded: FxHashSet<Span>,
 }
 
-/// The calls of functions that are to stay opaque, even where they could be computed.
-#[derive(Clone, Default)]
-pub struct OpaqueCalls(pub FxHashSet<Span>);
+/// The calls of functions that are to stay opaque, each with the error that computing it led to.
+pub type OpaqueCalls = FxHashMap<Span, Diagnostic>;
 
 #[derive(Clone, Copy)]
 pub struct ComputedCall {
     pub span: Span,
-    pub draws: bool,
+    /// More than one for a draw.
+    pub outcomes: usize,
 }
 
-impl Library {
+impl CallLog {
     pub fn computed(&self) -> Vec<ComputedCall> {
-        self.computed.iter().map(|(&span, &draws)| ComputedCall { span, draws }).collect()
+        self.computed.iter().map(|(&span, &outcomes)| ComputedCall { span, outcomes }).collect()
     }
 
     /// Whether this is the warning on a call that has an error in its place.
@@ -58,21 +61,27 @@ impl Builder<'_> {
             let draws = self.function_draws(function, &parts[1..]);
             match self.attempt(function, parts, span)? {
                 Ok(computed) => {
-                    *self.library.computed.entry(span).or_default() |= draws;
+                    let outcomes = self.ways(computed);
+                    let most = self.calls.computed.entry(span).or_default();
+                    *most = outcomes.max(*most);
                     return Ok(computed);
                 }
                 Err(problem) => failure = problem,
             }
-            if draws {
+            // A list that is opaque only since it was not computed is as good as known.
+            if draws
+                || function.draws() && parts[1..].iter().any(|&list| self.was_left_opaque(list))
+            {
                 certainty = Some(Certainty::Certain);
             }
         }
         let call = self.vocabulary.values.call(parts);
         if let Some(certainty) = certainty {
-            let known = self.library.draws.entry(call).or_insert(certainty);
+            let known = self.calls.draws.entry(call).or_insert(certainty);
             *known = certainty.max(*known);
         }
-        self.library.uncomputed.extend(failure.map(|problem| (call, (problem, span))));
+        self.calls.uncomputed.extend(failure.map(|problem| (call, (problem, span))));
+        self.calls.withheld.extend(self.calls.opaque_calls.contains_key(&span).then_some(call));
         Ok(Computed::Value(call))
     }
 
@@ -83,8 +92,8 @@ impl Builder<'_> {
         parts: &[Value],
         span: Span,
     ) -> Operated<Result<Computed, Option<Problem>>> {
-        if self.library.opaque_calls.0.contains(&span) {
-            self.report(Warning::NotComputed(None), span);
+        if let Some(error) = self.calls.opaque_calls.get(&span) {
+            self.report(Warning::Withheld(Box::new(error.clone())), span);
             return Ok(Err(None));
         }
         let (values, arguments) = (&self.vocabulary.values, &parts[1..]);
@@ -115,14 +124,14 @@ impl Builder<'_> {
                 return Ok(Err(None));
             }
         };
-        self.report(Warning::NotComputed(Some(Box::new(problem.clone()))), span);
+        self.report(Warning::NotComputed(Box::new(problem.clone())), span);
         Ok(Err(Some(problem)))
     }
 
     /// Whether this call is a draw that is made here.
     pub(super) fn call_draws(&self, parts: &[Value], span: Span) -> bool {
         self.function(parts[0]).is_some_and(|function| self.function_draws(function, &parts[1..]))
-            && !self.library.opaque_calls.0.contains(&span)
+            && !self.calls.opaque_calls.contains_key(&span)
     }
 
     pub(super) fn function(&self, callee: Value) -> Option<Function> {
@@ -143,11 +152,11 @@ impl Builder<'_> {
 
     /// The surest of the opaque draws in `value`.
     fn hidden_draw(&self, value: Value) -> Option<(Certainty, Value)> {
-        if self.library.draws.is_empty() {
+        if self.calls.draws.is_empty() {
             return None;
         }
         let parts = self.vocabulary.values.opaque_parts(value);
-        let draws = parts.filter_map(|part| Some((*self.library.draws.get(&part)?, part)));
+        let draws = parts.filter_map(|part| Some((*self.calls.draws.get(&part)?, part)));
         draws.min_by_key(|&(certainty, _)| std::cmp::Reverse(certainty))
     }
 
@@ -167,6 +176,11 @@ impl Builder<'_> {
         Ok(())
     }
 
+    fn was_left_opaque(&self, value: Value) -> bool {
+        let mut parts = self.vocabulary.values.opaque_parts(value);
+        self.is_uncomputed(value) || parts.any(|part| self.calls.withheld.contains(&part))
+    }
+
     pub fn is_uncomputed(&self, value: Value) -> bool {
         self.first_failure(value).is_some()
     }
@@ -184,14 +198,11 @@ impl Builder<'_> {
             return (problem, span);
         };
         let Some(cause) = self.first_failure(value).cloned() else { return (problem, span) };
-        self.library.demanded.insert(cause.1);
+        self.calls.demanded.insert(cause.1);
         cause
     }
 
     fn first_failure(&self, value: Value) -> Option<&(Problem, Span)> {
-        self.vocabulary
-            .values
-            .opaque_parts(value)
-            .find_map(|part| self.library.uncomputed.get(&part))
+        self.vocabulary.values.opaque_parts(value).find_map(|part| self.calls.uncomputed.get(&part))
     }
 }

@@ -6,19 +6,20 @@ use super::bytecode::Procedure;
 use super::entry;
 use super::evaluate::Lowering;
 use crate::base::arena::Id;
+use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::source::Span;
 use crate::syntax::{Ast, ExprId, ExprKind, NameProblem, Word};
 use crate::term::value::Value;
 
 /// The same for all the programs of a command.
 #[derive(Default)]
-pub struct Settings {
+pub struct Overrides {
     by_name: Vec<(String, Value)>,
     /// For the entry's parameters: the position, and the index in `by_name`.
     by_position: Vec<(usize, usize)>,
 }
 
-impl Settings {
+impl Overrides {
     /// Parameters are matched by position, and the first program that has the name says which is
     /// meant. Refuses a second value for one name or position, with the name that set it first.
     pub fn add(
@@ -64,8 +65,15 @@ impl Lowering<'_> {
             return Vec::new();
         }
         for name in self.assigned_names() {
-            if let Some(&word) = uses.get(&ast.span(name)) {
-                self.builder.report(NameProblem::SettingAssigned(word), ast.span(name));
+            let span = ast.span(name);
+            if let Some(&word) = uses.get(&span) {
+                // That a value is no target would only say the same in a puzzling way.
+                let is_here =
+                    |found: &Diagnostic| found.span.is_some_and(|at| at.start == span.start);
+                self.builder
+                    .diagnostics
+                    .retain(|found| !is_here(found) || found.code != Code::BadTarget);
+                self.builder.report(NameProblem::SettingAssigned(word), span);
             }
         }
         let words: FxHashSet<Word> = uses.into_values().collect();
