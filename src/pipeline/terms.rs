@@ -181,7 +181,7 @@ impl Reader<'_> {
         for (source, parsed) in sources.iter().zip(parse_all(sources, self.budget)) {
             let Some(Parsed { ast, parse_time }) = log.note(parsed, self.budget) else { continue };
             log.stats.parse += parse_time;
-            let warning = flip::encoding_problem(source).filter(|found| !found.is_error());
+            let warning = flip::encoding_problem(source).filter(|_| ast.is_ok());
             log.add(Vec::from_iter(warning), source);
             match ast {
                 Ok(ast) => trees.push((source, ast)),

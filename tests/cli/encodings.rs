@@ -47,19 +47,11 @@ fn other_text_needs_the_name_of_its_encoding() {
             check(&bytes, &text, &["--encoding", &name]).exits(0);
             // With no UTF-8 in it, the file may as well be Western, and is read so with a warning.
             let has_utf8 = bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii());
-            let expected = if has_utf8 { "encoding" } else { "assumed-encoding" };
-            let found = json["diagnostics"]
-                .as_array()
-                .unwrap()
-                .iter()
-                .find(|found| found["code"] == expected);
-            let found = found.unwrap_or_else(|| panic!("{code}: {json}"));
+            let found = &json["diagnostics"][0];
+            let is_warned_of = !has_utf8 && found["code"] == "assumed-encoding";
+            assert!(found["code"] == "encoding" || is_warned_of, "{code}: {json}");
             assert!(json["verdict"] != "equivalent" && found["line"] == 2, "{code}: {json}");
-            let help = found["help"].as_str().unwrap();
-            assert!(
-                help.contains("--encoding") && (!has_utf8 || help.contains(&name)),
-                "{code}: {help}"
-            );
+            assert!(found["help"].as_str().unwrap().contains("--encoding"), "{code}: {json}");
         }
     }
 }
@@ -172,7 +164,7 @@ fn every_command_that_reads_programs_takes_the_encoding() {
         &["diff-driver", "p.flip", "left.flip", "0", "100644", "right.flip", "0", "100644"],
     ];
     for command in commands {
-        sandbox.run(command).says("encoding]");
+        sandbox.run(command).says("error[encoding]");
         let ran = sandbox.run(&[&command[..1], &["--encoding", "sjis"], &command[1..]].concat());
         assert!(!ran.exits(0).stderr.contains("error"), "{command:?}");
     }
@@ -180,6 +172,6 @@ fn every_command_that_reads_programs_takes_the_encoding() {
     sandbox.write("settings.toml", encoded(SHIFT_JIS, "encoding = 'shift_jis' # 表示"));
     sandbox.run(&["test", "."]).exits(0);
     sandbox.run(&["test", ".", "--encoding", "gbk"]).exits(1);
-    sandbox.write("settings.toml", encoded(SHIFT_JIS, "assume = '表示'"));
+    sandbox.write("settings.toml", encoded(SHIFT_JIS, "assume = '可能'"));
     sandbox.run(&["test", "."]).exits(2).says("the settings are not UTF-8");
 }

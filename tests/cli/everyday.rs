@@ -175,9 +175,12 @@ fn no_more_stays_opaque_than_has_to() {
 
 #[test]
 fn a_draw_that_is_not_computed_is_never_a_test() {
-    for draw in
-        ["shuffled(range(52))[0]", "choice(range(1e12))", "choice([])", "floor(random() * 1e9)"]
-    {
+    for draw in [
+        "shuffled(range(52))[0]",
+        "choice(range(1e12))",
+        "choice([0, 1], [1, pow(2, 1e6)])",
+        "floor(random() * 1e9)",
+    ] {
         check(format!("if {draw} == {draw} {{ p }}"), "p", &[])
             .exits(2)
             .says("error[library-randomness]");

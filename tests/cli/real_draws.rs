@@ -54,6 +54,11 @@ fn two_draws_are_independent() {
 fn a_draw_is_made_where_it_is_written() {
     let early = "var r = random(); log(); if r < 0.3 { p }";
     same(early, "var c = flip(0.3); log(); if c { p }");
+    same(
+        "def rate() { p; return 1/2 }; if random() < rate() { q }",
+        "if flip() { p; q } else { p }",
+    );
+    same("for r in [random()] * 2 { if r < 1/2 { p } }", "if flip() { p; p }");
     let late = "log(); if random() < 0.3 { p }";
     check(early, late, &[]).exits(1).says("this is drawn before log()");
     check(early, late, &["--semantics", "trace"]).exits(0);

@@ -75,6 +75,7 @@ fn nothing_that_an_action_may_change_waits_for_it() {
         "a[0].b.send(f())",
         "def g(list) { list[i] = f() }; g(c)",
         "def g(node) { node.value = f() }; g(cur)",
+        "def g(place) { place = f() }; g(q[0].b)",
         "switch k { case f(): p }",
         "return 0 < k < f()",
         "for i in k..f() { p }",

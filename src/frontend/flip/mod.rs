@@ -20,7 +20,7 @@ pub use self::dialect::{Flip, builtin};
 pub use self::kinds::is_keyword;
 pub use self::lints::lint;
 use crate::base::budget::{Budget, Limited};
-use crate::base::diagnostic::{Diagnostic, MAX_ERRORS};
+use crate::base::diagnostic::{Code, Diagnostic, MAX_ERRORS, Severity};
 use crate::base::source::Source;
 
 /// A file, read.
@@ -38,7 +38,7 @@ pub fn parse(source: &Source, budget: &Budget) -> Limited<Parsed> {
         None => scan::check(text),
     };
     if !errors.is_empty() {
-        return Ok(Parsed { ast: Err(errors), parse_time: Duration::ZERO });
+        return Ok(Parsed { ast: Err(or_misreading(errors, source)), parse_time: Duration::ZERO });
     }
     let started = Instant::now();
     let tree = parser::parse(text, budget)?;
@@ -47,7 +47,18 @@ pub fn parse(source: &Source, budget: &Budget) -> Limited<Parsed> {
         Ok(tree) => convert::convert(&tree, text, budget)?,
         Err(stops) => Err(mistakes::explain(text, &with_later_stops(stops, text, budget)?)),
     };
-    Ok(Parsed { ast, parse_time })
+    Ok(Parsed { ast: ast.map_err(|errors| or_misreading(errors, source)), parse_time })
+}
+
+/// `errors`, unless the first is on a line that may have been misread. That is then the error.
+fn or_misreading(errors: Vec<Diagnostic>, source: &Source) -> Vec<Diagnostic> {
+    let line = errors[0].span.map(|span| source.line(source.position(span.start).line));
+    match encoding_problem(source) {
+        Some(doubt) if line.is_some_and(|line| !source.text()[line.range()].is_ascii()) => {
+            vec![Diagnostic { severity: Severity::Error, code: Code::Encoding, ..doubt }]
+        }
+        _ => errors,
+    }
 }
 
 /// An error or a warning, if text outside the comments may have been misread.

@@ -32,7 +32,7 @@ impl Compiler<'_, '_> {
         let Some(Target { slot, path }) = self.target(target, name)? else { return Ok(()) };
         let kind = self.scope.kind(slot);
         // What the variable stands for waits on the stack, in case a call on the right changes it.
-        let is_loaded = op.is_some() || kind != SlotKind::Variable && !path.is_empty();
+        let is_loaded = op.is_some() || kind != SlotKind::Variable;
         if is_loaded {
             self.emit(Instruction::Load(slot), span);
             self.operands.push(if op.is_some() { Use::Value } else { Use::Target(path.len()) });

@@ -115,6 +115,11 @@ impl Compiler<'_, '_> {
             {
                 deep(|| self.apply(Op::CompareDraw(comparison), &[low, high, bound], span))?;
             }
+            &ExprKind::Compare(comparison, pair)
+                if self.has_real_draws && self.has_call(pair[1]) =>
+            {
+                deep(|| self.comparisons(&[comparison], &pair, span))?;
+            }
             _ => {
                 if let Some((op, operands)) = self.lowering.operation(expr) {
                     deep(|| self.apply(op, operands, span))?;
@@ -148,7 +153,8 @@ impl Compiler<'_, '_> {
         span: Span,
     ) -> Limited<()> {
         let (below, mut failures) = (self.operands.len(), Vec::new());
-        self.value(operands[0])?;
+        // A draw is made before a call to its right can act.
+        self.held_value(operands[0], None)?;
         self.operands.push(Use::Value);
         for (position, (&comparison, pair)) in
             comparisons.iter().zip(operands.windows(2)).enumerate()
@@ -174,6 +180,11 @@ impl Compiler<'_, '_> {
         );
         self.land(exit);
         Ok(())
+    }
+
+    fn has_call(&self, expr: ExprId) -> bool {
+        let mut parts = self.lowering.builder.ast.subexpressions(expr);
+        parts.any(|part| self.lowering.names.call(part, false).is_some())
     }
 
     /// Whether `expr` is a number, a variable or a constant, which may as well be read before a draw.

@@ -100,18 +100,10 @@ impl Compiler<'_, '_> {
             self.operands.push(Use::Value);
         }
         if let (Iterable::Collection(collection), []) = (iterable, &bounds[..]) {
-            self.held_collection(collection)?;
+            self.held_value(collection, None)?;
         }
         let count = std::mem::take(&mut self.operands).len();
         Ok((!bounds.is_empty()).then_some(count))
-    }
-
-    /// A list that is written out may hold draws. In any other collection they are part of its name.
-    fn held_collection(&mut self, collection: ExprId) -> Limited<()> {
-        match self.lowering.kind(collection) {
-            ExprKind::List(_) => self.held_value(collection, None),
-            _ => self.value(collection),
-        }
     }
 
     /// Those of `lo..hi` or of `range(…)`, over which a loop counts with no list. Else there are none.
