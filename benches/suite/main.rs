@@ -77,6 +77,7 @@ fn main() -> ExitCode {
             .map_or(0, |pairs| peers::rust_gkat(bench, &pairs, args.rust_gkat.as_deref()).print()),
         scaling::large(bench).print(),
         scaling::quadratic(bench).print(),
+        scaling::real_draws(bench).print(),
         heuristics::table(bench).print(),
         peers::storm(bench, args.storm.as_deref()).print(),
         args.boa.map_or(0, |boa| peers::boa(bench, &boa).print()),

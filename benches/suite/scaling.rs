@@ -91,3 +91,31 @@ pub fn quadratic(bench: &Bench) -> Table {
     }
     table
 }
+
+/// A real draw with 1000 thresholds, beside a `choose` of as many arms. Each is checked against itself.
+pub fn real_draws(bench: &Bench) -> Table {
+    let mut table =
+        Table::new("A real draw", &["Compared 1000 times", "Time", "`choose`", "Ratio (3)"]);
+    let each =
+        |line: fn(usize) -> String, between| Vec::from_iter((1..=1000).map(line)).join(between);
+    let ladder = each(|i| format!("if r < {i}/1000 {{ send({i}) }}"), " else ");
+    let choose = format!("choose {{\n{}\n}}", each(|i| format!("1/1000 => {{ send({i}) }}"), "\n"));
+    let late = each(|i| format!("1/1000 => {{ log(); send({i}) }}"), "\n");
+    let shapes = [
+        ("In a ladder", ladder.clone(), choose.clone()),
+        ("In a loop", "for i in 1..1001 { if r < i/1000 { send(i); break } }".to_owned(), choose),
+        (
+            "In a ladder, after an action",
+            format!("log()\n{ladder}"),
+            format!("choose {{\n{late}\n}}"),
+        ),
+    ];
+    for (shape, comparisons, choose) in shapes {
+        let programs = [("real", format!("var r = random()\n{comparisons}")), ("choose", choose)];
+        let jobs = programs.map(|(name, text)| bench.check(name, [text.clone(), text], 0));
+        let [real, choose] = medians(jobs, 4 * bench.rounds);
+        let ratio = table.at_most(real.seconds / choose.seconds, 3.0);
+        table.row([shape.to_owned(), time(real.seconds), time(choose.seconds), ratio]);
+    }
+    table
+}
