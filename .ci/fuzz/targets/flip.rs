@@ -21,11 +21,12 @@ const ON_ONE: [&[&str]; 9] = [
     &["automaton", "--format", "json"],
 ];
 
-const ON_TWO: [&[&str]; 6] = [
+const ON_TWO: [&[&str]; 7] = [
     &["check"],
     &["check", "--format", "json"],
     &["check", "--semantics", "trace", "--assume", "a || b"],
     &["check", "--semantics", "language"],
+    &["check", "--set", "n=3"],
     &["distance"],
     &["dist"],
 ];
