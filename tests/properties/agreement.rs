@@ -2,13 +2,14 @@
 
 use std::collections::BTreeSet;
 
-use probgkat::Semantics;
+use probgkat::{Semantics, Verdict};
 use serde_json::Value as Json;
 
 use crate::judge::{Class, Question, judge, observation};
 use crate::reference::Pair;
-use crate::reference::generate::{Hazards, program_pair, term_pair};
+use crate::reference::generate::{Choices, Hazards, program, program_pair, term_pair};
 use crate::reference::interpreter::risks_an_error;
+use crate::reference::program::Expr;
 use crate::seeds::for_seeds;
 
 #[test]
@@ -56,6 +57,34 @@ fn on_errors_that_a_run_may_reach() {
     })
     .at_least(8, Error::Reached)
     .at_least(3, Error::RuledOut);
+}
+
+#[test]
+fn to_set_a_name_is_to_write_its_value() {
+    for_seeds(300, |rng| {
+        let mut named = program(rng, Hazards::Avoid);
+        if named.constants.is_empty() || Pair::new(&named, &named, &[]).is_err() {
+            return false;
+        }
+        let (name, value) = named.constants.remove(0);
+        let mut written = named.clone();
+        let mut is_used = false;
+        written.visit_expressions(&mut |expression| {
+            if matches!(expression, Expr::Name(used) if *used == name) {
+                (*expression, is_used) = (value.clone(), true);
+            }
+        });
+        // The name is now opaque, or else a constant with a value that is no probability.
+        if !is_used || rng.one_in(2) {
+            named.constants.push((name, Expr::natural(2)));
+        }
+        let question = Question::new(&named, &written, &[]);
+        let _question = question.on_failure();
+        let report = question.ask(|options| options.set = vec![format!("{name}={value}")]);
+        assert_eq!(report.verdict(), Verdict::Equivalent, "{}", report.to_json());
+        is_used
+    })
+    .at_least(5, true);
 }
 
 #[test]

@@ -9,7 +9,7 @@ use crate::reference::distribution::Distribution;
 use crate::reference::generate::{
     Choices, Hazards, Keeps, Terms, program, program_pair, rewrite_program, rewrite_term, term_pair,
 };
-use crate::reference::program::{Arithmetic, Comparison, Expr, Header, Label, Program, Stmt};
+use crate::reference::program::{Arithmetic, Comparison, Def, Expr, Header, Label, Program, Stmt};
 use crate::reference::term::{FAIL, Guard, SKIP, Term};
 use crate::reference::{Pair, Stop, Subject, ratio};
 use crate::seeds::for_seeds;
@@ -161,6 +161,72 @@ fn an_error_counts_only_where_a_run_reaches_it() {
     assert_eq!(behind(a()), Class::Error);
     assert_eq!(behind(a().and(!a())), Class::Bisimilar);
     assert_eq!(behind(Expr::flip(&ratio(0, 1))), Class::Bisimilar);
+}
+
+#[test]
+fn only_a_path_may_wait_for_a_call_that_acts() {
+    let with = |body: Stmt, statement: Stmt| Program {
+        defs: vec![Def {
+            name: "f",
+            parameters: Vec::new(),
+            body: vec![body, Stmt::Return(Some(Expr::natural(1)))],
+        }],
+        ..Program::from(vec![statement])
+    };
+    let send = |index, argument| {
+        Stmt::Do(Expr::Method(Expr::Name("q").at(index).into(), "send", vec![argument]))
+    };
+    let store = |index, value| Stmt::AssignElement("q", index, value);
+    let (act, call) = (|| Stmt::Do(Expr::Name("p")), || Expr::Call("f", Vec::new()));
+    for statement in [send, store] {
+        let (known, opaque) = (|| Expr::natural(0), || Expr::Name("head"));
+        let in_turn = Program::from(vec![act(), statement(known(), Expr::natural(1))]);
+        assert_eq!(class(&with(act(), statement(known(), call())), &in_turn), Class::Bisimilar);
+        assert_eq!(class(&with(act(), statement(opaque(), call())), &in_turn), Class::Error);
+        let replace = Stmt::Assign("q", None, Expr::natural(0));
+        assert_eq!(class(&with(replace, statement(known(), call())), &SKIP), Class::Error);
+        let alone = Program::from(vec![statement(opaque(), Expr::natural(1))]);
+        assert_eq!(class(&with(Stmt::Skip, statement(opaque(), call())), &alone), Class::Bisimilar);
+    }
+}
+
+/// The figures are Python's, but for `round`.
+#[test]
+fn known_values_are_computed() {
+    let n = Expr::integer;
+    let half_of = |twice| n(twice).apply(Arithmetic::Divide, n(2));
+    let sliced =
+        |bounds: [Option<i64>; 3]| Expr::call("range", [n(4)]).slice(bounds.map(|x| x.map(n)));
+    for (expression, value) in [
+        (-n(2).apply(Arithmetic::Power, n(-2)), "-1/4"),
+        (n(-5).apply(Arithmetic::ShiftRight, n(1)), "-3"),
+        (n(-6).apply(Arithmetic::BitAnd, n(7)), "2"),
+        (Expr::call("xor", [n(-1), Expr::Invert(n(5).into())]), "5"),
+        (Expr::call("round", [half_of(-5)]), "-3"),
+        (Expr::call("int", [half_of(-5)]), "-2"),
+        (Expr::call("range", [n(5), n(0), n(-2)]), "[5, 3, 1]"),
+        (sliced([Some(-3), Some(9), None]), "[1, 2, 3]"),
+        (sliced([Some(9), Some(-9), Some(-2)]), "[3, 1]"),
+        (sliced([None, Some(-1), Some(-1)]), "[]"),
+    ] {
+        let program = Program::from(vec![Stmt::Return(Some(expression))]);
+        assert_eq!(class(&program, &Term::Return(value)), Class::Bisimilar, "{program}");
+    }
+}
+
+#[test]
+fn a_real_draw_is_made_where_it_is_written() {
+    let draw = || Stmt::Var("roll", Expr::call("random", []));
+    let below = |cut| {
+        let is_below = Expr::Name("roll").compare(Comparison::Less, Expr::number(&cut));
+        Stmt::If(is_below, Q.to_block(), Vec::new())
+    };
+    let p = || Stmt::Do(Expr::Name("p"));
+    let late = P.then(&Q.coin(&ratio(1, 3), &SKIP));
+    let against_late = |body| class(&Program::from(body), &late);
+    assert_eq!(against_late(vec![p(), draw(), below(ratio(1, 3))]), Class::Bisimilar);
+    assert_eq!(against_late(vec![draw(), p(), below(ratio(1, 3))]), Class::TraceOnly);
+    assert_eq!(against_late(vec![p(), draw(), below(ratio(1, 4))]), Class::Skipped);
 }
 
 #[test]

@@ -24,7 +24,12 @@ impl Subject for Program {
 
     fn automaton(&self, atoms: &[Atom]) -> Result<Automaton, Stop> {
         let graph = Graph::of(self)?;
-        Automaton::explore(0, atoms, |&state, atom| graph.derivative(state, atom))
+        let automaton = Automaton::explore(0, atoms, |&state, atom| graph.derivative(state, atom))?;
+        if graph.has_stale_operand {
+            // No run returns to it, which the engine need not find out.
+            return Err(Stop::Unspecified("an operand waits for a call that might act"));
+        }
+        Ok(automaton)
     }
 }
 
@@ -39,17 +44,19 @@ pub fn risks_an_error(program: &Program) -> bool {
 /// node here: it counts once a derivative runs into it.
 struct Graph {
     steps: Vec<Result<Step<usize>, Stop>>,
+    has_stale_operand: bool,
 }
 
 impl Graph {
     fn of(program: &Program) -> Result<Self, Stop> {
         let code = compile(program);
         let mut found = Numbering::starting_with(Machine::default());
-        let mut steps = Vec::new();
+        let (mut steps, mut has_stale_operand) = (Vec::new(), false);
         while let Some(machine) = found.get(steps.len()) {
             if steps.len() == MAX_CONFIGURATIONS {
                 return Err(Stop::TooLarge);
             }
+            has_stale_operand |= machine.has_stale_operand();
             let mut number = |next: &Machine| found.number(next);
             steps.push(machine.step(&code).map(|step| match step {
                 Step::Silent(next) => Step::Silent(number(&next)),
@@ -60,7 +67,7 @@ impl Graph {
                 Step::Outcome(outcome) => Step::Outcome(outcome.map(number)),
             }));
         }
-        Ok(Self { steps })
+        Ok(Self { steps, has_stale_operand })
     }
 
     /// Mass that circles for ever without an action fails.

@@ -2,17 +2,20 @@
 //! step depends on a test, it names the test and gives both ways on.
 
 use std::cmp::Ordering;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use num_traits::{Signed, Zero};
 
+use super::Stop;
 use super::atom::Test;
 use super::automaton::Outcome;
 use super::distribution::Distribution;
+use super::draw::draw;
+use super::operation::Operation;
+use super::path::{Role, is_path, moves};
 use super::program::{Comparison, Name};
 use super::term::complement;
-use super::value::{MIXED_TYPES, Operation, Value};
-use super::{Rational, Stop, ratio};
+use super::value::{MIXED_TYPES, Value};
 
 /// The target of a jump: an index into [`Code::addresses`].
 pub type Place = usize;
@@ -24,12 +27,20 @@ const UNDECLARED_WRITE: Stop = Stop::Unspecified("assigning past a declaration")
 pub struct Code {
     pub instructions: Vec<Instruction>,
     pub addresses: Vec<usize>,
+    /// The instructions whose error the engine may avoid, by leaving a built-in opaque.
+    pub excusable: BTreeSet<usize>,
 }
 
 pub enum Instruction {
     Push(Value),
     Pop,
+    /// Copies the last operand to below the one before it.
+    Tuck,
     Apply(Operation, usize),
+    /// Lets the last operand wait across actions, if it is a path.
+    Refer(Role),
+    /// Fails unless the last operand is fit for a `var`.
+    RequireKnown,
     Declare(Slot),
     Load(Slot),
     /// With no slot, or a slot that stands for something opaque, this is an action.
@@ -40,8 +51,14 @@ pub enum Instruction {
     /// Turns a value into a Boolean.
     Decide,
     Compare(Comparison),
-    Flip,
-    Uniform,
+    /// One step of `x in xs`. It pushes the answer and jumps, or else leaves x and the rest of xs
+    /// below x and the first of xs.
+    Search(Place),
+    Draw(Name, usize),
+    /// Replaces an opaque collection by the name of a loop over it.
+    NameLoop,
+    /// Pops the name of a loop and does this action of it, or pops a list and does nothing.
+    Signal(Name),
     Choose {
         arms: Vec<Place>,
         rest: Option<Place>,
@@ -85,16 +102,27 @@ struct Frame {
     variables: BTreeMap<Slot, Value>,
     operands: Vec<Value>,
     drops_result: bool,
+    /// Whether an action may have changed what an operand has read. No name stands for the old value.
+    is_stale: bool,
 }
 
 impl Machine {
+    pub fn has_stale_operand(&self) -> bool {
+        self.callers.iter().any(|caller| caller.is_stale)
+    }
+
     /// Runs up to the next choice, outcome, jump or call. Every cycle has one, so this ends.
     pub fn step(mut self, code: &Code) -> Result<Step<Self>, Stop> {
         loop {
-            let instruction = &code.instructions[self.frame.address];
+            let address = self.frame.address;
             self.frame.address += 1;
-            if let Some(step) = self.execute(instruction, code)? {
-                return Ok(step);
+            match self.execute(&code.instructions[address], code) {
+                Ok(None) => {}
+                Ok(Some(step)) => return Ok(step),
+                Err(Stop::Error(_)) if code.excusable.contains(&address) => {
+                    return Err(Stop::Unspecified("an error in what a built-in has given"));
+                }
+                Err(stop) => return Err(stop),
             }
         }
     }
@@ -108,9 +136,24 @@ impl Machine {
         match *instruction {
             Instruction::Push(ref value) => frame.operands.push(value.clone()),
             Instruction::Pop => drop(frame.pop()),
+            Instruction::Tuck => {
+                let (y, x) = (frame.pop(), frame.pop());
+                frame.operands.extend([y.clone(), x, y]);
+            }
             Instruction::Apply(operation, arity) => {
                 let result = operation.apply(&frame.pop_many(arity))?;
                 frame.operands.push(result);
+            }
+            Instruction::Refer(role) => match frame.pop() {
+                Value::Opaque(name) if is_path(&name) => {
+                    frame.operands.push(Value::Reference(name, role));
+                }
+                operand => frame.operands.push(operand),
+            },
+            Instruction::RequireKnown => {
+                if frame.operands.last().is_some_and(Value::is_opaque) {
+                    return Err(Stop::Error("an opaque value in a `var`"));
+                }
             }
             Instruction::Declare(slot) => {
                 let value = frame.pop();
@@ -123,14 +166,14 @@ impl Machine {
             Instruction::Assign(name, slot) => {
                 let value = frame.pop();
                 let action = match slot.map(|slot| frame.variables.get_mut(&slot)) {
-                    None => format!("{name} = {value}"),
-                    Some(Some(Value::Opaque(target))) => format!("{target} = {value}"),
+                    None => format!("{name} = {}", value.name()?),
+                    Some(Some(Value::Opaque(target))) => format!("{target} = {}", value.name()?),
                     Some(variable) => {
                         *variable.ok_or(UNDECLARED_WRITE)? = value;
                         return Ok(None);
                     }
                 };
-                return self.act(action).map(Some);
+                return Ok(Some(self.act(action)));
             }
             Instruction::AssignElement(slot) => {
                 let (value, index) = (frame.pop(), frame.pop());
@@ -149,13 +192,24 @@ impl Machine {
                 _ => return Err(Stop::Unspecified("a string or a list as a condition")),
             },
             Instruction::Compare(operator) => return self.compare(operator).map(Some),
-            Instruction::Flip => {
-                let r = frame.pop().probability()?;
-                let sides = [(false, complement(&r)), (true, r)];
-                let sides = sides.map(|(side, mass)| (self.with(Value::Boolean(side)), mass));
-                return Ok(Some(Step::Random(sides.into_iter().collect())));
+            Instruction::Search(end) => return self.search(end, code),
+            Instruction::Draw(name, arity) => {
+                let arguments = frame.pop_many(arity);
+                if let Some(outcomes) = draw(name, &arguments)? {
+                    return Ok(Some(Step::Random(outcomes.map(|drawn| self.with(drawn.clone())))));
+                }
+                frame.operands.push(Operation::Function(name).apply(&arguments)?);
             }
-            Instruction::Uniform => return self.uniform().map(Some),
+            Instruction::NameLoop => {
+                let collection = frame.pop();
+                let name = collection.is_opaque().then(|| self.free_loop_name(&collection));
+                self.frame.operands.push(name.map_or(collection, Value::Opaque));
+            }
+            Instruction::Signal(signal) => {
+                if let Value::Opaque(name) = frame.pop() {
+                    return Ok(Some(self.act(format!("{name}.{signal}"))));
+                }
+            }
             Instruction::Choose { ref arms, rest } => {
                 return self.choose(arms, rest, code).map(Some);
             }
@@ -172,6 +226,7 @@ impl Machine {
                     operands: frame.pop_many(arity),
                     // The callee of a tail call answers in the caller's place.
                     drops_result: drops_result || (tail && frame.drops_result),
+                    is_stale: false,
                 };
                 let caller = std::mem::replace(frame, callee);
                 if !tail {
@@ -179,10 +234,10 @@ impl Machine {
                 }
                 return Ok(Some(Step::Silent(self.clone())));
             }
-            Instruction::Return => return Ok(self.leave().map(Step::Outcome)),
+            Instruction::Return => return Ok(self.leave()?.map(Step::Outcome)),
             Instruction::Act => {
                 let action = frame.pop().to_string();
-                return self.act(action).map(Some);
+                return Ok(Some(self.act(action)));
             }
             Instruction::Fail => return Ok(Some(Step::Outcome(Outcome::Fail))),
         }
@@ -190,20 +245,23 @@ impl Machine {
     }
 
     /// Goes back to the caller, or with none gives the program's outcome.
-    fn leave(&mut self) -> Option<Outcome<Self>> {
+    fn leave(&mut self) -> Result<Option<Outcome<Self>>, Stop> {
         let result = match self.frame.pop() {
             _ if self.frame.drops_result => Value::Nothing,
             result => result,
         };
-        match (self.callers.pop(), result) {
+        Ok(match (self.callers.pop(), result) {
             (None, Value::Nothing) => Some(Outcome::Accept),
-            (None, result) => Some(Outcome::Return(result.to_string())),
+            (None, result) => Some(Outcome::Return(result.name()?)),
+            (Some(caller), _) if caller.is_stale => {
+                return Err(Stop::Error("an action while an opaque operand waits"));
+            }
             (Some(caller), result) => {
                 self.frame = caller;
                 self.frame.operands.push(result);
                 None
             }
-        }
+        })
     }
 
     fn compare(&mut self, operator: Comparison) -> Result<Step<Self>, Stop> {
@@ -223,22 +281,50 @@ impl Machine {
                 assert!(order.is_eq(), "Booleans are only compared for equality");
                 self.test(Test::Plain(x), truth == holds)
             }
-            (x, y) if x == y => Step::Silent(self.with(Value::Boolean(order.is_eq() == holds))),
+            (Value::Opaque(x), Value::Opaque(y)) if x == y => {
+                Step::Silent(self.with(Value::Boolean(order.is_eq() == holds)))
+            }
+            (Value::Opaque(_), Value::Real(_)) | (Value::Real(_), Value::Opaque(_)) => {
+                return Err(Stop::Unspecified("an unknown bias"));
+            }
             (Value::Opaque(x), y) => self.test(Test::Order(x, order, y), holds),
             (x, Value::Opaque(y)) => self.test(Test::Order(y, order.reverse(), x), holds),
             (x, y) => Step::Silent(self.with(Value::Boolean((x.compare(&y)? == order) == holds))),
         })
     }
 
-    fn uniform(&mut self) -> Result<Step<Self>, Stop> {
-        let (high, low) = (self.frame.pop().integer(), self.frame.pop().integer());
-        let range = match (low, high) {
-            (Some(low), Some(high)) if low <= high => low..=high,
-            _ => return Err(Stop::Unspecified("`uniform` without a range of integers")),
+    fn search(&mut self, end: Place, code: &Code) -> Result<Option<Step<Self>>, Stop> {
+        let (list, x) = (self.frame.pop(), self.frame.pop());
+        let answer = self.at(end, code);
+        Ok(match list {
+            Value::Opaque(list) => {
+                Some(answer.test(Test::Plain(format!("{} in {list}", x.name()?)), true))
+            }
+            Value::List(items) if items.is_empty() => {
+                Some(Step::Silent(answer.with(Value::Boolean(false))))
+            }
+            Value::List(mut items) => {
+                let first = items.remove(0);
+                self.frame.operands.extend([x.clone(), Value::List(items), x, first]);
+                None
+            }
+            _ => return Err(MIXED_TYPES),
+        })
+    }
+
+    /// Two loops that run at once need two names, as does one whose item outlives it as an argument.
+    fn free_loop_name(&self, collection: &Value) -> String {
+        let frames = self.callers.iter().chain([&self.frame]);
+        let held = frames.flat_map(|frame| frame.variables.values().chain(&frame.operands));
+        let is_free = |name: &String| {
+            !held.clone().any(|value| match value {
+                Value::Opaque(held) | Value::Reference(held, _) => held.contains(name),
+                _ => false,
+            })
         };
-        let mass = ratio(1, range.clone().count());
-        let draw = |n: i64| self.with(Value::Number(Rational::from_integer(n.into())));
-        Ok(Step::Random(range.map(|n| (draw(n), mass.clone())).collect()))
+        let numbered = (2..).map(|number| format!("for({collection}, {number})"));
+        let mut names = std::iter::once(format!("for({collection})")).chain(numbered);
+        names.find(is_free).expect("there are names without end")
     }
 
     fn choose(
@@ -270,13 +356,17 @@ impl Machine {
         }
     }
 
-    fn act(&self, action: String) -> Result<Step<Self>, Stop> {
-        // That is an error unless the operand is a place, and this machine does not tell which.
-        let mut waiting = self.callers.iter().flat_map(|caller| &caller.operands);
-        if waiting.any(|operand| matches!(operand, Value::Opaque(_))) {
-            return Err(Stop::Unspecified("an action while an opaque operand waits"));
+    fn act(&self, action: String) -> Step<Self> {
+        let target = action.split_once(" = ").map(|(target, _)| target);
+        let is_changed = |operand: &Value| match operand {
+            Value::Reference(path, role) => target.is_some_and(|target| moves(target, path, *role)),
+            operand => operand.is_opaque(),
+        };
+        let mut next = self.clone();
+        for caller in &mut next.callers {
+            caller.is_stale |= caller.operands.iter().any(is_changed);
         }
-        Ok(Step::Outcome(Outcome::Action(action, self.clone())))
+        Step::Outcome(Outcome::Action(action, next))
     }
 
     fn with(&self, operand: Value) -> Self {
@@ -294,10 +384,15 @@ impl Machine {
 
 impl Frame {
     fn pop(&mut self) -> Value {
-        self.operands.pop().expect("operands are pushed first")
+        match self.operands.pop().expect("operands are pushed first") {
+            Value::Reference(path, _) => Value::Opaque(path),
+            operand => operand,
+        }
     }
 
     fn pop_many(&mut self, count: usize) -> Vec<Value> {
-        self.operands.split_off(self.operands.len() - count)
+        let mut operands = Vec::from_iter((0..count).map(|_| self.pop()));
+        operands.reverse();
+        operands
     }
 }

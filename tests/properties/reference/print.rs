@@ -4,7 +4,7 @@ use std::fmt::{Display, Formatter, Result};
 
 use num_traits::Signed;
 
-use super::program::{Arithmetic, Comparison, Expr, Header, Label, Program, Stmt};
+use super::program::{Arithmetic, Case, Comparison, Expr, Header, Label, Program, Stmt};
 use super::value::{Value, commas};
 
 impl Display for Program {
@@ -20,7 +20,7 @@ impl Display for Program {
     }
 }
 
-fn braces(block: &[Stmt]) -> String {
+fn braces(block: &[impl Display]) -> String {
     let text: String = block.iter().map(|line| format!("{line}\n")).collect();
     let lines = Vec::from_iter(text.lines());
     match lines[..] {
@@ -49,6 +49,9 @@ impl Display for Stmt {
                 write!(f, "{name} {}= {value}", optional("", operator))
             }
             Self::AssignElement(name, index, value) => write!(f, "{name}[{index}] = {value}"),
+            Self::AssignAll(targets, values) => {
+                write!(f, "{} = {}", commas(targets), commas(values))
+            }
             Self::Skip => write!(f, "skip"),
             Self::Fail => write!(f, "fail"),
             Self::Assert(condition) => write!(f, "assert {condition}"),
@@ -69,6 +72,13 @@ impl Display for Stmt {
                 let rest = rest.as_deref().map(braces);
                 write!(f, "{} }}", optional(" else => ", &rest))
             }
+            Self::Switch(subject, cases) => {
+                let mut cases = cases.clone();
+                if let Some(last) = cases.last_mut() {
+                    last.says_fallthrough = false;
+                }
+                write!(f, "switch {subject} {}", braces(&cases))
+            }
             Self::Loop(label, header, body) => {
                 if let Some(label) = label {
                     write!(f, "{label}: ")?;
@@ -83,6 +93,21 @@ impl Display for Stmt {
     }
 }
 
+impl Display for Case {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        match &self.values[..] {
+            [] => write!(f, "default:")?,
+            values => write!(f, "case {}:", commas(values))?,
+        }
+        let last = self.says_fallthrough.then(|| "fallthrough".to_owned());
+        let lines = Vec::from_iter(self.body.iter().map(ToString::to_string).chain(last));
+        match &lines[..] {
+            [line] => write!(f, " {line}"),
+            _ => lines.iter().try_for_each(|line| write!(f, "\n{line}")),
+        }
+    }
+}
+
 fn write_loop(f: &mut Formatter<'_>, header: &Header, body: &str) -> Result {
     match header {
         Header::While(condition) => write!(f, "while {condition} {body}"),
@@ -92,32 +117,47 @@ fn write_loop(f: &mut Formatter<'_>, header: &Header, body: &str) -> Result {
             write!(f, "for ({init};{};{step}) {body}", optional(" ", condition))
         }
         Header::Range(name, from, to) => write!(f, "for {name} in {from}..{to} {body}"),
+        Header::Each(name, collection) => write!(f, "for {name} in {collection} {body}"),
     }
 }
 
 /// How tightly an expression binds, loosest first.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Level {
+    Conditional,
     Or,
     And,
     Comparison,
+    BitOr,
+    BitAnd,
+    Shift,
     Sum,
     Product,
     Unary,
+    Power,
     Postfix,
 }
 
 impl Expr {
     fn level(&self) -> Level {
         match self {
+            Self::Conditional(..) => Level::Conditional,
             Self::Or(..) => Level::Or,
             Self::And(..) => Level::And,
-            Self::Compare(..) => Level::Comparison,
-            Self::Arithmetic(_, Arithmetic::Add | Arithmetic::Subtract, _) => Level::Sum,
-            Self::Arithmetic(..) => Level::Product,
+            Self::Compare(..) | Self::Chain(..) | Self::In(..) | Self::NotIn(..) => {
+                Level::Comparison
+            }
+            Self::Arithmetic(_, operator, _) => match operator {
+                Arithmetic::BitOr => Level::BitOr,
+                Arithmetic::BitAnd => Level::BitAnd,
+                Arithmetic::ShiftLeft | Arithmetic::ShiftRight => Level::Shift,
+                Arithmetic::Add | Arithmetic::Subtract => Level::Sum,
+                Arithmetic::Multiply | Arithmetic::Divide | Arithmetic::Remainder => Level::Product,
+                Arithmetic::Power => Level::Power,
+            },
             Self::Literal(Value::Number(number)) if !number.is_integer() => Level::Product,
             Self::Literal(Value::Number(number)) if number.is_negative() => Level::Unary,
-            Self::Negate(_) | Self::Not(_) => Level::Unary,
+            Self::Negate(_) | Self::Invert(_) | Self::Not(_) => Level::Unary,
             _ => Level::Postfix,
         }
     }
@@ -136,15 +176,34 @@ impl Display for Expr {
             Self::Name(name) => write!(f, "{name}"),
             Self::List(items) => write!(f, "[{}]", commas(items)),
             Self::Index(list, index) => write!(f, "{}[{index}]", left(list)),
+            Self::Slice(list, bounds) => {
+                let [start, stop, step] = &**bounds;
+                let (start, stop) = (optional("", start), optional("", stop));
+                write!(f, "{}[{start}:{stop}{}]", left(list), optional(":", step))
+            }
             Self::Field(base, field) => write!(f, "{}.{field}", left(base)),
             Self::Call(name, arguments) => write!(f, "{name}({})", commas(arguments)),
+            Self::Method(receiver, name, arguments) => {
+                write!(f, "{}.{name}({})", left(receiver), commas(arguments))
+            }
             Self::Negate(x) => write!(f, "-{}", right(x)),
+            Self::Invert(x) => write!(f, "~{}", left(x)),
+            Self::Arithmetic(x, Arithmetic::Power, y) => {
+                write!(f, "{} ** {}", right(x), y.parenthesized_if(y.level() < Level::Unary))
+            }
             Self::Arithmetic(x, operator, y) => write!(f, "{} {operator} {}", left(x), right(y)),
-            // Comparisons do not chain, so neither side may be another.
+            // A comparison on either side would make a chain.
             Self::Compare(x, operator, y) => write!(f, "{} {operator} {}", right(x), right(y)),
+            Self::Chain(first, links) => {
+                write!(f, "{}", right(first))?;
+                links.iter().try_for_each(|(operator, y)| write!(f, " {operator} {}", right(y)))
+            }
+            Self::In(x, list) => write!(f, "{} in {}", right(x), right(list)),
+            Self::NotIn(x, list) => write!(f, "{} not in {}", right(x), right(list)),
             Self::Not(b) => write!(f, "!{}", left(b)),
             Self::And(b, c) => write!(f, "{} && {}", left(b), right(c)),
             Self::Or(b, c) => write!(f, "{} || {}", left(b), right(c)),
+            Self::Conditional(b, yes, no) => write!(f, "{} ? {yes} : {no}", right(b)),
         }
     }
 }
@@ -163,6 +222,11 @@ impl Display for Arithmetic {
             Self::Multiply => "*",
             Self::Divide => "/",
             Self::Remainder => "%",
+            Self::Power => "**",
+            Self::BitOr => "|",
+            Self::BitAnd => "&",
+            Self::ShiftLeft => "<<",
+            Self::ShiftRight => ">>",
         })
     }
 }

@@ -3,7 +3,7 @@
 //! Programs are built, never parsed, and are taken to be well formed: only the errors that depend
 //! on a run are looked for.
 
-use std::ops::Not;
+use std::ops::{Neg, Not};
 
 use super::value::Value;
 use super::{Rational, ratio};
@@ -36,14 +36,17 @@ pub enum Stmt {
     Var(Name, Expr),
     /// `x = e`, or with an operator `x += e`. An action unless `x` is tracked.
     Assign(Name, Option<Arithmetic>, Expr),
-    /// `a[i] = e`, for a tracked list.
+    /// `a[i] = e`. An action unless `a` is tracked.
     AssignElement(Name, Expr, Expr),
+    /// `a, b[i] = x, y`, for tracked targets. One value is a list to unpack.
+    AssignAll(Vec<Expr>, Vec<Expr>),
     Skip,
     Fail,
     Assert(Expr),
     Return(Option<Expr>),
     If(Expr, Block, Block),
     Choose(Vec<(Expr, Block)>, Option<Block>),
+    Switch(Expr, Vec<Case>),
     Loop(Option<Label>, Header, Block),
     Break(Option<Label>),
     Continue(Option<Label>),
@@ -52,11 +55,22 @@ pub enum Stmt {
 }
 
 #[derive(Clone, Debug)]
+pub struct Case {
+    /// None for `default`.
+    pub values: Vec<Value>,
+    /// It declares no variable, but in a block of its own.
+    pub body: Block,
+    /// Whether to write `fallthrough` before the next case, which changes nothing.
+    pub says_fallthrough: bool,
+}
+
+#[derive(Clone, Debug)]
 pub enum Header {
     While(Expr),
     DoWhile(Expr),
     For(Option<Box<Stmt>>, Option<Expr>, Option<Box<Stmt>>),
     Range(Name, Expr, Expr),
+    Each(Name, Expr),
 }
 
 #[derive(Clone, Debug)]
@@ -65,15 +79,26 @@ pub enum Expr {
     Name(Name),
     List(Vec<Expr>),
     Index(Box<Expr>, Box<Expr>),
+    /// `a[start:stop:step]`
+    Slice(Box<Expr>, Box<[Option<Expr>; 3]>),
     Field(Box<Expr>, Name),
     /// Of a `def`, of a built-in such as `flip`, or else opaque.
     Call(Name, Vec<Expr>),
+    /// `receiver.name(arguments)`, which is opaque.
+    Method(Box<Expr>, Name, Vec<Expr>),
     Negate(Box<Expr>),
+    /// `~x`
+    Invert(Box<Expr>),
     Arithmetic(Box<Expr>, Arithmetic, Box<Expr>),
     Compare(Box<Expr>, Comparison, Box<Expr>),
+    /// `x < y <= z`, with two links or more.
+    Chain(Box<Expr>, Vec<(Comparison, Expr)>),
+    In(Box<Expr>, Box<Expr>),
+    NotIn(Box<Expr>, Box<Expr>),
     Not(Box<Expr>),
     And(Box<Expr>, Box<Expr>),
     Or(Box<Expr>, Box<Expr>),
+    Conditional(Box<Expr>, Box<Expr>, Box<Expr>),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -83,6 +108,11 @@ pub enum Arithmetic {
     Multiply,
     Divide,
     Remainder,
+    Power,
+    BitOr,
+    BitAnd,
+    ShiftLeft,
+    ShiftRight,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -101,27 +131,15 @@ impl From<Block> for Program {
     }
 }
 
-impl Program {
-    /// Calls `visit` on every block, outer ones first.
-    pub fn visit_blocks(&mut self, visit: &mut impl FnMut(&mut Block)) {
-        for def in &mut self.defs {
-            visit_blocks(&mut def.body, visit);
-        }
-        visit_blocks(&mut self.body, visit);
-    }
-}
-
-pub fn visit_blocks(block: &mut Block, visit: &mut impl FnMut(&mut Block)) {
-    visit(block);
-    for statement in block {
-        let inner = match statement {
-            Stmt::If(_, yes, no) => vec![yes, no],
-            Stmt::Choose(arms, rest) => arms.iter_mut().map(|(_, arm)| arm).chain(rest).collect(),
-            Stmt::Loop(_, _, body) => vec![body],
-            _ => Vec::new(),
-        };
-        for block in inner {
-            visit_blocks(block, visit);
+impl Stmt {
+    /// `target = value`, where the target is a name or an element of one.
+    pub fn assignment(target: &Expr, value: Expr) -> Self {
+        match target {
+            Expr::Name(name) => Self::Assign(name, None, value),
+            Expr::Index(list, index) if let Expr::Name(name) = **list => {
+                Self::AssignElement(name, (**index).clone(), value)
+            }
+            _ => unreachable!("`{target}` is no target"),
         }
     }
 }
@@ -135,6 +153,18 @@ impl Expr {
         Self::number(&ratio(number, 1))
     }
 
+    pub fn integer(number: i64) -> Self {
+        Self::Literal(Value::from(number))
+    }
+
+    pub fn text(text: &str) -> Self {
+        Self::Literal(Value::Text(text.to_owned()))
+    }
+
+    pub fn call(function: Name, arguments: impl Into<Vec<Self>>) -> Self {
+        Self::Call(function, arguments.into())
+    }
+
     pub fn boolean(truth: bool) -> Self {
         Self::Literal(Value::Boolean(truth))
     }
@@ -145,6 +175,10 @@ impl Expr {
 
     pub fn at(self, index: Self) -> Self {
         Self::Index(self.into(), index.into())
+    }
+
+    pub fn slice(self, bounds: [Option<Self>; 3]) -> Self {
+        Self::Slice(self.into(), bounds.into())
     }
 
     pub fn apply(self, operator: Arithmetic, other: Self) -> Self {
@@ -162,6 +196,11 @@ impl Expr {
     pub fn or(self, other: Self) -> Self {
         Self::Or(self.into(), other.into())
     }
+
+    /// `self ? yes : no`
+    pub fn select(self, yes: Self, no: Self) -> Self {
+        Self::Conditional(self.into(), yes.into(), no.into())
+    }
 }
 
 impl Not for Expr {
@@ -169,5 +208,13 @@ impl Not for Expr {
 
     fn not(self) -> Self {
         Self::Not(self.into())
+    }
+}
+
+impl Neg for Expr {
+    type Output = Self;
+
+    fn neg(self) -> Self {
+        Self::Negate(self.into())
     }
 }

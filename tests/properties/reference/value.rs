@@ -1,11 +1,12 @@
-//! Values, their canonical names, and the operations that involve no choice.
+//! Values and their canonical names.
 
 use std::cmp::Ordering;
 use std::fmt::{self, Display};
 
-use num_traits::{Signed, ToPrimitive, Zero};
+use num_traits::{Signed, ToPrimitive};
 
-use super::program::{Arithmetic, Name};
+use super::path::Role;
+use super::real::Cell;
 use super::{Rational, Stop, ratio};
 
 pub const MIXED_TYPES: Stop = Stop::Error("mixed types");
@@ -15,71 +16,37 @@ const BAD_INDEX: Stop = Stop::Error("bad index");
 pub enum Value {
     Number(Rational),
     Boolean(bool),
-    Text(Name),
+    Text(String),
     List(Vec<Value>),
+    /// A real draw, perhaps scaled and shifted.
+    Real(Cell),
     /// An opaque expression, by its name.
     Opaque(String),
-    /// The result of a procedure that returns none.
+    /// An opaque path that waits to be called, assigned or passed, and not to be read.
+    Reference(String, Role),
+    /// The result of a procedure that returns none, or a bound that a slice leaves out.
     Nothing,
 }
 
-/// A function from values to a value.
-#[derive(Clone, Copy, Debug)]
-pub enum Operation {
-    Arithmetic(Arithmetic),
-    Negate,
-    Not,
-    List,
-    Index,
-    Field(Name),
-    /// A built-in function, or else an opaque one.
-    Function(Name),
-}
-
-impl Operation {
-    pub fn apply(self, operands: &[Value]) -> Result<Value, Stop> {
-        use Value::{Boolean, List, Number, Opaque};
-        Ok(match (self, operands) {
-            (Self::Arithmetic(operator), [Number(x), Number(y)]) => {
-                Number(arithmetic(operator, x, y)?)
-            }
-            // Right only for simple operands: nothing here adds parentheses to a name.
-            (Self::Arithmetic(operator), [x @ Opaque(_), y] | [x, y @ Opaque(_)]) => {
-                Opaque(format!("{x} {operator} {y}"))
-            }
-            (Self::Negate, [Number(x)]) => Number(-x),
-            (Self::Not, [Boolean(b)]) => Boolean(!b),
-            (Self::List, _) => List(operands.to_vec()),
-            (Self::Index, [List(items), index]) => items[index.position_in(items)?].clone(),
-            (Self::Index, [Opaque(base), index]) => Opaque(format!("{base}[{index}]")),
-            (Self::Field(field), [Opaque(base)]) => Opaque(format!("{base}.{field}")),
-            (Self::Function("len"), [List(items)]) => Number(ratio(items.len(), 1)),
-            (Self::Function("abs"), [Number(x)]) => Number(x.abs()),
-            (Self::Function("min"), [Number(x), Number(y)]) => Number(x.min(y).clone()),
-            (Self::Function("max"), [Number(x), Number(y)]) => Number(x.max(y).clone()),
-            (Self::Function("div"), [Number(x), Number(y)]) => {
-                Number(arithmetic(Arithmetic::Divide, x, y)?.floor())
-            }
-            (Self::Function("len" | "abs" | "min" | "max" | "div"), _) => return Err(MIXED_TYPES),
-            (Self::Function(name), []) => Opaque(name.to_owned()),
-            (Self::Function(name), _) => Opaque(format!("{name}({})", commas(operands))),
-            _ => return Err(MIXED_TYPES),
-        })
+impl From<i64> for Value {
+    fn from(number: i64) -> Self {
+        Self::Number(Rational::from_integer(number.into()))
     }
 }
 
-fn arithmetic(operator: Arithmetic, x: &Rational, y: &Rational) -> Result<Rational, Stop> {
-    Ok(match operator {
-        Arithmetic::Add => x + y,
-        Arithmetic::Subtract => x - y,
-        Arithmetic::Multiply => x * y,
-        _ if y.is_zero() => return Err(Stop::Error("division by zero")),
-        Arithmetic::Divide => x / y,
-        Arithmetic::Remainder => x - y * (x / y).floor(),
-    })
-}
-
 impl Value {
+    pub fn is_opaque(&self) -> bool {
+        matches!(self, Self::Opaque(_))
+    }
+
+    /// The value as part of the name of an action or a result.
+    pub fn name(&self) -> Result<String, Stop> {
+        match self {
+            Self::Real(_) => Err(Stop::Error("a real draw escapes")),
+            _ => Ok(self.to_string()),
+        }
+    }
+
     pub fn integer(&self) -> Option<i64> {
         match self {
             Self::Number(number) if number.is_integer() => number.to_i64(),
@@ -104,10 +71,14 @@ impl Value {
 
     /// The order of two known values.
     pub fn compare(&self, other: &Self) -> Result<Ordering, Stop> {
-        if std::mem::discriminant(self) == std::mem::discriminant(other) {
-            Ok(self.cmp(other))
-        } else {
-            Err(Stop::Unspecified("a comparison across types"))
+        match (self, other) {
+            (Self::Real(cell), Self::Number(number)) => cell.compare(number),
+            (Self::Number(_), Self::Real(_)) => other.compare(self).map(Ordering::reverse),
+            (Self::Real(_), Self::Real(_)) => Err(Stop::Unspecified("comparing two draws")),
+            _ if std::mem::discriminant(self) == std::mem::discriminant(other) => {
+                Ok(self.cmp(other))
+            }
+            _ => Err(MIXED_TYPES),
         }
     }
 }
@@ -119,8 +90,9 @@ impl Display for Value {
             Self::Boolean(boolean) => write!(f, "{boolean}"),
             Self::Text(text) => write!(f, "\"{text}\""),
             Self::List(items) => write!(f, "[{}]", commas(items)),
-            Self::Opaque(name) => f.write_str(name),
-            Self::Nothing => unreachable!("a missing result is only ever returned or dropped"),
+            Self::Opaque(name) | Self::Reference(name, _) => f.write_str(name),
+            Self::Real(_) => unreachable!("a real draw has no name"),
+            Self::Nothing => Ok(()),
         }
     }
 }

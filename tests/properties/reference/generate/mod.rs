@@ -3,7 +3,12 @@
 //! Names are few, so that unrelated parts collide. Every generator is bounded by a size, so it ends
 //! whatever the choices are, and the choice 0 is always a simple one.
 
+mod conditions;
+mod expression_edits;
 mod expressions;
+mod lists;
+mod loops;
+mod numbers;
 mod program_edits;
 mod programs;
 mod signatures;

@@ -3,11 +3,14 @@
 //! All keep it well formed: none copies a label, moves a declaration into a block, or takes a call
 //! out of tail position.
 
-use super::super::program::{Block, Comparison, Expr, Header, Label, Program, Stmt, visit_blocks};
+use super::super::program::{Block, Case, Comparison, Expr, Header, Label, Program, Stmt};
 use super::super::term::complement;
 use super::super::value::Value;
+use super::super::visit::any_statement;
 use super::super::{Rational, ratio};
-use super::expressions::{Vocabulary, assumptions};
+use super::conditions::{Vocabulary, assumptions};
+use super::expression_edits::{edit_expression, equals, is_atomic, near_misses};
+use super::loops::scoped;
 use super::programs::program_over;
 use super::{Choices, Hazards, Keeps, Recipe};
 
@@ -20,7 +23,9 @@ pub fn program_pair(choices: &mut impl Choices, hazards: Hazards) -> (Program, P
     for keeps in recipe.rewrites {
         right = rewrite_program(choices, &right, keeps);
     }
-    if recipe.mutate {
+    if recipe.mutate && choices.one_in(4) {
+        right = edit_expression(choices, &right, near_misses);
+    } else if recipe.mutate {
         let probability = choices.probability();
         right = edit(choices, &right, |rest| mutants(&rest[0], &probability));
     }
@@ -30,10 +35,13 @@ pub fn program_pair(choices: &mut impl Choices, hazards: Hazards) -> (Program, P
 
 /// Rewrites one place, if a rule applies anywhere.
 pub fn rewrite_program(choices: &mut impl Choices, program: &Program, keeps: Keeps) -> Program {
+    if matches!(keeps, Keeps::Bisim) && choices.one_in(3) {
+        return edit_expression(choices, program, equals);
+    }
     let fresh = fresh_label(program);
     edit(choices, program, |rest| match keeps {
         Keeps::Bisim => restructured(&rest[0], fresh),
-        Keeps::Trace => Vec::from_iter(coin_moved(rest)),
+        Keeps::Trace => coin_moved(rest).into_iter().chain(draw_moved(rest)).collect(),
         Keeps::Language => Vec::from_iter(failure_changed(&rest[0])),
     })
 }
@@ -99,7 +107,31 @@ fn restructured(statement: &Stmt, fresh: Label) -> Vec<Replacement> {
         Stmt::If(Expr::And(b, c), yes, no) if no.is_empty() => {
             vec![instead([when(*b, [when(*c, yes)])])]
         }
+        Stmt::If(Expr::Compare(x, Comparison::Equal, ref y), yes, no)
+            if let Expr::Literal(value) = &**y
+                && !has_loop_jump(&yes)
+                && !has_loop_jump(&no) =>
+        {
+            let case = |values, body| Case { values, body, says_fallthrough: false };
+            let default = case(Vec::new(), [scoped(no), vec![Stmt::Break(None)]].concat());
+            vec![instead([Stmt::Switch(*x, vec![default, case(vec![value.clone()], scoped(yes))])])]
+        }
         Stmt::If(b, yes, no) => vec![instead([Stmt::If(!b, no, yes)])],
+        Stmt::Switch(subject, cases) => Vec::from_iter(ladder(&subject, &cases).map(instead)),
+        Stmt::Return(Some(Expr::Conditional(b, yes, no))) => {
+            vec![instead([when(*b, [Stmt::Return(Some(*yes))]), Stmt::Return(Some(*no))])]
+        }
+        Stmt::AssignAll(targets, values) if values.len() > 1 => {
+            vec![instead([Stmt::AssignAll(targets, vec![Expr::List(values)])])]
+        }
+        Stmt::Loop(label, Header::Range(name, from, to), body) => {
+            let header = Header::Each(name, Expr::call("range", [from, to]));
+            vec![instead([Stmt::Loop(label, header, body)])]
+        }
+        Stmt::Loop(label, header @ Header::Each(..), mut body) => {
+            body.push(Stmt::Continue(label));
+            vec![instead([Stmt::Loop(label, header, body)])]
+        }
         Stmt::Assert(b) => vec![
             instead([when(!b.clone(), [Stmt::Fail])]),
             instead([Stmt::If(b, Vec::new(), vec![Stmt::Label(fresh), Stmt::Goto(fresh)])]),
@@ -132,12 +164,41 @@ fn restructured(statement: &Stmt, fresh: Label) -> Vec<Replacement> {
     }
 }
 
-fn has_loop_jump(body: &Block) -> bool {
-    let mut found = false;
-    visit_blocks(&mut body.clone(), &mut |block| {
-        found |= (block.iter()).any(|inner| matches!(inner, Stmt::Break(_) | Stmt::Continue(_)));
-    });
-    found
+fn has_loop_jump(body: &[Stmt]) -> bool {
+    any_statement(body, |inner| matches!(inner, Stmt::Break(_) | Stmt::Continue(_)))
+}
+
+fn has_label(body: &[Stmt]) -> bool {
+    any_statement(body, |inner| matches!(inner, Stmt::Label(_) | Stmt::Loop(Some(_), ..)))
+}
+
+/// A `switch` as an `if` for each case, with copies of the cases that it falls into.
+fn ladder(subject: &Expr, cases: &[Case]) -> Option<Block> {
+    let arm = |first: usize| {
+        let mut arm = Vec::new();
+        for case in &cases[first..] {
+            let body = match &case.body[..] {
+                [body @ .., Stmt::Break(None)] => body,
+                body => body,
+            };
+            if has_loop_jump(body) || has_label(body) {
+                return None;
+            }
+            arm.extend_from_slice(body);
+            if body.len() < case.body.len() {
+                break;
+            }
+        }
+        Some(arm)
+    };
+    let default = cases.iter().position(|case| case.values.is_empty());
+    let mut ladder = default.map_or(Some(Vec::new()), arm)?;
+    for (position, case) in cases.iter().enumerate().rev() {
+        let values = Expr::List(case.values.iter().cloned().map(Expr::Literal).collect());
+        let matches = Expr::In(subject.clone().into(), values.into());
+        ladder = vec![Stmt::If(matches, arm(position)?, ladder)];
+    }
+    is_atomic(subject).then_some(ladder)
 }
 
 /// A coin may be flipped before an action without changing any run.
@@ -149,6 +210,15 @@ fn coin_moved(rest: &[Stmt]) -> Option<Replacement> {
     let after_action = |block: &Block| [std::slice::from_ref(action), block].concat();
     let with = vec![Stmt::If(coin.clone(), after_action(yes), after_action(no))];
     Some(Replacement { length: 2, with })
+}
+
+/// So may a real draw be made after one.
+fn draw_moved(rest: &[Stmt]) -> Option<Replacement> {
+    let [draw @ Stmt::Var(_, Expr::Call("random", _)), action @ Stmt::Do(Expr::Name(_)), ..] = rest
+    else {
+        return None;
+    };
+    Some(Replacement { length: 2, with: vec![action.clone(), draw.clone()] })
 }
 
 fn fixed_bias(condition: &Expr) -> Option<&Rational> {
@@ -175,6 +245,8 @@ fn mutants(statement: &Stmt, probability: &Rational) -> Vec<Replacement> {
     let statements = match statement.clone() {
         Stmt::Do(Expr::Name(_)) => vec![Stmt::Do(Expr::Name("r"))],
         Stmt::Assign(..) | Stmt::AssignElement(..) | Stmt::Goto(_) => vec![Stmt::Skip],
+        // It may be that of a `switch`, with no loop to continue.
+        Stmt::Break(None) => vec![Stmt::Skip],
         Stmt::Break(label) => vec![Stmt::Continue(label)],
         Stmt::Continue(label) => vec![Stmt::Break(label), Stmt::Skip],
         Stmt::Assert(b) => changed(&b).map(Stmt::Assert).collect(),
@@ -183,12 +255,27 @@ fn mutants(statement: &Stmt, probability: &Rational) -> Vec<Replacement> {
             (arms[0].0, arms[1].0) = (arms[1].0.clone(), arms[0].0.clone());
             vec![Stmt::Choose(arms, rest)]
         }
+        Stmt::AssignAll(targets, values) if values.len() > 1 => {
+            let in_turn = targets.iter().zip(values).map(|(to, value)| Stmt::assignment(to, value));
+            return vec![instead(Block::from_iter(in_turn))];
+        }
+        Stmt::Switch(subject, cases) => {
+            let (mut turned, shorter) = (cases.clone(), cases[1..].to_vec());
+            turned.rotate_left(1);
+            // Dropping a case must not drop a label.
+            let is_labelled = has_label(&cases[0].body);
+            let changed = [turned].into_iter().chain((!is_labelled).then_some(shorter));
+            changed.map(|cases| Stmt::Switch(subject.clone(), cases)).collect()
+        }
         Stmt::Loop(label, header, body) => {
             let headers = match header {
                 Header::While(b) => changed(&b).map(Header::While).collect(),
                 Header::DoWhile(b) => vec![Header::While(b)],
                 Header::For(init, b, _) => vec![Header::For(init, b, None)],
                 Header::Range(name, _, to) => vec![Header::Range(name, Expr::natural(1), to)],
+                Header::Each(name, list) => {
+                    vec![Header::Each(name, Expr::call("reversed", [list]))]
+                }
             };
             let with_header = |header| Stmt::Loop(label, header, body.clone());
             headers.into_iter().map(with_header).collect()

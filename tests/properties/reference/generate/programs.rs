@@ -2,11 +2,9 @@
 //!
 //! Every tracked number that a run can reach is 0, 1 or 2, so that there are few states.
 
-use super::super::program::{
-    Arithmetic, Block, Comparison, Def, Expr, Header, Label, Name, Program, Stmt,
-};
+use super::super::program::{Arithmetic, Block, Comparison, Def, Expr, Label, Name, Program, Stmt};
 use super::super::ratio;
-use super::expressions::Vocabulary;
+use super::conditions::Vocabulary;
 use super::signatures::{ENTRY, Kind, Signature, Yields, signatures};
 use super::{Choices, lively};
 
@@ -64,9 +62,10 @@ pub(super) struct Builder<'a, C> {
     pub scope: Vec<(Name, Kind)>,
     /// Where the innermost block's own variables start in `scope`.
     block_start: usize,
-    loops: Vec<Option<Label>>,
+    pub loops: Vec<Option<Label>>,
+    pub switches: usize,
     label_count: usize,
-    unplaced: Vec<Label>,
+    pub unplaced: Vec<Label>,
 }
 
 impl<'a, C: Choices> Builder<'a, C> {
@@ -82,6 +81,7 @@ impl<'a, C: Choices> Builder<'a, C> {
             scope: Vec::new(),
             block_start: 0,
             loops: Vec::new(),
+            switches: 0,
             label_count: 0,
             unplaced: Vec::new(),
         }
@@ -138,7 +138,7 @@ impl<'a, C: Choices> Builder<'a, C> {
         block
     }
 
-    fn block(&mut self, size: usize) -> Block {
+    pub fn block(&mut self, size: usize) -> Block {
         let outer = std::mem::replace(&mut self.block_start, self.scope.len());
         let block = self.statements(size);
         self.scope.truncate(self.block_start);
@@ -148,7 +148,7 @@ impl<'a, C: Choices> Builder<'a, C> {
 
     fn compound(&mut self, size: usize, block: &mut Block) {
         let split = 1 + self.choices.below(size - 1);
-        let statement = match self.choices.below(10) {
+        let statement = match self.choices.below(12) {
             0..3 => Stmt::If(self.condition(2), self.block(size - 1), Vec::new()),
             3 => Stmt::If(self.condition(2), self.block(split), self.block(size - split)),
             4 => {
@@ -159,6 +159,7 @@ impl<'a, C: Choices> Builder<'a, C> {
             }
             5 => self.choose(split, size - split),
             6 => self.retry(size - 1),
+            7 => self.switch(size),
             _ => self.repeat(size - 1),
         };
         block.push(statement);
@@ -177,75 +178,13 @@ impl<'a, C: Choices> Builder<'a, C> {
         Stmt::Choose(arms.collect(), None)
     }
 
-    fn repeat(&mut self, size: usize) -> Stmt {
-        let label = self.unplaced.pop_if(|_| self.choices.one_in(2));
-        let outer = self.scope.len();
-        let header = self.header();
-        // What a `goto` into a range would count from is left open, so no label goes in there.
-        let held_back = match header {
-            Header::Range(..) => std::mem::take(&mut self.unplaced),
-            _ => Vec::new(),
-        };
-        self.loops.push(label);
-        let body = self.block(size);
-        self.loops.pop();
-        self.unplaced.extend(held_back);
-        self.scope.truncate(outer);
-        Stmt::Loop(label, header, body)
-    }
-
-    /// A loop whose counter only its way out keeps finite.
-    fn retry(&mut self, size: usize) -> Stmt {
-        let held_back = std::mem::take(&mut self.unplaced);
-        self.loops.push(None);
-        let way_out = match self.choices.below(5) {
-            0 => Stmt::Fail,
-            1 => Stmt::Loop(None, Header::While(Expr::boolean(true)), vec![self.action()]),
-            2 => Stmt::If(self.condition(1), vec![self.return_statement()], vec![Stmt::Fail]),
-            _ => self.return_statement(),
-        };
-        let is_last = Expr::Name("tries").compare(Comparison::AtLeast, Expr::natural(2));
-        let count = vec![
-            Stmt::Assign("tries", Some(Arithmetic::Add), Expr::natural(1)),
-            Stmt::If(is_last, vec![way_out], Vec::new()),
-        ];
-        let body = [count, self.block(size)].concat();
-        self.loops.pop();
-        self.unplaced.extend(held_back);
-        let init = Stmt::Var("tries", Expr::natural(0));
-        Stmt::Loop(None, Header::For(Some(Box::new(init)), None, None), body)
-    }
-
-    fn header(&mut self) -> Header {
-        match self.choices.below(10) {
-            0..4 => Header::While(self.condition(2)),
-            4 => Header::While(Expr::boolean(true)),
-            5 | 6 => Header::DoWhile(self.condition(2)),
-            7 => {
-                let init = match self.choices.below(3) {
-                    0 => None,
-                    1 => Some(self.action()),
-                    _ => Some(self.declare("i", Kind::Number)),
-                };
-                let condition = (!self.choices.one_in(4)).then(|| self.condition(1));
-                let step = (!self.choices.one_in(4)).then(|| self.assignment());
-                Header::For(init.map(Box::new), condition, step.map(Box::new))
-            }
-            _ => {
-                let from = [Expr::natural(0), self.small()];
-                let to = [Expr::natural(2), Expr::natural(3), self.stored(1)];
-                self.scope.push(("i", Kind::Number));
-                Header::Range("i", self.choices.pick(&from), self.choices.pick(&to))
-            }
-        }
-    }
-
     fn simple(&mut self) -> Stmt {
         if let Some(label) = self.unplaced.pop_if(|_| self.choices.one_in(4)) {
             return Stmt::Label(label);
         }
         match self.choices.below(24) {
-            5..8 => self.assignment(),
+            5..7 => self.assignment(),
+            7 => self.parallel_assignment(),
             8 => self.counter(),
             9 => self.declaration(),
             10 | 11 => Stmt::Assert(self.condition(1).or(self.condition(0))),
@@ -254,6 +193,7 @@ impl<'a, C: Choices> Builder<'a, C> {
             16..18 => self.jump(),
             18..22 => Stmt::If(self.condition(1), vec![self.jump()], Vec::new()),
             22.. if self.hazards == Hazards::Include => self.guarded_hazard(),
+            4 if self.hazards == Hazards::Include => self.waiting_action(),
             _ => self.action(),
         }
     }
@@ -264,22 +204,32 @@ impl<'a, C: Choices> Builder<'a, C> {
                 let label = self.choices.pick(&self.loops);
                 (self.choices).pick(&[Stmt::Break(label), Stmt::Continue(label)])
             }
+            0..3 if self.switches > 0 => Stmt::Break(None),
             0..5 if self.label_count > 0 => Stmt::Goto(Label(self.choices.below(self.label_count))),
             _ => self.return_statement(),
         }
     }
 
-    fn return_statement(&mut self) -> Stmt {
+    pub fn return_statement(&mut self) -> Stmt {
         if self.choices.one_in(3)
             && let Some(call) = self.tail_call()
         {
-            return Stmt::Return(Some(call));
+            let other = self.choices.one_in(4).then(|| self.result()).flatten();
+            return Stmt::Return(Some(match other {
+                Some(other) => self.condition(0).select(call, other),
+                None => call,
+            }));
         }
-        Stmt::Return(match self.own.yields {
+        Stmt::Return(self.result())
+    }
+
+    fn result(&mut self) -> Option<Expr> {
+        match self.own.yields {
             Yields::Anything => (!self.choices.one_in(4)).then(|| self.shown()),
+            Yields::Real => Some(self.real(0)),
             Yields::Number => Some(self.stored(1)),
             Yields::Condition => Some(self.condition(1)),
-        })
+        }
     }
 
     /// May shadow an outer variable, but does not declare a name twice in one block.
@@ -290,6 +240,7 @@ impl<'a, C: Choices> Builder<'a, C> {
             ("m", Kind::Number),
             ("ok", Kind::Boolean),
             ("xs", Kind::List),
+            ("roll", Kind::Real),
         ]);
         if self.scope[self.block_start..].contains(&variable) {
             return self.assignment();
@@ -297,13 +248,13 @@ impl<'a, C: Choices> Builder<'a, C> {
         self.declare(name, kind)
     }
 
-    fn declare(&mut self, name: Name, kind: Kind) -> Stmt {
+    pub fn declare(&mut self, name: Name, kind: Kind) -> Stmt {
         let value = self.value_of(kind);
         self.scope.push((name, kind));
         Stmt::Var(name, value)
     }
 
-    fn assignment(&mut self) -> Stmt {
+    pub fn assignment(&mut self) -> Stmt {
         if self.scope.is_empty() {
             return self.action();
         }
@@ -312,7 +263,33 @@ impl<'a, C: Choices> Builder<'a, C> {
                 Stmt::AssignElement(name, self.index(), self.stored(0))
             }
             (name, Kind::Reference) => self.opaque_assignment(name),
+            (name, Kind::Number) if self.choices.one_in(6) => {
+                let operator = self.choices.pick(&[Arithmetic::BitAnd, Arithmetic::ShiftRight]);
+                Stmt::Assign(name, Some(operator), self.stored(0))
+            }
             (name, kind) => Stmt::Assign(name, None, self.value_of(kind)),
+        }
+    }
+
+    /// Its targets may be the same, and an index may read the target before it.
+    fn parallel_assignment(&mut self) -> Stmt {
+        let targets = [self.number_target(), self.number_target()];
+        let [Some(first), Some(second)] = targets else {
+            return self.assignment();
+        };
+        let values = match self.choices.below(4) {
+            0 | 1 => vec![second.clone(), first.clone()],
+            2 => vec![self.stored(1), self.stored(1)],
+            _ if self.hazards == Hazards::Include => vec![self.any_list(1)],
+            _ => vec![self.list(1)],
+        };
+        Stmt::AssignAll(vec![first, second], values)
+    }
+
+    fn number_target(&mut self) -> Option<Expr> {
+        match self.variable(Kind::List) {
+            Some(list) if !self.choices.one_in(3) => Some(Expr::Name(list).at(self.index())),
+            _ => self.variable(Kind::Number).map(Expr::Name),
         }
     }
 
@@ -334,7 +311,10 @@ impl<'a, C: Choices> Builder<'a, C> {
     fn guarded_hazard(&mut self) -> Stmt {
         let (outer, other) = (self.condition(0), self.condition(0));
         let inner = self.choices.pick(&[!outer.clone(), other]);
-        let hazard = Stmt::Do(Expr::Call("emit", vec![self.hazard()]));
+        let hazard = match self.choices.one_in(5) {
+            false => Stmt::Do(Expr::call("emit", [self.hazard()])),
+            true => Stmt::Var("refused", self.refused_call()),
+        };
         let inner = Stmt::If(inner, vec![hazard], Vec::new());
         Stmt::If(outer, vec![inner], Vec::new())
     }

@@ -10,7 +10,8 @@ pub(super) enum Kind {
     Number,
     Boolean,
     List,
-    /// A parameter that stands for an opaque number.
+    Real,
+    /// A parameter, or the variable of a loop, that stands for an opaque number.
     Reference,
 }
 
@@ -20,6 +21,7 @@ pub(super) enum Yields {
     /// Only to be dropped or passed on, since there may be none.
     Anything,
     Number,
+    Real,
     Condition,
 }
 
@@ -43,8 +45,14 @@ pub(super) fn signatures(choices: &mut impl Choices) -> Vec<Signature> {
         if level == 0 || choices.one_in(2) {
             level += 1;
             yields = choices.pick(&[Yields::Anything, Yields::Number, Yields::Condition]);
+            if choices.one_in(10) {
+                yields = Yields::Real;
+            }
         }
-        let parameters = choices.pick(&[&[][..], &[NUMBER], &[REFERENCE], &[REFERENCE, NUMBER]]);
+        let parameters = match choices.one_in(10) {
+            false => choices.pick(&[&[][..], &[NUMBER], &[REFERENCE], &[REFERENCE, NUMBER]]),
+            true => &[("point", Kind::Real)],
+        };
         Signature { name, parameters, yields, level }
     };
     names.iter().map(signature).collect()
