@@ -1,13 +1,16 @@
 //! The golden cases in `corpus/`. After a change of wording, `UPDATE_GOLDENFILES=1 cargo test`
 //! rewrites the reports. It never rewrites a verdict.
 
-use std::fs;
-use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, Output};
+use std::{env, fs};
 
-use goldenfile::Mint;
 use probgkat::{Options, Report, Semantics, Source, check};
+use serde_json::Value;
+
+fn corpus() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("corpus")
+}
 
 fn cases() -> Vec<PathBuf> {
     let folders = |parent: &Path| {
@@ -16,9 +19,7 @@ fn cases() -> Vec<PathBuf> {
             .map(|entry| entry.unwrap().path())
             .filter(|path| path.is_dir())
     };
-    folders(&Path::new(env!("CARGO_MANIFEST_DIR")).join("corpus"))
-        .flat_map(|group| folders(&group))
-        .collect()
+    folders(&corpus()).flat_map(|group| folders(&group)).collect()
 }
 
 /// Each report of a case, with the name of its semantics.
@@ -31,7 +32,7 @@ fn reports(case: &Path) -> Vec<(String, Report)> {
         Some(values.iter().map(|value| value.as_str().unwrap().to_owned()).collect())
     };
     let mut options = Options::default();
-    options.quantify = false;
+    options.explain = false;
     options.entry = strings("entry").map(|names| names.concat());
     options.assume = strings("assume").unwrap_or_default();
     options.set = strings("set").unwrap_or_default();
@@ -51,14 +52,8 @@ fn reports(case: &Path) -> Vec<(String, Report)> {
     strings("semantics").unwrap_or(vec!["bisim".to_owned()]).into_iter().map(report).collect()
 }
 
-/// One after the other, since the first may be rewriting what the second reads.
 #[test]
-fn the_corpus_passes() {
-    verdicts_and_reports_are_as_recorded();
-    the_corpus_passes_under_probgkat_test();
-}
-
-fn verdicts_and_reports_are_as_recorded() {
+fn the_library_gives_the_recorded_verdicts() {
     let cases = cases();
     assert!(cases.len() > 100, "the corpus was not found");
     for case in cases {
@@ -72,25 +67,33 @@ fn verdicts_and_reports_are_as_recorded() {
             fs::read_to_string(case.join("expected.txt")).unwrap(),
             "{case:?}"
         );
+    }
+}
 
-        if case.join("report.txt").exists() {
-            let texts: Vec<String> = reports.iter().map(|(_, report)| report.to_string()).collect();
-            let mut mint = Mint::new(&case);
-            mint.new_goldenfile("report.txt")
-                .unwrap()
-                .write_all(texts.join("\n").as_bytes())
-                .unwrap();
+#[test]
+fn the_corpus_passes_under_probgkat_test() {
+    if env::var_os("UPDATE_GOLDENFILES").is_some_and(|value| value == "1") {
+        rewrite_reports();
+    }
+    let output = probgkat_test("human");
+    let printed = String::from_utf8_lossy(&output.stdout);
+    assert!(printed == format!("{} passed, 0 failed\n", cases().len()), "{printed}");
+    assert!(output.status.success());
+}
+
+/// `--bless` would rewrite the verdicts too.
+fn rewrite_reports() {
+    let results: Value = serde_json::from_slice(&probgkat_test("json").stdout).unwrap();
+    for case in results["cases"].as_array().unwrap() {
+        let mut mismatches = case["mismatches"].as_array().unwrap().iter();
+        if let Some(report) = mismatches.find(|mismatch| mismatch["file"] == "report.txt") {
+            let path = corpus().join(case["name"].as_str().unwrap()).join("report.txt");
+            fs::write(path, report["actual"].as_str().unwrap()).unwrap();
         }
     }
 }
 
-fn the_corpus_passes_under_probgkat_test() {
+fn probgkat_test(format: &str) -> Output {
     let mut command = Command::new(env!("CARGO_BIN_EXE_probgkat"));
-    let output =
-        command.args(["test", "corpus"]).current_dir(env!("CARGO_MANIFEST_DIR")).output().unwrap();
-    assert_eq!(
-        String::from_utf8_lossy(&output.stdout),
-        format!("{} passed, 0 failed\n", cases().len())
-    );
-    assert!(output.status.success());
+    command.args(["test", "--format", format]).arg(corpus()).output().unwrap()
 }

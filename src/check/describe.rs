@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::difference::{Cause, Difference, DifferenceKind, NamedStep, TestForm, TestValue};
+use super::difference::{Contribution, Difference, DifferenceKind, NamedStep, TestForm, TestValue};
 use crate::base::budget::Limited;
 use crate::base::rational::Rational;
 use crate::base::source::Span;
@@ -107,37 +107,39 @@ impl Blame<'_> {
         chosen
     }
 
-    fn cause(&self, span: Span, role: Role) -> Cause {
+    fn cause(&self, span: Span, role: Role) -> Contribution {
         let values = &self.model.values;
         let is_timing = matches!(self.kind, DifferenceKind::Commitment(_));
         let coin = |r, side: bool, is_earlier: bool| {
             let r: &Rational = &self.model.probabilities[r];
             if self.draws.contains_key(&span) {
-                return Cause::Draw {
+                return Contribution::Draw {
                     bounds: self.bounds(span).filter(|_| !is_earlier),
                     is_earlier,
                 };
             }
             let probability = if side { r.clone() } else { r.complement() };
-            Cause::Coin { side, probability, is_earlier }
+            Contribution::Coin { side, probability, is_earlier }
         };
         match role {
             _ if role.is_event() && self.marks.contains(&(span, Role::Known(Fact::Dropped))) => {
-                Cause::DroppedValue
+                Contribution::DroppedValue
             }
-            Role::Shows(event) => Cause::Shows(NamedEvent::new(event, values)),
-            Role::Instead(event) => Cause::Instead(NamedEvent::new(event, values)),
-            Role::Spins => Cause::Diverges,
-            Role::Coin(..) if is_timing => Cause::DrawnBefore,
-            Role::LaterCoin => Cause::DrawnAfter,
+            Role::Shows(event) => Contribution::Shows(NamedEvent::new(event, values)),
+            Role::Instead(event) => Contribution::Instead(NamedEvent::new(event, values)),
+            Role::Spins => Contribution::Diverges,
+            Role::Coin(..) if is_timing => Contribution::DrawnBefore,
+            Role::LaterCoin => Contribution::DrawnAfter,
             Role::Coin(r, side) => coin(r, side, false),
             Role::EarlierCoin(r) => coin(r, true, true),
-            Role::Test(_, value) | Role::Known(Fact::Condition(value)) => Cause::Condition(value),
-            Role::Known(Fact::Comparison(value, how, operands)) => {
-                Cause::Comparison(value, how, operands.map(|operand| values.spell(operand)))
+            Role::Test(_, value) | Role::Known(Fact::Condition(value)) => {
+                Contribution::Condition(value)
             }
-            Role::Known(Fact::Bounds(_)) => Cause::Draw { bounds: None, is_earlier: false },
-            Role::Known(Fact::Dropped) => Cause::DroppedValue,
+            Role::Known(Fact::Comparison(value, how, operands)) => {
+                Contribution::Comparison(value, how, operands.map(|operand| values.spell(operand)))
+            }
+            Role::Known(Fact::Bounds(_)) => Contribution::Draw { bounds: None, is_earlier: false },
+            Role::Known(Fact::Dropped) => Contribution::DroppedValue,
         }
     }
 

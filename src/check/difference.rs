@@ -13,7 +13,7 @@ pub struct Difference {
     pub steps: Vec<NamedStep>,
     pub probabilities: [Rational; 2],
     /// The places in each source that account for it, the most relevant first.
-    pub causes: [Vec<(Span, Cause)>; 2],
+    pub causes: [Vec<(Span, Contribution)>; 2],
     /// Whether a side's probability is a sum over the rounds of a silent loop.
     pub has_rounds: [bool; 2],
     /// Whether the report is to say how large the difference is.
@@ -56,7 +56,7 @@ pub enum TestForm {
 }
 
 /// What a place in the source has to do with a difference.
-pub enum Cause {
+pub enum Contribution {
     /// It produces the event in question.
     Shows(NamedEvent),
     /// It produces this event, on a side that cannot produce the one in question.

@@ -36,9 +36,9 @@ pub struct Options {
     pub set: Vec<String>,
     /// Whether to look for the run that shows a difference. On by default.
     pub explain: bool,
-    /// Whether that explanation also says how large the difference is. On by default. It is off for
-    /// a corpus's `report.txt`.
-    pub quantify: bool,
+    /// Whether that explanation also says how large the difference is. Only a corpus turns it
+    /// off, so that a `report.txt` that was recorded without those figures still passes.
+    pub(crate) quantify: bool,
     /// Whether the report includes times and sizes.
     pub stats: bool,
     /// When to give up.
@@ -103,7 +103,8 @@ pub(crate) fn check_input(input: Input, options: &Options, budget: &Budget) -> R
     Report {
         verdict: findings.verdict.unwrap_or_else(|| Verdict::of_failure(&log.diagnostics)),
         semantics: options.semantics,
-        assumed: options.set.iter().chain(&options.assume).cloned().collect(),
+        set: options.set.clone(),
+        assumed: options.assume.clone(),
         has_opaque_bound: log.has_opaque_bound,
         names: match input {
             Input::Flip { .. } => [0, 1].map(|side| sources[side].name().to_owned()),

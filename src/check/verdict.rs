@@ -46,7 +46,8 @@ impl Verdict {
 pub struct Report {
     pub(crate) verdict: Verdict,
     pub(crate) semantics: Semantics,
-    /// The settings and the assumptions.
+    /// Each as `NAME=VALUE`.
+    pub(crate) set: Vec<String>,
     pub(crate) assumed: Vec<String>,
     /// Whether a loop runs between bounds that are not known.
     pub(crate) has_opaque_bound: bool,

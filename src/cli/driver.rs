@@ -154,7 +154,7 @@ fn show(file: &File, args: &DriverArgs, console: &Console) {
 }
 
 /// git prints nothing of its own for this file, so even a change with no hunk gets a line.
-fn show_patch(old: &FileVersion, new: &FileVersion, layout: &patch::Layout, console: &Console) {
+fn show_patch(old: &FileVersion, new: &FileVersion, layout: &patch::PatchStyle, console: &Console) {
     let [before, after] = [&old.content, &new.content].map(Source::as_in_git);
     let remark = |text: &str| {
         console.print(&patch::remark([before.name(), after.name()], text, console.style));

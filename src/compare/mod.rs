@@ -1,11 +1,11 @@
 //! Two versions of one file, compared as a whole or procedure by procedure.
 
-mod comparison;
+mod delta;
 mod outline;
 
 use rustc_hash::FxHashSet;
 
-pub use self::comparison::{Comparison, Delta, Procedure};
+pub use self::delta::{Delta, FileDelta, Procedure};
 use self::outline::Outline;
 use crate::base::budget::Budget;
 use crate::base::diagnostic::{Code, Diagnostic, MAX_ERRORS, Severity, quote};
@@ -24,7 +24,7 @@ pub fn compare(
     versions: &[Source; 2],
     options: &Options,
     budget: impl Fn() -> Budget,
-) -> Comparison {
+) -> FileDelta {
     let check = |entry: Option<&str>| {
         let set = SetArguments { settings: &options.set, if_unused: Severity::Warning };
         let report = check_input(Input::Flip { sources: versions, entry, set }, options, &budget());
@@ -43,13 +43,13 @@ pub fn compare(
         whole.diagnostics.extend(changes_that_never_run([&old, &new], versions));
     }
     if options.entry.is_some() || !whole.diagnostics.iter().any(is_no_entry) {
-        return Comparison::Whole(Delta::Checked(whole));
+        return FileDelta::Whole(Delta::Checked(whole));
     }
     // Any other error would be repeated for each procedure, and may be all that is wrong.
     if whole.diagnostics.iter().any(|found| found.is_error() && !is_no_entry(found)) {
         whole.diagnostics.retain(|found| !is_no_entry(found));
         whole.verdict = Verdict::of_failure(&whole.diagnostics);
-        return Comparison::Whole(Delta::Checked(whole));
+        return FileDelta::Whole(Delta::Checked(whole));
     }
     let trees = parse(&versions[0]).zip(parse(&versions[1]));
     // A library may become a program. A program that becomes a library keeps its error.
@@ -57,7 +57,7 @@ pub fn compare(
         lower::is_library(ast, &Flip { ast, source: &versions[0] }) || parts(ast).is_empty()
     };
     let Some((old, new)) = trees.filter(|(old, _)| runs_nothing(old)) else {
-        return Comparison::Whole(Delta::Checked(whole));
+        return FileDelta::Whole(Delta::Checked(whole));
     };
     let outlines = [Outline::new(&old, versions[0].text()), Outline::new(&new, versions[1].text())];
     let (old, new) = (parts(&old), parts(&new));
@@ -69,7 +69,7 @@ pub fn compare(
     let deleted = old.iter().filter(|name| !in_new.contains(name));
     let mut all: Vec<_> = present.chain(deleted.map(|&name| (name, Delta::Deleted))).collect();
     excuse_helpers(&mut all, &outlines);
-    Comparison::Procedures(
+    FileDelta::Procedures(
         all.into_iter().map(|(name, delta)| Procedure { name: name.into(), delta }).collect(),
     )
 }

@@ -4,6 +4,10 @@
 //! sum is over its moves. Outside the closed components that system has one solution, which Gaussian
 //! elimination finds. The solution is built as a [`Graph`] whose leaves are the actions, so that one
 //! elimination serves them all.
+//!
+//! `automaton::cycles` eliminates in the same order, but cannot serve here. Its coefficients are
+//! probabilities that depend on the atom, so each product asks the solver, and it takes a coefficient
+//! of 1 to mean that the rest of the equation is zero. A count adds its own action to such a term.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
@@ -62,14 +66,14 @@ struct Solver<'a> {
 }
 
 /// x = `constant` + Σ c·y, over points y of the same component.
-struct Equation {
+struct CountEquation {
     constant: NodeId,
     terms: BTreeMap<Point, Rational>,
     /// The other equations, not yet eliminated, that have a term for x.
     users: BTreeSet<Point>,
 }
 
-type System = BTreeMap<Point, Equation>;
+type CountEquations = BTreeMap<Point, CountEquation>;
 
 impl Solver<'_> {
     /// Solves a component that is not closed, once those that it leads to are solved.
@@ -82,7 +86,7 @@ impl Solver<'_> {
         }
         let mut system = self.system(points)?;
         // Markowitz's rule: always eliminate the point that makes the fewest new terms.
-        let entry = |system: &System, point| {
+        let entry = |system: &CountEquations, point| {
             system.get(&point).map(|it| Reverse((it.users.len() * it.terms.len(), point)))
         };
         let mut queue: BinaryHeap<_> =
@@ -96,18 +100,18 @@ impl Solver<'_> {
                 eliminated.push((point, equation));
             }
         }
-        for (point, Equation { constant, terms, .. }) in eliminated.into_iter().rev() {
+        for (point, CountEquation { constant, terms, .. }) in eliminated.into_iter().rev() {
             self.nodes[point] = self.add_terms(constant, terms)?;
         }
         Ok(())
     }
 
-    fn system(&mut self, points: &[Point]) -> Limited<System> {
-        let mut system = System::new();
+    fn system(&mut self, points: &[Point]) -> Limited<CountEquations> {
+        let mut system = CountEquations::new();
         for &point in points {
             self.budget.spend(8)?;
             let (terms, users) = Default::default();
-            system.insert(point, Equation { constant: self.constant(point)?, terms, users });
+            system.insert(point, CountEquation { constant: self.constant(point)?, terms, users });
         }
         for &point in points {
             for (next, chance) in self.chain.moves(point) {
@@ -138,7 +142,7 @@ impl Solver<'_> {
     }
 
     /// Takes out the equation of `point`, solves it for that point, and substitutes it in the rest.
-    fn eliminate(&mut self, system: &mut System, point: Point) -> Limited<Equation> {
+    fn eliminate(&mut self, system: &mut CountEquations, point: Point) -> Limited<CountEquation> {
         let mut solved = system.remove(&point).expect("a point is eliminated once");
         // The chance of coming back is less than 1, since the component is not closed.
         if let Some(returning) = solved.terms.remove(&point) {
@@ -153,7 +157,7 @@ impl Solver<'_> {
             equation(system, used).users.remove(&point);
         }
         for &user in &solved.users {
-            let Equation { constant, terms, .. } = equation(system, user);
+            let CountEquation { constant, terms, .. } = equation(system, user);
             let through = terms.remove(&point).expect("a user has a term");
             self.budget.spend(8 + through.cost())?;
             *constant = self.graph.add_scaled(*constant, &through, solved.constant);
@@ -166,13 +170,13 @@ impl Solver<'_> {
     }
 }
 
-fn add_term(system: &mut System, user: Point, used: Point, coefficient: &Rational) {
+fn add_term(system: &mut CountEquations, user: Point, used: Point, coefficient: &Rational) {
     *equation(system, user).terms.entry(used).or_insert(Rational::ZERO) += coefficient;
     if used != user {
         equation(system, used).users.insert(user);
     }
 }
 
-fn equation(system: &mut System, point: Point) -> &mut Equation {
+fn equation(system: &mut CountEquations, point: Point) -> &mut CountEquation {
     system.get_mut(&point).expect("no equation mentions a point that has been eliminated")
 }

@@ -6,10 +6,10 @@ use crate::base::rational::Rational;
 use crate::term::value::{Data, Value, Values};
 
 /// A key to sort by, flat so that comparing two never recurses.
-pub type Key = Vec<Part>;
+pub type Key = Vec<KeyPart>;
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-pub enum Part {
+pub enum KeyPart {
     EndOfList,
     Rank(u8),
     Number(Rational),
@@ -27,33 +27,33 @@ pub fn natural(event: Option<Event>, values: &Values) -> Key {
         Some(Event::Fail | Event::Fault(_)) => (3, None),
         None => (4, None),
     };
-    let mut key = vec![Part::Rank(rank)];
+    let mut key = vec![KeyPart::Rank(rank)];
     value.into_iter().for_each(|value| push(&mut key, value, values));
     key
 }
 
 fn push(key: &mut Key, value: Value, values: &Values) {
     match values.data(value) {
-        Data::Number(number) => key.extend([Part::Rank(0), Part::Number(number)]),
-        Data::Bool(value) => key.push(Part::Rank(1 + u8::from(value))),
+        Data::Number(number) => key.extend([KeyPart::Rank(0), KeyPart::Number(number)]),
+        Data::Bool(value) => key.push(KeyPart::Rank(1 + u8::from(value))),
         Data::List(items) => {
-            key.push(Part::Rank(3));
+            key.push(KeyPart::Rank(3));
             deep(|| values.items(items).iter().for_each(|&item| push(key, item, values)));
-            key.push(Part::EndOfList);
+            key.push(KeyPart::EndOfList);
         }
         _ => {
-            key.push(Part::Rank(4));
+            key.push(KeyPart::Rank(4));
             let chars: Vec<char> = values.spell(value).chars().collect();
             for run in chars.chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()) {
                 let text: String = run.iter().collect();
                 let digits = text.trim_start_matches('0').len();
                 key.push(if run[0].is_ascii_digit() {
-                    Part::Digits(digits, text)
+                    KeyPart::Digits(digits, text)
                 } else {
-                    Part::Letters(text)
+                    KeyPart::Letters(text)
                 });
             }
-            key.push(Part::EndOfList);
+            key.push(KeyPart::EndOfList);
         }
     }
 }

@@ -67,7 +67,7 @@ pub fn text(results: &[CaseResult], style: Style) -> String {
                 format!("{name}/{file}{}", if expected.is_none() { " (missing)" } else { "" });
             out += &patch::unified(
                 [(&old_name, expected.as_deref().unwrap_or_default()), ("now", actual)],
-                &patch::Layout::new(style),
+                &patch::PatchStyle::new(style),
             );
             out += explanation.as_deref().unwrap_or_default();
         }

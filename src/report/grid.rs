@@ -6,13 +6,13 @@ use super::style::{Style, Tone, width};
 const WIDEST_FIRST_COLUMN: usize = 80;
 
 #[derive(Clone, Default)]
-pub struct Cell {
+pub struct GridCell {
     text: String,
     /// In a terminal, where colour takes no room.
     width: usize,
 }
 
-impl Cell {
+impl GridCell {
     pub fn plain(text: impl Into<String>) -> Self {
         let text = text.into();
         Self { width: width(&text), text }
@@ -27,14 +27,14 @@ impl Cell {
 }
 
 /// Each row as one cell, in which the columns line up with those of the other rows.
-pub fn aligned(rows: Vec<Vec<Cell>>) -> impl Iterator<Item = Cell> {
+pub fn aligned(rows: Vec<Vec<GridCell>>) -> impl Iterator<Item = GridCell> {
     let mut widths = vec![0; rows.iter().map(Vec::len).max().unwrap_or(0)];
     for (column, cell) in rows.iter().flat_map(|row| row.iter().enumerate()) {
         let width = if column == 0 { cell.width.min(WIDEST_FIRST_COLUMN) } else { cell.width };
         widths[column] = width.max(widths[column]);
     }
     rows.into_iter().map(move |row| {
-        let (mut line, mut padding) = (Cell::default(), 0);
+        let (mut line, mut padding) = (GridCell::default(), 0);
         for (cell, width) in row.iter().zip(&widths) {
             line.text.extend(std::iter::repeat_n(' ', padding));
             line.text.push_str(&cell.text);
@@ -45,6 +45,6 @@ pub fn aligned(rows: Vec<Vec<Cell>>) -> impl Iterator<Item = Cell> {
     })
 }
 
-pub fn lines(rows: Vec<Vec<Cell>>) -> String {
+pub fn lines(rows: Vec<Vec<GridCell>>) -> String {
     aligned(rows).map(|line| format!("{}\n", line.text.trim_end())).collect()
 }

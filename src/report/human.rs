@@ -35,18 +35,29 @@ pub fn check(report: &Report, style: Style) -> String {
     if let Some(difference) = &report.difference {
         out += &details(report, difference, style);
     }
+    // The sentence of an `equivalent` names them.
+    if matches!(report.verdict, Verdict::Different | Verdict::Undecided) {
+        out += &set_values(&report.set, style);
+    }
     out + &report.stats.as_ref().map(stats).unwrap_or_default()
+}
+
+/// A note that a result is for the values of `--set`, if there are any.
+pub fn set_values(set: &[String], style: Style) -> String {
+    if set.is_empty() {
+        return String::new();
+    }
+    let values = Vec::from_iter(set.iter().map(|setting| quote(setting)));
+    aside("note", &format!("this is with {}", listed(&values)), style)
 }
 
 /// The verdict's meaning, in one plain sentence.
 pub fn sentence(report: &Report) -> String {
     let [left, right] = &report.names;
     let mut semantics = report.semantics.name().to_owned();
-    if report.verdict == Verdict::Equivalent && !report.assumed.is_empty() {
-        semantics += &format!(
-            ", assuming {}",
-            listed(&report.assumed.iter().map(|condition| quote(condition)).collect::<Vec<_>>())
-        );
+    let assumed = Vec::from_iter(report.set.iter().chain(&report.assumed).map(|text| quote(text)));
+    if report.verdict == Verdict::Equivalent && !assumed.is_empty() {
+        semantics += &format!(", assuming {}", listed(&assumed));
     }
     match (report.verdict, &report.difference) {
         (Verdict::Equivalent, _) => match report.semantics {

@@ -59,9 +59,9 @@ pub fn result(body: impl Serialize, diagnostics: &[Diagnostic]) -> String {
     struct Result<'a, T> {
         #[serde(flatten)]
         body: T,
-        diagnostics: Vec<Problem<'a>>,
+        diagnostics: Vec<DiagnosticJson<'a>>,
     }
-    document(&Result { body, diagnostics: problems(diagnostics) })
+    document(&Result { body, diagnostics: diagnostics_json(diagnostics) })
 }
 
 #[derive(Serialize)]
@@ -77,7 +77,7 @@ pub struct Check<'a> {
     timing: Option<WitnessJson<'a>>,
     #[serde(flatten)]
     outcomes: Option<&'a OutcomeTable>,
-    diagnostics: Vec<Problem<'a>>,
+    diagnostics: Vec<DiagnosticJson<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     stats: Option<&'a Stats>,
 }
@@ -101,7 +101,7 @@ pub fn check(report: &Report) -> Check<'_> {
             Some(OutcomeComparison::Table(table)) => Some(table),
             Some(OutcomeComparison::TooCostly) | None => None,
         },
-        diagnostics: problems(&report.diagnostics),
+        diagnostics: diagnostics_json(&report.diagnostics),
         stats: report.stats.as_ref(),
     }
 }
@@ -210,12 +210,12 @@ impl Region {
     }
 }
 
-pub fn problems(diagnostics: &[Diagnostic]) -> Vec<Problem<'_>> {
-    diagnostics.iter().map(Problem::new).collect()
+pub fn diagnostics_json(diagnostics: &[Diagnostic]) -> Vec<DiagnosticJson<'_>> {
+    diagnostics.iter().map(DiagnosticJson::new).collect()
 }
 
 #[derive(Serialize)]
-pub struct Problem<'a> {
+pub struct DiagnosticJson<'a> {
     severity: &'static str,
     code: &'static str,
     message: &'a str,
@@ -227,7 +227,7 @@ pub struct Problem<'a> {
     end_column: Option<usize>,
 }
 
-impl<'a> Problem<'a> {
+impl<'a> DiagnosticJson<'a> {
     fn new(diagnostic: &'a Diagnostic) -> Self {
         let region = diagnostic
             .source

@@ -11,7 +11,7 @@ use super::style::{Style, Tone, visible};
 const DIFF_TIMEOUT: Duration = Duration::from_secs(2);
 
 /// How a patch is laid out.
-pub struct Layout {
+pub struct PatchStyle {
     /// The number of unchanged lines around each change.
     pub context: usize,
     /// `None` for plain text.
@@ -27,7 +27,7 @@ pub struct Palette {
     pub new: String,
 }
 
-impl Layout {
+impl PatchStyle {
     pub fn new(style: Style) -> Self {
         let palette = style.color.then(|| Palette {
             meta: Tone::Strong.escape(),
@@ -48,7 +48,10 @@ impl Layout {
 }
 
 /// A unified diff, or nothing if the texts are equal. Each text comes with its name.
-pub fn unified([(old_name, old), (new_name, new)]: [(&str, &str); 2], layout: &Layout) -> String {
+pub fn unified(
+    [(old_name, old), (new_name, new)]: [(&str, &str); 2],
+    layout: &PatchStyle,
+) -> String {
     let mut out = String::new();
     let [old, new] = [old, new].map(|text| Vec::from_iter(text.split_inclusive('\n')));
     let diff = TextDiff::configure().timeout(DIFF_TIMEOUT).diff_slices(&old, &new);

@@ -69,7 +69,7 @@ pub fn print(
     let term = printer.name(start);
     let mut equations = Vec::new();
     while let Some(named) = printer.queue.pop_front() {
-        printer.write_definition(named, Context::Loose)?;
+        printer.write_definition(named, Precedence::Loose)?;
         equations.push((printer.name(named), std::mem::take(&mut printer.out)));
     }
     Ok(match equations.len() {
@@ -111,7 +111,7 @@ fn named(system: &System) -> Arena<TermId, bool> {
 
 /// The operator that a term is an operand of, from the loosest to the tightest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Context {
+enum Precedence {
     Loose,
     Sequence,
     Loop,
@@ -144,7 +144,7 @@ impl Printer<'_> {
         self.guards.notation == Notation::Latex
     }
 
-    fn write(&mut self, term: TermId, context: Context) -> Limited<()> {
+    fn write(&mut self, term: TermId, context: Precedence) -> Limited<()> {
         let term = essence(self.system, term);
         if !self.named[term] {
             return deep(|| self.write_definition(term, context));
@@ -153,16 +153,18 @@ impl Printer<'_> {
         self.put(&name)
     }
 
-    fn write_definition(&mut self, id: TermId, context: Context) -> Limited<()> {
+    fn write_definition(&mut self, id: TermId, context: Precedence) -> Limited<()> {
         let term = self.system.terms[id];
         let own = match term {
             Term::Unknown(unknown) => return self.write(self.system.equations[unknown], context),
 
-            Term::If(..) | Term::Flip(..) => Context::Loose,
-            Term::Seq(..) | Term::While(..) | Term::Repeat(..) => Context::Sequence,
-            Term::Test(guard) if !self.guards.is_simple(guard) => Context::Loose,
-            Term::Action(action) if self.vocabulary.values.is_assignment(action) => Context::Loose,
-            _ => Context::Loop,
+            Term::If(..) | Term::Flip(..) => Precedence::Loose,
+            Term::Seq(..) | Term::While(..) | Term::Repeat(..) => Precedence::Sequence,
+            Term::Test(guard) if !self.guards.is_simple(guard) => Precedence::Loose,
+            Term::Action(action) if self.vocabulary.values.is_assignment(action) => {
+                Precedence::Loose
+            }
+            _ => Precedence::Loop,
         };
         let (open, close) = if own < context { ("(", ")") } else { ("", "") };
         self.put(open)?;
@@ -204,13 +206,13 @@ impl Printer<'_> {
     }
 
     fn infix(&mut self, e: TermId, operator: &str, f: TermId) -> Limited<()> {
-        self.write(e, Context::Sequence)?;
+        self.write(e, Precedence::Sequence)?;
         self.put(operator)?;
-        self.write(f, Context::Sequence)
+        self.write(f, Precedence::Sequence)
     }
 
     fn postfix(&mut self, e: TermId, exponent: &str) -> Limited<()> {
-        self.write(e, Context::Loop)?;
+        self.write(e, Precedence::Loop)?;
         self.put(&if self.is_latex() { format!("^{{{exponent}}}") } else { format!("^{exponent}") })
     }
 

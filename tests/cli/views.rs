@@ -151,3 +151,14 @@ fn equations_that_could_not_be_read_back_are_refused() {
         .exits(3)
         .says("65536 bits");
 }
+
+#[test]
+fn text_names_the_values_that_were_set() {
+    let (program, set) = ("return flip(p) ? n : 0", ["--set", "p=1/8", "--set", "n=3"]);
+    let note = "note: this is with p=1/8 and n=3";
+    view("dist", program, &set).exits(0).says(note);
+    view("dist", format!("if a {{ {program} }}"), &set).exits(2).says(note);
+    view("distance", program, &[&["program.flip"], &set[..]].concat()).exits(0).says(note);
+    view("equations", program, &set).exits(0).says("// assuming p=1/8\n// assuming n=3\n");
+    crate::support::check(program, "return 3", &set).exits(1).says(note);
+}

@@ -5,7 +5,7 @@ use std::fs;
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
-use super::settings::{self, Settings};
+use super::settings::{self, CaseSettings};
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::encoding::Encoding;
 use crate::base::source::Source;
@@ -16,7 +16,7 @@ pub const VERDICTS: &str = "expected.txt";
 pub const REPORT: &str = "report.txt";
 const SETTINGS: &str = "settings.toml";
 
-pub struct Case {
+pub struct CorpusCase {
     /// Its path within the corpus.
     pub name: String,
     pub folder: PathBuf,
@@ -24,7 +24,7 @@ pub struct Case {
 
 /// The cases in `root` and below it, in the order of their names, and warnings on the folders that
 /// look meant as cases.
-pub fn find(root: &Path) -> Result<(Vec<Case>, Vec<Diagnostic>), Diagnostic> {
+pub fn find(root: &Path) -> Result<(Vec<CorpusCase>, Vec<Diagnostic>), Diagnostic> {
     let (mut cases, mut warnings) = (Vec::new(), Vec::new());
     let mut open = vec![root.to_owned()];
     let mut seen = BTreeSet::new();
@@ -52,7 +52,7 @@ pub fn find(root: &Path) -> Result<(Vec<Case>, Vec<Diagnostic>), Diagnostic> {
                 .collect();
             let name =
                 if within.is_empty() { root.display().to_string() } else { within.join("/") };
-            cases.push(Case { name, folder });
+            cases.push(CorpusCase { name, folder });
         } else if let Some(stray) = entries.iter().filter(|path| is_part_of_a_case(path)).min() {
             let message = format!("{} belongs to no case, and is not read", stray.display());
             let help = "a case is a folder with left.flip, right.flip and its own settings";
@@ -72,7 +72,7 @@ fn is_part_of_a_case(path: &Path) -> bool {
     path.ends_with(SETTINGS) || path.extension().is_some_and(|extension| extension == "flip")
 }
 
-impl Case {
+impl CorpusCase {
     /// Named by their file names alone, so that a report does not depend on where the corpus is.
     pub fn programs(&self, encoding: Option<&'static Encoding>) -> Result<[Source; 2], Diagnostic> {
         let programs =
@@ -92,7 +92,7 @@ impl Case {
         }
     }
 
-    pub fn settings(&self) -> Result<Settings, Diagnostic> {
+    pub fn settings(&self) -> Result<CaseSettings, Diagnostic> {
         settings::parse(&self.read(SETTINGS)?.unwrap_or_else(|| Source::new(SETTINGS, "")))
     }
 

@@ -3,7 +3,7 @@
 mod case;
 mod settings;
 
-use self::case::{Case, REPORT, VERDICTS};
+use self::case::{CorpusCase, REPORT, VERDICTS};
 use super::args::{Format, TestArgs};
 use super::console::Console;
 use super::parallel;
@@ -48,7 +48,7 @@ pub fn run(args: &TestArgs, console: &Console) -> Status {
 }
 
 /// The cases to run, and warnings.
-fn select(args: &TestArgs) -> Result<(Vec<Case>, Vec<Diagnostic>), Diagnostic> {
+fn select(args: &TestArgs) -> Result<(Vec<CorpusCase>, Vec<Diagnostic>), Diagnostic> {
     let (mut cases, warnings) = case::find(&args.folder)?;
     let (folder, total) = (args.folder.display(), cases.len());
     if cases.is_empty() {
@@ -78,7 +78,7 @@ struct Trial {
     lacked_memory: bool,
 }
 
-fn try_case(case: &Case, args: &TestArgs, console: &Console) -> Result<Trial, Diagnostic> {
+fn try_case(case: &CorpusCase, args: &TestArgs, console: &Console) -> Result<Trial, Diagnostic> {
     let settings = case.settings()?;
     let sources = case.programs(args.encoding.or(settings.encoding))?;
     let (expected_verdicts, expected_report) = (case.read(VERDICTS)?, case.read(REPORT)?);
@@ -121,7 +121,11 @@ fn mismatch(file: &'static str, expected: Option<Source>, actual: String) -> Opt
     (!matches).then_some(Mismatch { file, expected, actual, explanation: None })
 }
 
-fn settle(case: &Case, mismatches: &[Mismatch], bless: bool) -> Result<CaseStatus, Diagnostic> {
+fn settle(
+    case: &CorpusCase,
+    mismatches: &[Mismatch],
+    bless: bool,
+) -> Result<CaseStatus, Diagnostic> {
     match (mismatches, bless) {
         ([], _) => Ok(CaseStatus::Passed),
         (_, false) => Ok(CaseStatus::Failed),

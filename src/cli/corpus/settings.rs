@@ -12,7 +12,7 @@ use crate::check::Options;
 use crate::cli::args;
 use crate::decide::Semantics;
 
-pub struct Settings {
+pub struct CaseSettings {
     /// One for each semantics to check under.
     pub checks: Vec<Options>,
     pub encoding: Option<&'static Encoding>,
@@ -54,7 +54,7 @@ impl Several {
     }
 }
 
-pub fn parse(source: &Source) -> Result<Settings, Diagnostic> {
+pub fn parse(source: &Source) -> Result<CaseSettings, Diagnostic> {
     let refuse = |message: String| {
         let help = "the settings are semantics, entry, assume, set, encoding, max-states, \
             max-memory and timeout";
@@ -104,5 +104,5 @@ pub fn parse(source: &Source) -> Result<Settings, Diagnostic> {
     });
     let checks =
         if names.is_empty() { vec![common.clone()] } else { each.collect::<Result<_, _>>()? };
-    Ok(Settings { checks, encoding })
+    Ok(CaseSettings { checks, encoding })
 }

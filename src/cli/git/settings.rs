@@ -5,7 +5,7 @@ use std::env;
 use clap::ColorChoice;
 
 use super::answer;
-use crate::report::patch::Layout;
+use crate::report::patch::PatchStyle;
 use crate::report::style::Style;
 
 pub struct DiffSettings {
@@ -35,8 +35,8 @@ impl DiffSettings {
         }
     }
 
-    pub fn layout(&self, style: Style) -> Layout {
-        let mut layout = Layout::new(style);
+    pub fn layout(&self, style: Style) -> PatchStyle {
+        let mut layout = PatchStyle::new(style);
         let options = env::var("GIT_DIFF_OPTS").unwrap_or_default();
         let context = options.strip_prefix("--unified=").or(options.strip_prefix("-u"));
         if let Some(Ok(lines)) = context.or(self.get(&["diff.context"])).map(str::parse) {

@@ -8,7 +8,7 @@ use crate::base::source::Source;
 use crate::check::{Options, Verdict};
 use crate::cli::console::Console;
 use crate::cli::git::{Change, Incoming, Merge, Version};
-use crate::compare::{Comparison, Delta, compare};
+use crate::compare::{Delta, FileDelta, compare};
 use crate::report::review::File;
 
 pub struct Reviewer<'a> {
@@ -88,7 +88,7 @@ impl Reviewer<'_> {
         Some(File::new(new.path.clone(), renamed_from, comparison))
     }
 
-    fn compare(&self, versions: &[Source; 2]) -> Comparison {
+    fn compare(&self, versions: &[Source; 2]) -> FileDelta {
         compare(versions, &self.options, || self.console.budget(self.options.limits))
     }
 }

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use super::{gap_cell, heading};
 use crate::outcomes::averages::Average;
 use crate::outcomes::table::AverageTable;
-use crate::report::grid::{Cell, lines};
+use crate::report::grid::{GridCell, lines};
 use crate::report::number::{USUAL_DIGITS, digits_apart, quantity};
 use crate::report::style::{Style, Tone, counted};
 
@@ -33,7 +33,7 @@ pub fn averages(table: &AverageTable, names: &[String], style: Style) -> String 
     }
     if names.len() > 1 {
         let names = names.iter().map(|name| heading(name, style));
-        rows.insert(0, [Cell::default()].into_iter().chain(names).collect());
+        rows.insert(0, [GridCell::default()].into_iter().chain(names).collect());
     }
     let mut out = format!("\n{}", lines(rows));
     if let hidden @ 1.. = actions.len().saturating_sub(MOST_ACTIONS) {
@@ -51,20 +51,20 @@ fn row<'a>(
     label: String,
     averages: impl Iterator<Item = Option<&'a Average>>,
     style: Style,
-) -> Vec<Cell> {
+) -> Vec<GridCell> {
     let averages = Vec::from_iter(averages);
     let (digits, gap) = match averages[..] {
         [Some(Average::Finite(left)), Some(Average::Finite(right))] => {
             (digits_apart(left, right), gap_cell(left, right, USUAL_DIGITS, style))
         }
-        _ => (None, Cell::default()),
+        _ => (None, GridCell::default()),
     };
     let cells = averages.iter().map(|average| match average {
-        None => Cell::painted("not always a number", Tone::Faint, style),
-        Some(Average::Finite(it)) => Cell::plain(quantity(it, digits.unwrap_or(USUAL_DIGITS))),
-        Some(Average::Infinite) => Cell::plain("infinite"),
-        Some(Average::Open) => Cell::painted("depends on open tests", Tone::Faint, style),
-        Some(Average::Undecided) => Cell::painted("too costly to work out", Tone::Faint, style),
+        None => GridCell::painted("not always a number", Tone::Faint, style),
+        Some(Average::Finite(it)) => GridCell::plain(quantity(it, digits.unwrap_or(USUAL_DIGITS))),
+        Some(Average::Infinite) => GridCell::plain("infinite"),
+        Some(Average::Open) => GridCell::painted("depends on open tests", Tone::Faint, style),
+        Some(Average::Undecided) => GridCell::painted("too costly to work out", Tone::Faint, style),
     });
-    [Cell::plain(label)].into_iter().chain(cells).chain([gap]).collect()
+    [GridCell::plain(label)].into_iter().chain(cells).chain([gap]).collect()
 }

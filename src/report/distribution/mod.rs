@@ -9,7 +9,7 @@ use std::fmt::Write;
 pub use self::averages::averages;
 pub use self::json::{DistributionJson, OpenTestsJson};
 pub use self::open_tests::{case_table, open_tests_error};
-use super::grid::{Cell, aligned, lines};
+use super::grid::{GridCell, aligned, lines};
 use super::human::aside;
 use super::number::{GAP_DIGITS, USUAL_DIGITS, decimal, digits_apart, fraction, gap, probability};
 use super::style::{Style, Tone, counted, visible};
@@ -68,41 +68,41 @@ fn label(row: &OutcomeRow) -> String {
 }
 
 /// "≠ +0.042", or nothing if the two are equal.
-fn gap_cell(left: &Rational, right: &Rational, digits: usize, style: Style) -> Cell {
+fn gap_cell(left: &Rational, right: &Rational, digits: usize, style: Style) -> GridCell {
     if left == right {
-        return Cell::default();
+        return GridCell::default();
     }
     let (sign, gap) = (if right > left { '+' } else { '-' }, gap(left, right, digits));
     // A gap such as 1 - 1e-40 is a sum.
     let gap = if gap.contains(' ') { format!("({gap})") } else { gap };
-    Cell::painted(&format!("≠ {sign}{gap}"), Tone::Bad, style)
+    GridCell::painted(&format!("≠ {sign}{gap}"), Tone::Bad, style)
 }
 
-fn heading(text: &str, style: Style) -> Cell {
-    Cell::painted(&visible(text), Tone::Strong, style)
+fn heading(text: &str, style: Style) -> GridCell {
+    GridCell::painted(&visible(text), Tone::Strong, style)
 }
 
 struct RowCells {
-    label: Cell,
+    label: GridCell,
     /// A fraction, a decimal and a bar for each program.
-    programs: Vec<Vec<Cell>>,
-    gap: Cell,
+    programs: Vec<Vec<GridCell>>,
+    gap: GridCell,
 }
 
 impl RowCells {
     fn new(label: String, row: &OutcomeRow, bars: &Bars, style: Style) -> Self {
         let (digits, gap) = match &row.probabilities[..] {
             [left, right] => (digits_apart(left, right), gap_cell(left, right, GAP_DIGITS, style)),
-            _ => (None, Cell::default()),
+            _ => (None, GridCell::default()),
         };
         let programs = row.probabilities.iter().map(|probability| {
             vec![
-                Cell::plain(fraction(probability).unwrap_or_else(|| "…".to_owned())),
-                Cell::plain(decimal(probability, digits.unwrap_or(USUAL_DIGITS))),
-                Cell::painted(&bars.bar(probability), Tone::Accent, style),
+                GridCell::plain(fraction(probability).unwrap_or_else(|| "…".to_owned())),
+                GridCell::plain(decimal(probability, digits.unwrap_or(USUAL_DIGITS))),
+                GridCell::painted(&bars.bar(probability), Tone::Accent, style),
             ]
         });
-        Self { label: Cell::plain(label), programs: programs.collect(), gap }
+        Self { label: GridCell::plain(label), programs: programs.collect(), gap }
     }
 }
 
@@ -114,7 +114,8 @@ fn grid(mut rows: Vec<RowCells>, names: &[String], style: Style) -> String {
         })
         .collect();
     let names = names.iter().map(|name| heading(name, style));
-    let headings = (names.len() > 1).then(|| [Cell::default()].into_iter().chain(names).collect());
+    let headings =
+        (names.len() > 1).then(|| [GridCell::default()].into_iter().chain(names).collect());
     let rows = rows.into_iter().map(|RowCells { label, gap, .. }| {
         let programs = programs.iter_mut().filter_map(Iterator::next);
         [label].into_iter().chain(programs).chain([gap]).collect()

@@ -11,7 +11,7 @@ use crate::base::source::Source;
 use crate::outcomes::averages::Average;
 use crate::outcomes::open_tests::{CaseTable, OpenTest, OpenTests};
 use crate::outcomes::table::{AverageTable, OutcomeTable};
-use crate::report::grid::{Cell, lines};
+use crate::report::grid::{GridCell, lines};
 use crate::report::number::brief;
 use crate::report::style::{Style, Tone, counted, listed, visible};
 
@@ -82,11 +82,11 @@ pub fn case_table(open: &OpenTests, names: &[String], style: Style) -> String {
     out
 }
 
-fn test_rows(tests: &[OpenTest], cases: &[Vec<Option<bool>>], style: Style) -> Vec<Vec<Cell>> {
+fn test_rows(tests: &[OpenTest], cases: &[Vec<Option<bool>>], style: Style) -> Vec<Vec<GridCell>> {
     let test_row = |(position, test): (usize, &OpenTest)| {
         let values = cases.iter().map(|case| match case[position] {
             Some(value) => heading(&value.to_string(), style),
-            None => Cell::painted("either", Tone::Faint, style),
+            None => GridCell::painted("either", Tone::Faint, style),
         });
         [heading(&quote(&test.conditions[0]), style)].into_iter().chain(values).collect()
     };
@@ -97,7 +97,7 @@ fn result_rows(
     outcomes: &OutcomeTable,
     averages: &AverageTable,
     columns: Range<usize>,
-) -> Vec<Vec<Cell>> {
+) -> Vec<Vec<GridCell>> {
     let mut rows = Vec::new();
     for outcome in outcomes.rows.iter().take(FEW_OUTCOMES) {
         let probabilities = Vec::from_iter(&outcome.probabilities[columns.clone()]);
@@ -114,7 +114,7 @@ fn result_rows(
     rows
 }
 
-fn average_row(label: &str, averages: &[Option<&Average>]) -> Vec<Cell> {
+fn average_row(label: &str, averages: &[Option<&Average>]) -> Vec<GridCell> {
     let numbers = averages.iter().filter_map(|average| match average {
         Some(Average::Finite(number)) => Some(number),
         _ => None,
@@ -130,6 +130,6 @@ fn average_row(label: &str, averages: &[Option<&Average>]) -> Vec<Cell> {
     row(label, texts.collect())
 }
 
-fn row(label: &str, texts: Vec<String>) -> Vec<Cell> {
-    [Cell::plain(label)].into_iter().chain(texts.into_iter().map(Cell::plain)).collect()
+fn row(label: &str, texts: Vec<String>) -> Vec<GridCell> {
+    [GridCell::plain(label)].into_iter().chain(texts.into_iter().map(GridCell::plain)).collect()
 }

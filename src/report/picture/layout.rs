@@ -19,7 +19,7 @@ pub struct Sizes {
     pub arrows: Vec<(usize, usize, Point)>,
 }
 
-pub struct Layout {
+pub struct Placement {
     pub centres: Vec<Point>,
     /// The points that each arrow passes, from border to border, and the centre of its label.
     pub routes: Vec<(Vec<Point>, Point)>,
@@ -29,7 +29,7 @@ pub struct Layout {
 const STACK: usize = 64 << 20;
 
 /// The crate cannot be interrupted, so it runs on a thread that is left behind if a limit is reached.
-pub fn lay_out(sizes: Sizes, budget: &Budget) -> Limited<Layout> {
+pub fn lay_out(sizes: Sizes, budget: &Budget) -> Limited<Placement> {
     let (sender, receiver) = mpsc::channel();
     let worker =
         std::thread::Builder::new().stack_size(STACK).spawn(move || _ = sender.send(place(&sizes)));
@@ -45,7 +45,7 @@ pub fn lay_out(sizes: Sizes, budget: &Budget) -> Limited<Layout> {
     }
 }
 
-fn place(Sizes { vertices, arrows }: &Sizes) -> Layout {
+fn place(Sizes { vertices, arrows }: &Sizes) -> Placement {
     let mut graph =
         Graph::with_options(GraphOptions { directed: true, multigraph: true, compound: true });
     for (id, &[width, height]) in vertices.iter().enumerate() {
@@ -81,5 +81,5 @@ fn place(Sizes { vertices, arrows }: &Sizes) -> Layout {
     let routes = edges.map(|edge| {
         (edge.points.iter().map(|bend| [bend.x, bend.y]).collect(), point(edge.x, edge.y))
     });
-    Layout { centres: centres.collect(), routes: routes.collect() }
+    Placement { centres: centres.collect(), routes: routes.collect() }
 }

@@ -26,13 +26,13 @@ pub struct Picture {
 }
 
 struct Vertex {
-    shape: Shape,
+    shape: VertexKind,
     /// Lines, which hold no control character.
     label: Vec<String>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Shape {
+enum VertexKind {
     State,
     Branch,
     Success,
@@ -57,14 +57,14 @@ impl Picture {
     pub fn new(listing: &Listing) -> Self {
         let states = listing.states.iter().enumerate();
         let vertices = states.clone().map(|(number, state)| Vertex {
-            shape: Shape::State,
+            shape: VertexKind::State,
             label: vec![format!("s{number}"), format!("line {}", state.line)],
         });
         let mut picture = Self { vertices: vertices.collect(), arrows: Vec::new() };
         for (state, case) in
             states.flat_map(|(number, state)| state.cases.iter().map(move |case| (number, case)))
         {
-            let branch = picture.vertex(Shape::Branch, "");
+            let branch = picture.vertex(VertexKind::Branch, "");
             picture.arrow(state, branch, Stroke::Guard, &case.guard);
             for edge in &case.edges {
                 let probability = fraction(&edge.probability)
@@ -79,9 +79,9 @@ impl Picture {
                 } else {
                     let ending = picture.vertex(
                         if edge.event == NamedEvent::Fail {
-                            Shape::Failure
+                            VertexKind::Failure
                         } else {
-                            Shape::Success
+                            VertexKind::Success
                         },
                         &edge.event.label(),
                     );
@@ -105,11 +105,11 @@ impl Picture {
         out.push_str("    node [fontname=\"Helvetica\", fontsize=11];\n    edge [fontname=\"Helvetica\", fontsize=11];\n");
         for (id, Vertex { shape, label }) in self.vertices.iter().enumerate() {
             let look = match shape {
-                Shape::State if id == 0 => "shape=circle, penwidth=2.5, margin=0.02",
-                Shape::State => "shape=circle, margin=0.02",
-                Shape::Branch => "shape=point, width=0.1",
-                Shape::Success => "shape=box, style=rounded, color=darkgreen, height=0.3",
-                Shape::Failure => "shape=box, style=rounded, color=firebrick, height=0.3",
+                VertexKind::State if id == 0 => "shape=circle, penwidth=2.5, margin=0.02",
+                VertexKind::State => "shape=circle, margin=0.02",
+                VertexKind::Branch => "shape=point, width=0.1",
+                VertexKind::Success => "shape=box, style=rounded, color=darkgreen, height=0.3",
+                VertexKind::Failure => "shape=box, style=rounded, color=firebrick, height=0.3",
             };
             _ = writeln!(out, "    n{id} [{look}, label={}];", quoted(label));
         }
@@ -138,10 +138,10 @@ impl Picture {
         let mut out = String::from("flowchart TD\n");
         for (id, Vertex { shape, label }) in self.vertices.iter().enumerate() {
             _ = match shape {
-                Shape::State => writeln!(out, "    n{id}(({}))", quoted(label)),
-                Shape::Branch => writeln!(out, "    n{id}((\" \")):::branch"),
-                Shape::Success => writeln!(out, "    n{id}([{}]):::success", quoted(label)),
-                Shape::Failure => writeln!(out, "    n{id}([{}]):::failure", quoted(label)),
+                VertexKind::State => writeln!(out, "    n{id}(({}))", quoted(label)),
+                VertexKind::Branch => writeln!(out, "    n{id}((\" \")):::branch"),
+                VertexKind::Success => writeln!(out, "    n{id}([{}]):::success", quoted(label)),
+                VertexKind::Failure => writeln!(out, "    n{id}([{}]):::failure", quoted(label)),
             };
         }
         for Arrow { from, to, stroke, label } in &self.arrows {
@@ -175,7 +175,7 @@ impl Picture {
         )
     }
 
-    fn vertex(&mut self, shape: Shape, label: &str) -> usize {
+    fn vertex(&mut self, shape: VertexKind, label: &str) -> usize {
         self.vertices.push(Vertex { shape, label: lines(label) });
         self.vertices.len() - 1
     }

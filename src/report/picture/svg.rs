@@ -2,8 +2,8 @@
 
 use std::fmt::Write;
 
-use super::layout::{Layout, Point, Sizes, lay_out};
-use super::{Picture, Shape, Stroke, Vertex};
+use super::layout::{Placement, Point, Sizes, lay_out};
+use super::{Picture, Stroke, Vertex, VertexKind};
 use crate::base::budget::{Budget, Limited};
 use crate::report::style::width;
 
@@ -36,7 +36,7 @@ impl Picture {
                 .map(|arrow| (arrow.from, arrow.to, text_size(&arrow.label)))
                 .collect(),
         };
-        let Layout { centres, routes } = lay_out(sizes, budget)?;
+        let Placement { centres, routes } = lay_out(sizes, budget)?;
         let mut canvas = Canvas::default();
         // Arrows go first, so that none crosses out a label.
         for (arrow, (route, _)) in self.arrows.iter().zip(&routes) {
@@ -53,12 +53,12 @@ impl Picture {
         }
         for (id, (vertex, &centre)) in self.vertices.iter().zip(&centres).enumerate() {
             match vertex.shape {
-                Shape::State => {
+                VertexKind::State => {
                     canvas.circle(if id == 0 { "start" } else { "state" }, centre, vertex.size())
                 }
-                Shape::Branch => canvas.circle("branch", centre, vertex.size()),
-                Shape::Success => canvas.rectangle("success", centre, vertex.size()),
-                Shape::Failure => canvas.rectangle("failure", centre, vertex.size()),
+                VertexKind::Branch => canvas.circle("branch", centre, vertex.size()),
+                VertexKind::Success => canvas.rectangle("success", centre, vertex.size()),
+                VertexKind::Failure => canvas.rectangle("failure", centre, vertex.size()),
             }
             canvas.text(centre, &vertex.label);
         }
@@ -70,15 +70,15 @@ impl Vertex {
     fn size(&self) -> Point {
         let [width, height] = text_size(&self.label);
         match self.shape {
-            Shape::State => [width + 12.0; 2],
-            Shape::Branch => [8.0; 2],
-            Shape::Success | Shape::Failure => [width + 12.0, height + 10.0],
+            VertexKind::State => [width + 12.0; 2],
+            VertexKind::Branch => [8.0; 2],
+            VertexKind::Success | VertexKind::Failure => [width + 12.0, height + 10.0],
         }
     }
 
     /// Moves the end of a route onto the vertex's border. The layout takes every shape for a box.
     fn meet(&self, centre: Point, route: &mut [Point]) {
-        if let (Shape::State | Shape::Branch, [.., before, end]) = (self.shape, route) {
+        if let (VertexKind::State | VertexKind::Branch, [.., before, end]) = (self.shape, route) {
             let way = [0, 1].map(|axis| before[axis] - centre[axis]);
             let share = self.size()[0] / 2.0 / (way[0] * way[0] + way[1] * way[1]).sqrt().max(1.0);
             *end = [0, 1].map(|axis| centre[axis] + share * way[axis]);

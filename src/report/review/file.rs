@@ -10,7 +10,7 @@ use super::category::Category;
 use crate::base::diagnostic::{Code, Diagnostic, quote};
 use crate::base::source::Source;
 use crate::check::{Report, Verdict};
-use crate::compare::{Comparison, Delta, Procedure};
+use crate::compare::{Delta, FileDelta, Procedure};
 use crate::decide::Semantics;
 use crate::report::style::{Style, Tone, padded, visible};
 use crate::report::{human, json};
@@ -22,7 +22,7 @@ pub struct File {
     /// From the root of the repository.
     pub path: PathBuf,
     pub renamed_from: Option<PathBuf>,
-    pub comparison: Comparison,
+    pub delta: FileDelta,
     /// On what was not compared.
     pub warnings: Vec<Diagnostic>,
 }
@@ -37,15 +37,15 @@ pub(super) enum Origin {
 }
 
 impl File {
-    pub fn new(path: PathBuf, renamed_from: Option<PathBuf>, comparison: Comparison) -> Self {
-        let mut file = Self { path, renamed_from, comparison, warnings: Vec::new() };
+    pub fn new(path: PathBuf, renamed_from: Option<PathBuf>, delta: FileDelta) -> Self {
+        let mut file = Self { path, renamed_from, delta, warnings: Vec::new() };
         let source = &Source::new(file.name(), "");
         file.warnings = file.omissions().map(|warning| warning.within(source)).collect();
         file
     }
 
     pub fn whole(path: PathBuf, delta: Delta) -> Self {
-        Self::new(path, None, Comparison::Whole(delta))
+        Self::new(path, None, FileDelta::Whole(delta))
     }
 
     /// In a merge, a file that should behave like neither parent.
@@ -65,6 +65,7 @@ impl File {
         let report = Report {
             verdict: Verdict::Error,
             semantics,
+            set: Vec::new(),
             assumed: Vec::new(),
             has_opaque_bound: false,
             names: Default::default(),
@@ -78,7 +79,7 @@ impl File {
 
     /// Each with its procedure, unless it is on the whole file.
     pub fn reports(&self) -> impl Iterator<Item = (Option<&str>, &Report)> {
-        self.comparison.reports()
+        self.delta.reports()
     }
 
     /// The errors of both versions, and the warnings of the new one.
@@ -108,9 +109,9 @@ impl File {
     pub fn json(&self) -> Value {
         let old_path = self.renamed_from.as_ref().map(|path| path.to_string_lossy());
         let mut object = json!({ "path": self.name(), "old_path": old_path });
-        match &self.comparison {
-            Comparison::Whole(delta) => describe(delta, &mut object),
-            Comparison::Procedures(procedures) => {
+        match &self.delta {
+            FileDelta::Whole(delta) => describe(delta, &mut object),
+            FileDelta::Procedures(procedures) => {
                 object["change"] = json!("modified");
                 object["verdict"] = json!(self.category().verdict().map(Verdict::name));
                 object["procedures"] = procedures
@@ -124,7 +125,7 @@ impl File {
             }
         }
         if !self.warnings.is_empty() {
-            object["diagnostics"] = json!(json::problems(&self.warnings));
+            object["diagnostics"] = json!(json::diagnostics_json(&self.warnings));
         }
         if old_path.is_some() {
             object["change"] = json!("renamed");
@@ -137,9 +138,9 @@ impl File {
     }
 
     pub(super) fn category(&self) -> Category {
-        match &self.comparison {
-            Comparison::Whole(delta) => Category::of(delta),
-            Comparison::Procedures(_) => {
+        match &self.delta {
+            FileDelta::Whole(delta) => Category::of(delta),
+            FileDelta::Procedures(_) => {
                 let checked = self.reports().map(|(_, report)| Category::Checked(report.verdict));
                 let renamed = self.perhaps_renamed().map(|_| Category::Unchecked);
                 Category::gravest(checked.chain(renamed)).unwrap_or(Category::Unchecked)
@@ -182,11 +183,8 @@ impl File {
         let renamed = |old: &PathBuf| format!("renamed from {}", quoted(&old.to_string_lossy()));
         let mut remarks: Vec<String> = self.renamed_from.iter().map(renamed).collect();
         for category in Category::ALL {
-            let alike = self
-                .comparison
-                .procedures()
-                .iter()
-                .filter(|part| Category::of(&part.delta) == category);
+            let alike =
+                self.delta.procedures().iter().filter(|part| Category::of(&part.delta) == category);
             let names: Vec<String> = alike.map(|part| quoted(&part.name)).collect();
             remarks.extend(match names.len() {
                 0 => None,
@@ -206,7 +204,7 @@ impl File {
     /// A procedure that is deleted while another is added, or while none is left to compare.
     fn perhaps_renamed(&self) -> Option<&Procedure> {
         let with = |category| {
-            self.comparison.procedures().iter().find(|part| Category::of(&part.delta) == category)
+            self.delta.procedures().iter().find(|part| Category::of(&part.delta) == category)
         };
         with(Category::Deleted)
             .filter(|_| with(Category::Added).is_some() || self.reports().next().is_none())
@@ -219,7 +217,7 @@ impl File {
                 "procedures are matched by name: rename one and change it in separate commits";
             Diagnostic::warning(Code::NotCompared, message, help)
         });
-        let helpers = self.comparison.procedures().iter().filter_map(|Procedure { name, delta }| {
+        let helpers = self.delta.procedures().iter().filter_map(|Procedure { name, delta }| {
             let Delta::Unchecked { is_changed: true, differs } = *delta else { return None };
             let name = quote(name);
             let (message, help) = match differs {

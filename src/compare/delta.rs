@@ -2,7 +2,7 @@
 
 use crate::check::Report;
 
-pub enum Comparison {
+pub enum FileDelta {
     Whole(Delta),
     /// For a file that has only procedures.
     Procedures(Vec<Procedure>),
@@ -26,7 +26,7 @@ pub enum Delta {
     Checked(Box<Report>),
 }
 
-impl Comparison {
+impl FileDelta {
     /// None for a file that was compared as a whole.
     pub fn procedures(&self) -> &[Procedure] {
         match self {

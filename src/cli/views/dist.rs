@@ -1,0 +1,65 @@
+//! `probgkat dist`.
+
+use super::{Request, View, show};
+use crate::cli::args::{DistArgs, Format};
+use crate::cli::console::Console;
+use crate::cli::status::Status;
+use crate::outcomes::averages::averages;
+use crate::outcomes::endings::{Endings, endings};
+use crate::outcomes::open_tests::{OpenTests, open_tests};
+use crate::outcomes::table::{AverageTable, OutcomeTable};
+use crate::report::distribution::{self, DistributionJson, OpenTestsJson};
+use crate::report::human;
+
+pub fn run(args: &DistArgs, console: &Console) -> Status {
+    show(&args.files, &args.reading, args.format == Format::Json, console, |request| {
+        let mut model = request.model()?;
+        let ((programs, logic), budget) = (model.split(), request.budget);
+        let names = request.names();
+        budget.begin("solving");
+        let mut columns = Vec::new();
+        for program in 0..names.len() {
+            match endings(programs, program, logic)? {
+                Endings::Known(known) => columns.push(known),
+                Endings::Depend(literals) => {
+                    let open = open_tests(programs, &literals, logic);
+                    return Ok(dist_by_cases(&open, request, args, console));
+                }
+            }
+        }
+        // The averages may use up the time, so the work that must succeed is done before them.
+        let outcomes = &OutcomeTable::new(&Vec::from_iter(&columns), programs.values, budget)?;
+        let text = (args.format == Format::Human)
+            .then(|| distribution::outcomes(outcomes, &names, console.style, budget))
+            .transpose()?;
+        budget.begin("counting actions");
+        let columns = columns.iter().enumerate();
+        let columns = columns.map(|(program, endings)| averages(programs, program, endings, logic));
+        let averages =
+            &AverageTable::new(&Vec::from_iter(&Vec::from_iter(columns)), programs.values);
+        Ok(match text {
+            Some(text) => {
+                let averages = distribution::averages(averages, &names, console.style);
+                View::Text(text + &averages + &human::set_values(&args.reading.set, console.style))
+            }
+            None => request.json(DistributionJson { outcomes, averages }),
+        })
+    })
+}
+
+/// Logs the error that the answer depends on open tests, and gives the answer in each case of them.
+fn dist_by_cases(
+    open: &OpenTests,
+    request: &mut Request,
+    args: &DistArgs,
+    console: &Console,
+) -> View {
+    request.log.diagnostics.push(distribution::open_tests_error(open, &request.input.sources()));
+    match args.format {
+        Format::Human => {
+            let table = distribution::case_table(open, &request.names(), console.style);
+            View::Text(table + &human::set_values(&args.reading.set, console.style))
+        }
+        Format::Json => request.json(OpenTestsJson::new(open)),
+    }
+}

@@ -1,0 +1,32 @@
+//! `probgkat distance`.
+
+use super::{View, show};
+use crate::cli::args::{DistanceArgs, Format};
+use crate::cli::console::Console;
+use crate::cli::status::Status;
+use crate::decide::bisimulation::agreement;
+use crate::pipeline::Model;
+use crate::report::distance::Distance;
+use crate::report::human;
+
+pub fn run(args: &DistanceArgs, console: &Console) -> Status {
+    show(
+        &[&args.left, &args.right],
+        &args.reading,
+        args.format == Format::Json,
+        console,
+        |request| {
+            let Model { automaton, logic, .. } = &mut request.model()?;
+            request.budget.begin("refining");
+            let distance =
+                Distance(agreement(automaton, [automaton.starts[0], automaton.starts[1]], logic)?);
+            Ok(match args.format {
+                Format::Human => View::Text(
+                    distance.text(console.style)
+                        + &human::set_values(&args.reading.set, console.style),
+                ),
+                Format::Json => request.json(distance.json()),
+            })
+        },
+    )
+}
