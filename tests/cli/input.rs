@@ -150,3 +150,35 @@ fn a_full_disk_is_an_error() {
 fn an_empty_program_gets_a_warning() {
     view("lower", "// nothing\n", &[]).exits(0).says("warning[empty-program]");
 }
+
+#[cfg(unix)]
+#[test]
+fn the_hint_on_colour_codes_removes_them_all() {
+    let coloured = [
+        ("%[32mp%[m\n", "p\n"),
+        ("%[32mif%[m a { p }", "if a { p }"),
+        ("if a {%[m\n    p%[m\n}%[m\n", "if a {\n    p\n}\n"),
+        ("f(%[01;31m%[Kx%[m%[K, a[m], b[Key])", "f(x, a[m], b[Key])"),
+        ("%[1mf%(B%[m(a[%[38;5;2m1%[0m])", "f(a[1])"),
+    ];
+    for escape in ["\x1B", "^[", "␛", "ESC", "<ESC>", r"\033", r"\e", r"\x1b", r"\u001b", ""] {
+        for (text, plain) in coloured {
+            let (sandbox, text) = (Sandbox::new(), text.replace('%', escape));
+            let ran = sandbox.write("FILE", &text).run(&["lower", "FILE", "--format", "json"]);
+            let json = ran.exits(2).json();
+            let [error] = &json["diagnostics"].as_array().unwrap()[..] else { panic!("{json}") };
+            assert_eq!(error["code"], "colour-code", "{text:?}");
+            let command = error["help"].as_str().unwrap().split('`').nth(1).expect(&text);
+            finish(sandbox.command("sh").args(["-c", command]), b"").exits(0);
+            assert_eq!(sandbox.read("FILE"), plain, "{text:?}");
+        }
+    }
+}
+
+#[test]
+fn no_command_is_proposed_that_would_remove_more_than_colour_codes() {
+    for text in ["[32mf[m(a[m + 1])", "[32mlog[m(\"[more to come]\")"] {
+        let ran = view("lower", text, &[]).exits(2).says("colour codes");
+        assert!(!ran.stderr.contains("perl"), "{ran:?}");
+    }
+}

@@ -1,6 +1,7 @@
 //! Text to syntax tree. Nothing outside this module knows tree-sitter.
 
 pub mod argument;
+mod colours;
 mod comments;
 mod context;
 mod convert;

@@ -1,8 +1,7 @@
 //! One pass over the characters before parsing. It finds what a parser reports badly or not at
 //! all: brackets that do not pair up, nesting past the limit, and characters that deceive.
 
-use std::cell::OnceCell;
-
+use super::colours::ColourCode;
 use crate::base::budget::{MAX_NESTING, too_deep};
 use crate::base::diagnostic::{Code, Diagnostic, MAX_ERRORS};
 use crate::base::encoding::is_invisible;
@@ -10,10 +9,19 @@ use crate::base::source::Span;
 
 pub fn check(text: &str) -> Vec<Diagnostic> {
     let mut scan = Scan { text, ..Scan::default() };
-    if let Err(fatal) = scan.run() {
-        scan.errors.push(fatal);
-    }
+    let fatal = scan.run().err();
+    let colour_code = scan.colour_code.or_else(|| {
+        let unclosed = scan.open.iter().filter(|opener| opener.bracket == b'[');
+        let unclosed = Vec::from_iter(unclosed.map(|opener| opener.offset));
+        fatal.as_ref().and_then(|_| ColourCode::among(text, &unclosed))
+    });
+    scan.errors.extend(colour_code.map(|code| code.error(is_well_formed)).or(fatal));
     scan.errors
+}
+
+fn is_well_formed(text: &str) -> bool {
+    let mut scan = Scan { text, ..Scan::default() };
+    scan.run().is_ok() && scan.colour_code.is_none()
 }
 
 #[derive(Default)]
@@ -27,8 +35,8 @@ struct Scan<'a> {
     /// The first `{` whose `}` is indented less than its own line. If a brace is missing, it is
     /// likely to be this one's.
     suspect: Option<Opener>,
-    /// Whether the text has `[0m`, once that has been asked.
-    has_reset: OnceCell<bool>,
+    /// One with a real escape character, which ends the scan.
+    colour_code: Option<ColourCode<'a>>,
     errors: Vec<Diagnostic>,
 }
 
@@ -47,7 +55,10 @@ impl Scan<'_> {
         while let Some(&byte) = bytes.get(at) {
             at = match byte {
                 b'\n' => self.start_line(at + 1)?,
-                b'\x1B' | b'[' if let Some(error) = self.colour_code(at) => return Err(error),
+                b'\x1B' if let Some(code) = ColourCode::escaped(self.text, at) => {
+                    self.colour_code = Some(code);
+                    return Ok(());
+                }
                 b'(' | b'[' | b'{' => self.open(byte, at)?,
                 b')' | b']' | b'}' => self.close(byte, at)?,
                 b'"' | b'\'' => self.string(byte, at)?,
@@ -93,8 +104,9 @@ impl Scan<'_> {
     }
 
     fn close(&mut self, bracket: u8, offset: usize) -> Result<usize, Diagnostic> {
-        match self.open.pop() {
+        match self.open.last().copied() {
             Some(opener) if closer(opener.bracket) == bracket => {
+                self.open.pop();
                 let outdented =
                     offset == self.line_start + self.indent && self.indent < opener.indent;
                 if bracket == b'}' {
@@ -134,33 +146,6 @@ impl Scan<'_> {
             Diagnostic::error(Code::Unclosed, "this comment is never closed", "end it with `*/`")
                 .at(Span::new(start..start + 2))
         })
-    }
-
-    /// Coloured text has many codes, each with a bracket of its own, so the first stands for all.
-    fn colour_code(&self, start: usize) -> Option<Diagnostic> {
-        let rest = &self.text[start..];
-        let is_parameter = |c: char| c.is_ascii_digit() || ";:?".contains(c);
-        let (after, pattern) = match rest.strip_prefix('\x1B') {
-            Some(code) => {
-                let last = code.strip_prefix(['[', '('])?.trim_start_matches(is_parameter);
-                let after = last.strip_prefix(|c: char| c.is_ascii_alphabetic())?;
-                (after, r"\e[[(][0-9;:?]*[A-Za-z]")
-            }
-            // A log viewer drops the escape character, or shows it. `[5m` alone may be a duration,
-            // so the text must also have the code that ends a colour.
-            None => {
-                let code = rest.strip_prefix('[')?.strip_prefix(|c: char| c.is_ascii_digit())?;
-                let after = code.trim_start_matches(is_parameter).strip_prefix('m')?;
-                let has_reset = *self.has_reset.get_or_init(|| self.text.contains("[0m"));
-                has_reset.then_some((after, r"(\^\[|␛)?\[[0-9][0-9;:?]*m"))?
-            }
-        };
-        let help = format!(
-            "copy it again with colour off, or remove them all: `perl -pi -e 's/{pattern}//g' FILE`"
-        );
-        let error =
-            Diagnostic::error(Code::ColourCodes, "the text has terminal colour codes", help);
-        Some(error.at(Span::new(start..self.text.len() - after.len())))
     }
 
     /// A character that is not printable ASCII, outside strings and comments.
@@ -228,6 +213,10 @@ mod tests {
     fn what_only_looks_like_a_colour_code_is_not_named() {
         assert_eq!(codes("log(\"\x1B[31mred\x1B[0m\") // \x1B[1m"), []);
         assert_eq!(codes("wait([5m]); a[m] = b[0]"), []);
+        assert_eq!(codes("a[m + 1] = ESC[m] + b[K][5m] // [0m [32m"), []);
+        for forgotten in ["a[m", "wait([5m); a[m + 1]", "a[max + b[min", "a[i // [32m [m"] {
+            assert_eq!(codes(forgotten), [Code::Unclosed], "{forgotten}");
+        }
         assert_eq!(codes("p\x1Bq"), [Code::InvisibleCharacter]);
     }
 }
