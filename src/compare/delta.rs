@@ -1,6 +1,7 @@
 //! What comparing two versions of a file finds.
 
-use crate::check::Report;
+use crate::base::source::Span;
+use crate::check::{Report, Verdict};
 
 pub enum FileDelta {
     Whole(Delta),
@@ -11,6 +12,8 @@ pub enum FileDelta {
 pub struct Procedure {
     pub name: String,
     pub delta: Delta,
+    /// If it differs: where the new version declares it, and all that it uses.
+    pub extent: Vec<Span>,
 }
 
 /// What became of a file or a procedure.
@@ -23,10 +26,20 @@ pub enum Delta {
         /// Whether they differ for some arguments, if not for those of its callers.
         differs: bool,
     },
+    /// The branches of a merge have changed it in different ways, so it should be like neither.
+    Conflicting,
     Checked(Box<Report>),
 }
 
 impl FileDelta {
+    /// Whether all of the file is known to behave as it did, with no procedure added or deleted.
+    pub fn is_preserving(&self) -> bool {
+        match self {
+            Self::Whole(delta) => delta.is_preserving(),
+            Self::Procedures(procedures) => procedures.iter().all(|it| it.delta.is_preserving()),
+        }
+    }
+
     /// None for a file that was compared as a whole.
     pub fn procedures(&self) -> &[Procedure] {
         match self {
@@ -50,7 +63,16 @@ impl Delta {
     pub fn report(&self) -> Option<&Report> {
         match self {
             Self::Checked(report) => Some(report),
-            Self::Added | Self::Deleted | Self::Unchecked { .. } => None,
+            Self::Added | Self::Deleted | Self::Unchecked { .. } | Self::Conflicting => None,
+        }
+    }
+
+    /// Whether it is known to behave as it did.
+    pub fn is_preserving(&self) -> bool {
+        match self {
+            Self::Checked(report) => report.verdict == Verdict::Equivalent,
+            Self::Unchecked { is_changed, .. } => !is_changed,
+            Self::Added | Self::Deleted | Self::Conflicting => false,
         }
     }
 }

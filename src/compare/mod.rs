@@ -1,6 +1,7 @@
 //! Two versions of one file, compared as a whole or procedure by procedure.
 
 mod delta;
+pub mod merge;
 mod outline;
 
 use rustc_hash::FxHashSet;
@@ -33,7 +34,7 @@ pub fn compare(
     };
     let mut whole = check(options.entry.as_deref());
     let is_no_entry = |found: &Diagnostic| found.code == Code::NoEntry;
-    let parse = |source| flip::parse(source, &budget()).ok()?.ast.ok();
+    let parse = |source| parse(source, &budget());
 
     if options.entry.is_none()
         && whole.verdict == Verdict::Equivalent
@@ -69,9 +70,12 @@ pub fn compare(
     let deleted = old.iter().filter(|name| !in_new.contains(name));
     let mut all: Vec<_> = present.chain(deleted.map(|&name| (name, Delta::Deleted))).collect();
     excuse_helpers(&mut all, &outlines);
-    FileDelta::Procedures(
-        all.into_iter().map(|(name, delta)| Procedure { name: name.into(), delta }).collect(),
-    )
+    let procedure = |(name, delta): (&str, Delta)| {
+        let differs = delta.report().is_some_and(|report| report.verdict == Verdict::Different);
+        let extent = if differs { outlines[1].extent(name) } else { Vec::new() };
+        Procedure { name: name.into(), delta, extent }
+    };
+    FileDelta::Procedures(all.into_iter().map(procedure).collect())
 }
 
 /// Warns of changed procedures that the program does not call, which "equivalent" does not cover.
@@ -122,6 +126,10 @@ fn excuse_helpers<'a>(procedures: &mut [(&'a str, Delta)], [old, new]: &[Outline
             *delta = Delta::Unchecked { is_changed, differs: report.verdict == Verdict::Different };
         }
     }
+}
+
+fn parse(source: &Source, budget: &Budget) -> Option<Ast> {
+    flip::parse(source, budget).ok()?.ast.ok()
 }
 
 fn parts(ast: &Ast) -> Vec<&str> {

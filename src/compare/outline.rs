@@ -12,6 +12,7 @@ pub struct Outline<'a> {
 }
 
 struct Summary<'a> {
+    span: Span,
     text: &'a str,
     mentions: Vec<&'a str>,
 }
@@ -33,7 +34,7 @@ impl<'a> Outline<'a> {
         let declarations = procedures.chain(constants).map(|(name, last)| {
             let span = name.span.to(last);
             let mentions = within(span).collect();
-            (ast.word(name.word), Summary { text: &text[span.range()], mentions })
+            (ast.word(name.word), Summary { span, text: &text[span.range()], mentions })
         });
         let top = ast.top.iter().flat_map(|&statement| within(ast.statements[statement].span));
         let roots = top.chain(ast.top.is_empty().then_some("main")).collect();
@@ -53,6 +54,12 @@ impl<'a> Outline<'a> {
             }
         }
         used
+    }
+
+    /// The declarations of `name` and of all that it uses.
+    pub fn extent(&self, name: &'a str) -> Vec<Span> {
+        let used = self.used_by([name]).into_iter();
+        used.filter_map(|name| Some(self.declarations.get(name)?.span)).collect()
     }
 
     /// Whether `name`, and all that it uses, is written alike in both.

@@ -5,9 +5,9 @@
 //! elimination finds. The solution is built as a [`Graph`] whose leaves are the actions, so that one
 //! elimination serves them all.
 //!
-//! `automaton::cycles` eliminates in the same order, but cannot serve here. Its coefficients are
-//! probabilities that depend on the atom, so each product asks the solver, and it takes a coefficient
-//! of 1 to mean that the rest of the equation is zero. A count adds its own action to such a term.
+//! `automaton::cycles` eliminates in the same order, but cannot serve here. Its equations are of
+//! probabilities: their coefficients depend on the atom, and one of 1 means that the rest of the
+//! equation is zero. Here coefficients are plain numbers, and a point adds its action to such a term.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, BinaryHeap};

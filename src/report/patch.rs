@@ -78,15 +78,32 @@ pub fn unified(
     out
 }
 
-/// For each line of `new`, whether it was added or edited, in more than its indentation.
-pub fn edited_lines(old: &str, new: &str) -> Vec<bool> {
+/// What a change has done to a line of the new text. Indentation does not count.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum LineChange {
+    Kept,
+    /// It stands where lines were deleted, with nothing that matters in their place.
+    AfterDeletion,
+    Edited,
+}
+
+/// One for each line of `new`. Only edits to the lines that `matters` accepts are noted.
+pub fn line_changes(old: &str, new: &str, matters: fn(&str) -> bool) -> Vec<LineChange> {
     let [old, new] = [old, new].map(|text| Vec::from_iter(text.split('\n').map(str::trim)));
     let diff = TextDiff::configure().timeout(DIFF_TIMEOUT).diff_slices(&old, &new);
-    let mut edited = vec![false; new.len()];
+    let mut changes = vec![LineChange::Kept; new.len()];
+    // git does not count the empty line after the last line feed.
+    let last = new.len().saturating_sub(if new.last() == Some(&"") { 2 } else { 1 });
     for operation in diff.ops().iter().filter(|operation| operation.tag() != DiffTag::Equal) {
-        edited[operation.new_range()].fill(true);
+        let written = Vec::from_iter(operation.new_range().filter(|&line| matters(new[line])));
+        let place = &mut changes[operation.new_range().start.min(last)];
+        let has_deleted = old[operation.old_range()].iter().any(|line| matters(line));
+        if written.is_empty() && has_deleted && *place == LineChange::Kept {
+            *place = LineChange::AfterDeletion;
+        }
+        written.into_iter().for_each(|line| changes[line] = LineChange::Edited);
     }
-    edited
+    changes
 }
 
 /// One line on a change that no diff of lines shows.

@@ -39,7 +39,7 @@ impl Range {
         output(git(["rev-parse", "--git-dir"]))?;
         let revisions: Vec<_> = revisions.iter().map(|name| name.to_string_lossy()).collect();
         let range = match &revisions[..] {
-            [] if staged => return Self::for_hook(),
+            [] if staged => return Self::from_pre_commit()?.map_or_else(Self::next_commit, Ok),
             [] => Self::since(Revision::named("HEAD")?),
             [one] => Self::parse(one)?,
             [old, new] => Self::between(Revision::named(old)?, new)?,
@@ -51,12 +51,18 @@ impl Range {
                 let help = "give at most one revision, or leave out --staged";
                 Err(usage("--staged compares the index, not a second revision", help))
             }
-            (_, true) => Ok(Self { new: Newer::Index, ..range }),
+            (_, true) => {
+                Ok(Self::from_pre_commit()?.unwrap_or(Self { new: Newer::Index, ..range }))
+            }
         }
     }
 
+    pub fn is_merge(&self) -> bool {
+        !self.merged.is_empty()
+    }
+
     pub fn sides(&self) -> [Side; 2] {
-        let old = if self.merged.is_empty() { self.old.side.clone() } else { Side::Parents };
+        let old = if self.is_merge() { Side::Parents } else { self.old.side.clone() };
         let new = match &self.new {
             Newer::WorkTree => Side::WorkTree,
             Newer::Index => Side::Index,
@@ -102,13 +108,18 @@ impl Range {
         Ok(Self { merged: parents.collect::<GitResult<_>>()?, ..Self::between(old, name)? })
     }
 
-    /// What is about to be committed, unless pre-commit was asked about other commits.
-    fn for_hook() -> GitResult<Self> {
-        if let [Ok(from), Ok(to)] = ["PRE_COMMIT_FROM_REF", "PRE_COMMIT_TO_REF"].map(env::var) {
-            // pre-commit too compares them directly if they have no merge base.
-            let base = Revision::merge_base(&from, &to)?;
-            return Self::between(base.map_or_else(|| Revision::named(&from), Ok)?, &to);
-        }
+    /// The commits that pre-commit was asked about, if any. The index has none of their changes.
+    fn from_pre_commit() -> GitResult<Option<Self>> {
+        let [Ok(from), Ok(to)] = ["PRE_COMMIT_FROM_REF", "PRE_COMMIT_TO_REF"].map(env::var) else {
+            return Ok(None);
+        };
+        // pre-commit too compares them directly if they have no merge base.
+        let base = Revision::merge_base(&from, &to)?;
+        Self::between(base.map_or_else(|| Revision::named(&from), Ok)?, &to).map(Some)
+    }
+
+    /// What is about to be committed.
+    fn next_commit() -> GitResult<Self> {
         // A hook must not stand in the way of the first commit.
         let old = if is_revision("HEAD")? { Revision::named("HEAD") } else { Revision::empty() }?;
         let merged = merge_heads()?.iter().map(|id| Revision::of(id)).collect::<GitResult<_>>()?;

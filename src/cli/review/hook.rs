@@ -26,9 +26,8 @@ impl Hook {
             [first, rest @ ..] if names_revision(first)? => (std::slice::from_ref(first), rest),
             all => (&[][..], all),
         };
-        let (named_late, pathspecs): (Vec<_>, Vec<_>) =
-            args.paths.iter().cloned().partition(|path| is_file(path));
-        let names: Vec<&Path> = names.iter().chain(&named_late).map(Path::new).collect();
+        let (pathspecs, named_late) = args.paths.split_at(own_paths(&args.paths, &folder)?);
+        let names: Vec<&Path> = names.iter().chain(named_late).map(Path::new).collect();
         let programs = names.iter().filter(|name| is_program(name));
         let files: BTreeSet<_> =
             programs.map(|name| from_root(&folder, name)).collect::<Result<_, _>>()?;
@@ -38,7 +37,7 @@ impl Hook {
         if matches!(range.new, Newer::Index) && !git::unstaged()?.is_disjoint(&files) {
             range.new = Newer::WorkTree;
         }
-        Ok((Self { root, files: (!names.is_empty()).then_some(files) }, range, pathspecs))
+        Ok((Self { root, files: (!names.is_empty()).then_some(files) }, range, pathspecs.to_vec()))
     }
 
     /// Drops the changes that pre-commit's settings exclude.
@@ -49,13 +48,12 @@ impl Hook {
         changes.retain(|change| files.contains(change.path()) || !is_on_disk(change.path()));
     }
 
-    /// The named files that have no change to review, as most have under `--all-files`.
+    /// The named files that are not among `changed`, as most are not under `--all-files`.
     pub fn unchanged(
         &self,
-        changes: &[Change],
+        changed: &BTreeSet<&Path>,
         pathspecs: &[OsString],
     ) -> GitResult<Vec<git::Version>> {
-        let changed: BTreeSet<&Path> = changes.iter().map(Change::path).collect();
         let tracked = git::tracked(pathspecs)?;
         let files = self.files.iter().flatten().filter(|file| tracked.contains(*file));
         let unchanged = files.filter(|file| !changed.contains(file.as_path()));
@@ -72,6 +70,25 @@ pub fn protect_files(mut arguments: Vec<OsString>) -> Vec<OsString> {
         }
     }
     arguments
+}
+
+/// How many of the `paths` after `--` are the user's. The rest are pre-commit's, which are files,
+/// each named once.
+///
+/// This gives the fewest that can be the user's. If more are, those are files that pre-commit has
+/// not named, or they would be repeated, and so there is nothing to review in them.
+fn own_paths(paths: &[OsString], folder: &Path) -> GitResult<usize> {
+    let mut seen = BTreeSet::new();
+    let may_be_appended =
+        |path: &OsString| from_root(folder, Path::new(path)).is_ok_and(|file| seen.insert(file));
+    let appended = paths.iter().rev().map(may_be_appended).take_while(|&may| may).count();
+    if appended < paths.len() || paths.is_empty() {
+        return Ok(paths.len() - appended);
+    }
+    // A path of the user's follows the `--`, unless `args` ends there. That shows if the first file
+    // has changed, since pre-commit would have repeated it.
+    let named_by_pre_commit = Range::new(&[], true)?;
+    Ok(usize::from(git::changes(&named_by_pre_commit, &paths[..1])?.is_empty()))
 }
 
 fn names_revision(argument: &OsStr) -> GitResult<bool> {

@@ -3,6 +3,7 @@
 mod hook;
 mod reviewer;
 
+use std::collections::BTreeSet;
 use std::ffi::OsString;
 
 use self::hook::Hook;
@@ -10,11 +11,12 @@ pub use self::hook::protect_files;
 use self::reviewer::Reviewer;
 use super::args::{ReviewArgs, ReviewFormat};
 use super::console::Console;
-use super::git::{self, GitResult, Merge, Range, Version};
+use super::git::{self, Change, GitResult, Merge, Range, Version};
 use super::parallel;
 use super::status::Status;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::check::Verdict;
+use crate::compare::{Delta, FileDelta};
 use crate::report::json;
 use crate::report::review::{self, File, Review};
 use crate::report::style::{counted, visible};
@@ -48,14 +50,21 @@ fn conduct(args: &ReviewArgs, console: &Console) -> GitResult<Review> {
         merge: Merge::new(&range)?,
         console,
     };
-    if let Some(hook) = hook {
+    if let Some(hook) = &hook {
         hook.narrow(&mut changes);
-        diagnostics.extend(check_unchanged(&hook.unchanged(&changes, &pathspecs)?, &reviewer));
     }
     let lacked_memory = |file: &Option<File>| {
         file.iter().flat_map(File::diagnostics).any(|found| found.code == Code::MemoryLimit)
     };
     let files = parallel::map(&changes, |change| reviewer.review(change), lacked_memory);
+    if let Some(hook) = &hook {
+        // Outside a merge, a change with nothing to review is a file that was only touched.
+        let reviewed = changes.iter().zip(&files);
+        let changed = reviewed.clone().filter(|(_, file)| file.is_some() || range.is_merge());
+        let changed = BTreeSet::from_iter(changed.map(|(change, _)| change.path()));
+        diagnostics.extend(check_unchanged(&hook.unchanged(&changed, &pathspecs)?, &reviewer));
+        diagnostics.extend(check_added(reviewed, &reviewer));
+    }
     let mut review = Review {
         sides: range.sides(),
         semantics: reviewer.options.semantics,
@@ -97,6 +106,18 @@ fn check_unchanged(files: &[Version], reviewer: &Reviewer) -> Vec<Diagnostic> {
         diagnostics.push(Diagnostic::warning(Code::NotCompared, message, help));
     }
     diagnostics
+}
+
+/// The errors of the new files, which have no old version to be compared with.
+fn check_added<'a>(
+    reviewed: impl Iterator<Item = (&'a Change, &'a Option<File>)>,
+    reviewer: &Reviewer,
+) -> Vec<Diagnostic> {
+    let added = reviewed.filter_map(|(change, file)| match (change, &file.as_ref()?.delta) {
+        (Change::Added(version), FileDelta::Whole(Delta::Added)) => Some(version),
+        _ => None,
+    });
+    parallel::map(&Vec::from_iter(added), |version| reviewer.errors(version), |_| false).concat()
 }
 
 fn print(review: &Review, format: ReviewFormat, console: &Console) {

@@ -8,6 +8,7 @@ use crate::base::source::Source;
 use crate::check::{Options, Verdict};
 use crate::cli::console::Console;
 use crate::cli::git::{Change, Incoming, Merge, Version};
+use crate::compare::merge::{self, Parents};
 use crate::compare::{Delta, FileDelta, compare};
 use crate::report::review::File;
 
@@ -35,46 +36,42 @@ impl Reviewer<'_> {
         }
     }
 
-    /// The errors of an unchanged file. Reaching a limit does not count, since no verdict is needed.
+    /// The errors of a file by itself. Reaching a limit does not count, since no verdict is needed.
     pub fn errors(&self, version: &Version) -> Vec<Diagnostic> {
         let source = version.source(version.read(), self.encoding);
-        let comparison = self.compare(&[source.clone(), source]);
-        let mut diagnostics = File::new(version.path.clone(), None, comparison).diagnostics();
+        let delta = self.compare(&[source.clone(), source]);
+        let mut diagnostics = File::new(version.path.clone(), None, delta).diagnostics();
         diagnostics.retain(|found| found.is_error() && !found.code.is_limit());
         diagnostics
     }
 
     /// Compares `new` with the parent that it should behave like. Outside a merge that is `ours`.
     fn review_merged(&self, ours: &Version, incoming: &[&Incoming], new: &Version) -> Option<File> {
-        if let Some(baseline) = self.baseline(ours, incoming) {
+        let theirs = incoming.iter().map(|Incoming { base, tip }| (base.as_ref(), tip));
+        let parents = Parents { ours, theirs: theirs.collect() };
+        if let Some(baseline) = parents.baseline(|old, new| self.agree(old, new)) {
             return self.review_against(baseline, new);
         }
-        // It is expected to differ from each parent, but must still be a program.
+        // As a whole it is expected to differ from each parent, but it must still be a program.
         let file = self.review_against(ours, new)?;
-        let has_error = file.reports().any(|(_, report)| report.verdict == Verdict::Error);
-        Some(if has_error { file } else { File::changed_on_both_branches(file.path) })
-    }
-
-    /// A three-way merge of behaviours: the version of the one branch that changed the file's, if
-    /// any did. `None` if two changed it in different ways.
-    fn baseline<'v>(&self, ours: &'v Version, incoming: &[&'v Incoming]) -> Option<&'v Version> {
-        incoming.iter().try_fold(ours, |baseline, Incoming { base, tip }| {
-            let is_like_base = |other| base.as_ref().is_some_and(|base| self.agree(base, other));
-            if is_like_base(baseline) {
-                Some(tip)
-            } else {
-                (is_like_base(tip) || self.agree(baseline, tip)).then_some(baseline)
-            }
-        })
+        if file.reports().any(|(_, report)| report.verdict == Verdict::Error) {
+            return Some(file);
+        }
+        let source = |version: &&Version| version.source(version.read(), self.encoding);
+        let by_procedure = matches!(file.delta, FileDelta::Procedures(_)).then(|| {
+            let budget = || self.console.budget(self.options.limits);
+            merge::by_procedure(&parents.map(source), &source(&new), &self.options, budget)
+        });
+        let delta = by_procedure.flatten().unwrap_or(FileDelta::Whole(Delta::Conflicting));
+        Some(File::new(file.path, file.renamed_from, delta))
     }
 
     fn agree(&self, old: &Version, new: &Version) -> bool {
         let (before, after) = (old.read(), new.read());
         is_same_text(&before, &after)
-            || (self
+            || self
                 .compare(&[old.source(before, self.encoding), new.source(after, self.encoding)])
-                .reports())
-            .all(|(_, report)| report.verdict == Verdict::Equivalent)
+                .is_preserving()
     }
 
     fn review_against(&self, old: &Version, new: &Version) -> Option<File> {
@@ -83,9 +80,9 @@ impl Reviewer<'_> {
         if renamed_from.is_none() && is_same_text(&before, &after) {
             return None;
         }
-        let comparison =
+        let delta =
             self.compare(&[old.source(before, self.encoding), new.source(after, self.encoding)]);
-        Some(File::new(new.path.clone(), renamed_from, comparison))
+        Some(File::new(new.path.clone(), renamed_from, delta))
     }
 
     fn compare(&self, versions: &[Source; 2]) -> FileDelta {

@@ -1,6 +1,5 @@
 //! A review as remarks on lines of the new files, and those as GitHub Actions commands.
 
-use std::cell::OnceCell;
 use std::fmt::Write;
 use std::path::Path;
 
@@ -9,9 +8,10 @@ use super::{File, Review};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::source::Source;
 use crate::check::{Report, Verdict};
+use crate::report::human;
 use crate::report::json::Region;
+use crate::report::patch::{self, LineChange};
 use crate::report::style::{Style, counted, listed, visible};
-use crate::report::{human, patch};
 
 /// The rule of a difference. The others are the codes of diagnostics.
 pub const DIFFERENT: &str = "different";
@@ -35,7 +35,7 @@ pub struct Annotation<'a> {
 pub fn annotations(review: &Review) -> Vec<Annotation<'_>> {
     let mut all = Vec::new();
     for file in &review.files {
-        let annotator = Annotator::new(file);
+        let mut annotator = Annotator::new(file);
         let different = file.reports().filter(|(_, report)| report.verdict == Verdict::Different);
         all.extend(different.map(|(procedure, report)| {
             annotator.difference(procedure, report, review.differences_fail)
@@ -47,36 +47,36 @@ pub fn annotations(review: &Review) -> Vec<Annotation<'_>> {
 }
 
 struct Annotator<'a> {
-    path: &'a Path,
-    /// In lines as git and GitHub count them. They are empty if the file was not read.
-    old: Source,
+    file: &'a File,
+    /// In lines as git and GitHub count them. It is empty if the file was not read.
     new: Source,
-    edited_lines: OnceCell<Vec<bool>>,
+    /// The changes since each old version that has been asked about. A merge has several.
+    diffs: Vec<(Source, Vec<LineChange>)>,
 }
 
 impl<'a> Annotator<'a> {
     fn new(file: &'a File) -> Self {
-        let [old, new] = match file.reports().next() {
-            Some((_, report)) => report.sources.each_ref().map(Source::as_in_git),
-            None => [(); 2].map(|()| Source::new("", "")),
+        let new = match file.reports().next() {
+            Some((_, report)) => report.sources[1].as_in_git(),
+            None => Source::new("", ""),
         };
-        Self { path: &file.path, old, new, edited_lines: OnceCell::new() }
+        Self { file, new, diffs: Vec::new() }
     }
 
     fn problem(&self, origin: Origin, diagnostic: &Diagnostic) -> Annotation<'a> {
         let (whose, region) = match (origin, diagnostic.span) {
-            (Origin::Old, Some(span)) => {
-                let line = self.old.position(span.start).line;
+            (Origin::Old, Some(span)) if let Some(old) = &diagnostic.source => {
+                let line = old.as_in_git().position(span.start).line;
                 (format!("in the old version, line {line}: "), None)
             }
-            (Origin::Old, None) => ("in the old version: ".to_owned(), None),
+            (Origin::Old, _) => ("in the old version: ".to_owned(), None),
             (Origin::Elsewhere, Some(_)) => ("in an assumption: ".to_owned(), None),
             (Origin::New, Some(span)) => (String::new(), Some(Region::new(&self.new, span))),
             (Origin::Elsewhere | Origin::New, None) => (String::new(), None),
         };
         let help = format!("help: {}", visible(&diagnostic.help));
         Annotation {
-            path: self.path,
+            path: &self.file.path,
             rule: diagnostic.code.name(),
             is_error: diagnostic.is_error(),
             message: vec![whose + &visible(&diagnostic.message), help],
@@ -87,7 +87,7 @@ impl<'a> Annotator<'a> {
     }
 
     fn difference(
-        &self,
+        &mut self,
         procedure: Option<&str>,
         report: &Report,
         is_error: bool,
@@ -101,12 +101,11 @@ impl<'a> Annotator<'a> {
             let captions = difference.captions(1);
             related.extend(captions.map(|(span, text)| (Region::new(&self.new, span), text)));
         }
-        // A pull request shows an annotation beside the code only if its line has changed.
-        let mut regions = related.iter().map(|&(region, _)| region);
-        let region = regions.clone().find(|region| self.is_edited(region)).or(regions.next());
+        let regions = Vec::from_iter(related.iter().map(|&(region, _)| region));
+        let region = self.place(procedure, &report.sources[0], &regions);
         let first_line = self.first_line();
         Annotation {
-            path: self.path,
+            path: &self.file.path,
             rule: DIFFERENT,
             is_error,
             message,
@@ -116,15 +115,50 @@ impl<'a> Annotator<'a> {
         }
     }
 
-    fn is_edited(&self, region: &Region) -> bool {
-        let edited =
-            self.edited_lines.get_or_init(|| patch::edited_lines(self.old.text(), self.new.text()));
-        edited[region.line - 1..region.end_line].contains(&true)
+    /// A pull request shows an annotation beside the code only at a change. So this is the first of
+    /// the witness's `regions` that was edited, or else the changed line nearest to them.
+    fn place(
+        &mut self,
+        procedure: Option<&str>,
+        old: &Source,
+        regions: &[Region],
+    ) -> Option<Region> {
+        let known = self.diffs.iter().position(|(known, _)| known.is(old));
+        let at = known.unwrap_or_else(|| {
+            let changes = patch::line_changes(old.as_in_git().text(), self.new.text(), may_be_code);
+            self.diffs.push((old.clone(), changes));
+            self.diffs.len() - 1
+        });
+        let changes = &self.diffs[at].1;
+        let is_edited = |region: &&Region| {
+            changes[region.line - 1..region.end_line].contains(&LineChange::Edited)
+        };
+        if let Some(&region) = regions.iter().find(is_edited) {
+            return Some(region);
+        }
+
+        // An edit to a declaration that the procedure does not use cannot be the cause.
+        let procedure = self.file.delta.procedures().iter().find(|it| Some(&*it.name) == procedure);
+        let extent = procedure.map(|it| it.extent.iter().map(|&span| Region::new(&self.new, span)));
+        let lines: Vec<usize> = match extent {
+            Some(extent) => extent.flat_map(|region| region.line..=region.end_line).collect(),
+            None => (1..=changes.len()).collect(),
+        };
+        let changed = lines.into_iter().filter(|&line| changes[line - 1] != LineChange::Kept);
+        let distance = |line: usize| regions.iter().map(|region| region.line.abs_diff(line)).min();
+        let nearest = changed.min_by_key(|&line| (distance(line), line));
+        nearest.map(|line| Region::new(&self.new, self.new.line(line))).or(regions.first().copied())
     }
 
     fn first_line(&self) -> Region {
         Region::new(&self.new, self.new.line(1))
     }
+}
+
+/// Whether a trimmed line is neither blank nor plainly a comment.
+fn may_be_code(line: &str) -> bool {
+    let is_block_comment = line.starts_with("/*") && line.ends_with("*/");
+    !(line.is_empty() || line.starts_with("//") || line.starts_with('#') || is_block_comment)
 }
 
 /// Workflow commands, then each file's line and the summary for the log.

@@ -28,7 +28,7 @@ impl Category {
         match delta {
             Delta::Added => Self::Added,
             Delta::Deleted => Self::Deleted,
-            Delta::Unchecked { .. } => Self::Unchecked,
+            Delta::Unchecked { .. } | Delta::Conflicting => Self::Unchecked,
             Delta::Checked(report) => Self::Checked(report.verdict),
         }
     }

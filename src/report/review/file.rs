@@ -48,16 +48,6 @@ impl File {
         Self::new(path, None, FileDelta::Whole(delta))
     }
 
-    /// In a merge, a file that should behave like neither parent.
-    pub fn changed_on_both_branches(path: PathBuf) -> Self {
-        let message = "both branches may have changed what this file does, so it was not compared";
-        let help = "review the result against each parent, by giving its revision";
-        let mut file = Self::whole(path, Delta::Unchecked { is_changed: true, differs: false });
-        let source = Source::new(file.name(), "");
-        file.warnings.push(Diagnostic::warning(Code::NotCompared, message, help).within(&source));
-        file
-    }
-
     pub fn unmerged(path: PathBuf, semantics: Semantics) -> Self {
         let help = "resolve the conflict, then `git add` it";
         let error = Diagnostic::error(Code::Unmerged, "the file is unmerged", help);
@@ -116,7 +106,7 @@ impl File {
                 object["verdict"] = json!(self.category().verdict().map(Verdict::name));
                 object["procedures"] = procedures
                     .iter()
-                    .map(|Procedure { name, delta }| {
+                    .map(|Procedure { name, delta, .. }| {
                         let mut object = json!({ "name": name });
                         describe(delta, &mut object);
                         object
@@ -142,8 +132,9 @@ impl File {
             FileDelta::Whole(delta) => Category::of(delta),
             FileDelta::Procedures(_) => {
                 let checked = self.reports().map(|(_, report)| Category::Checked(report.verdict));
-                let renamed = self.perhaps_renamed().map(|_| Category::Unchecked);
-                Category::gravest(checked.chain(renamed)).unwrap_or(Category::Unchecked)
+                let missed = self.perhaps_renamed().or(self.conflicting().next());
+                Category::gravest(checked.chain(missed.map(|_| Category::Unchecked)))
+                    .unwrap_or(Category::Unchecked)
             }
         }
     }
@@ -210,14 +201,27 @@ impl File {
             .filter(|_| with(Category::Added).is_some() || self.reports().next().is_none())
     }
 
+    fn conflicting(&self) -> impl Iterator<Item = &Procedure> {
+        self.delta.procedures().iter().filter(|part| matches!(part.delta, Delta::Conflicting))
+    }
+
     fn omissions(&self) -> impl Iterator<Item = Diagnostic> {
+        let whole = matches!(self.delta, FileDelta::Whole(Delta::Conflicting));
+        let names = self.conflicting().map(|part| format!("`{}`", quote(&part.name)));
+        let conflicts = names.chain(whole.then(|| "this file".to_owned())).map(|subject| {
+            let message = format!(
+                "both branches may have changed what {subject} does, so it was not compared"
+            );
+            let help = "review the result against each parent, by giving its revision";
+            Diagnostic::warning(Code::NotCompared, message, help)
+        });
         let renamed = self.perhaps_renamed().map(|Procedure { name, .. }| {
             let message = format!("`{}` is gone, and was compared with nothing", quote(name));
             let help =
                 "procedures are matched by name: rename one and change it in separate commits";
             Diagnostic::warning(Code::NotCompared, message, help)
         });
-        let helpers = self.delta.procedures().iter().filter_map(|Procedure { name, delta }| {
+        let helpers = self.delta.procedures().iter().filter_map(|Procedure { name, delta, .. }| {
             let Delta::Unchecked { is_changed: true, differs } = *delta else { return None };
             let name = quote(name);
             let (message, help) = match differs {
@@ -232,7 +236,7 @@ impl File {
             };
             Some(Diagnostic::warning(Code::NotCompared, message, help))
         });
-        renamed.into_iter().chain(helpers)
+        conflicts.chain(renamed).chain(helpers)
     }
 }
 
@@ -240,7 +244,7 @@ impl File {
 fn describe(delta: &Delta, object: &mut Value) {
     object["change"] = json!(match delta {
         Delta::Added | Delta::Deleted => Category::of(delta).name(),
-        Delta::Unchecked { .. } | Delta::Checked(_) => "modified",
+        Delta::Unchecked { .. } | Delta::Conflicting | Delta::Checked(_) => "modified",
     });
     let report =
         delta.report().map_or(json!({ "verdict": null }), |report| json!(json::check(report)));

@@ -106,7 +106,12 @@ fn from_ref_and_to_ref_compare_the_branch_since_it_forked() {
     repository.commit(&[("b.flip", "c")]);
     repository.git(&["checkout", "topic"]);
     repository.commit(&[("a.flip", RETRY_NEW)]);
-    for (entry, files) in [(entry(), &["a.flip"][..]), ("probgkat review --staged", &[])] {
+    for (entry, files) in [
+        (entry(), &["a.flip"][..]),
+        (entry(), &["HEAD", "a.flip"]),
+        ("probgkat review --staged", &[]),
+        ("probgkat review --staged", &["HEAD"]),
+    ] {
         let ran = call(&repository, entry, files, &["main", "HEAD"]).exits(1);
         ran.lists(&["different a.flip"]).says("in HEAD since it left main");
     }
@@ -137,4 +142,39 @@ fn all_files_reads_unstaged_edits_and_looks_for_errors_in_the_rest() {
 
     repository.write("a.flip", "b");
     hook(&repository, good).exits(1).lists(&["different a.flip"]).says("and the work tree");
+}
+
+#[test]
+fn the_users_own_files_narrow_the_review() {
+    let repository = Repository::of(&[("a.flip", "a"), ("b.flip", "b"), ("c.flip", "c")]);
+    repository.write("a.flip", "a()").write("b.flip", "d");
+    repository.git(&["add", "--all"]);
+    let with = |own: &[&str]| hook(&repository, &[&["--"], own, &["a.flip", "b.flip"]].concat());
+    for own in [&["a.flip"][..], &["./a.flip"], &["a.flip", "c.flip"], &["c.flip", "a.flip"]] {
+        with(own).exits(0).lists(&["equivalent a.flip"]);
+    }
+    with(&["c.flip"]).exits(0).lists(&[]);
+    with(&["c.flip", "b.flip"]).exits(1).lists(&["different b.flip"]);
+    with(&[]).exits(1).lists(&["equivalent a.flip", "different b.flip"]);
+
+    // pre-commit names what is staged, and not what has changed since the user's revision.
+    repository.commit(&[]);
+    repository.write("b.flip", "e");
+    repository.git(&["add", "--all"]);
+    hook(&repository, &["HEAD~", "--", "a.flip", "b.flip"]).exits(0).lists(&[]);
+}
+
+#[test]
+fn a_file_with_nothing_to_be_compared_with_is_checked_for_errors() {
+    let repository = Repository::of(&[("a.flip", "a"), ("touched.flip", "if {")]);
+    repository.write("good.flip", "def f() { a }").write("staged.flip", "if (");
+    repository.git(&["add", "--all"]);
+    hook(&repository, &["good.flip"]).exits(0).lists(&["added good.flip"]);
+    hook(&repository, &["a.flip", "staged.flip"]).exits(2).says("staged.flip:1:");
+
+    repository.write("untracked.flip", "if (");
+    hook(&repository, &["untracked.flip"]).exits(2).says("untracked.flip:1:");
+    repository.write("a.flip", "a()");
+    repository.touch("touched.flip");
+    hook(&repository, &["a.flip", "touched.flip"]).exits(2).says("touched.flip:1:");
 }

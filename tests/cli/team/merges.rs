@@ -88,3 +88,44 @@ fn any_number_of_branches_may_be_merged() {
     repository.git(&["merge", "--no-ff", "--no-commit", "x", "y"]);
     repository.review(&["--staged"]).exits(0).lists(&[]);
 }
+
+#[test]
+fn each_procedure_must_behave_like_the_branch_that_changed_it() {
+    // Each word is a declaration: `f:a` stands for `def f() { a }`, and `r=1` for `const r = 1`.
+    let library = |words: &str| -> String {
+        let declare = |word: &str| match word.split_once(':') {
+            Some((name, body)) => format!("def {name}() {{ {body} }}\n"),
+            None => format!("const {word}\n"),
+        };
+        words.split(' ').map(declare).collect()
+    };
+    let cases = [
+        // One added a procedure, and the other tidied.
+        (["f:a", "f:a h:c", "f:a()", "f:a() h:evil"], 1, "different: h; equivalent: f"),
+        (["f:a", "f:a()", "f:a h:c", "f:a() h:evil"], 1, "different: h; equivalent: f"),
+        // One added a procedure, and the other changed another.
+        (["f:a", "f:a h:c", "f:b", "f:b h:c"], 0, "equivalent: h, f"),
+        (["f:a", "f:a h:c", "f:b", "f:b h:evil"], 1, "different: h; equivalent: f"),
+        (["f:a", "f:a h:c", "f:b", "f:evil h:c"], 1, "different: f; equivalent: h"),
+        (["f:a", "f:a h:c", "f:b", "f:b"], 0, "equivalent: f; deleted: h"),
+        // A deleted procedure is back.
+        (["f:a h:c", "f:a", "f:a() h:c", "f:a() h:c"], 0, "equivalent: f; added: h"),
+        // The other changed what the new procedure uses.
+        (["f:a", "f:a h:f()", "f:b", "f:b h:f()"], 0, "unchecked: h; equivalent: f"),
+        (
+            ["r=1 f:a(r)", "r=1 f:a(r) h:c(r)", "r=2 f:a(r)", "r=2 f:a(r) h:c(r)"],
+            0,
+            "unchecked: h; equivalent: f",
+        ),
+        // Both changed one procedure.
+        (["f:a h:c", "f:b h:c", "f:d h:c", "f:e h:evil"], 1, "different: h; unchecked: f"),
+    ];
+    for (versions, status, remarks) in cases {
+        let repository = merging(versions.map(library).each_ref().map(String::as_str));
+        let word = remarks.split(':').next().unwrap();
+        let line = format!("{word} p.flip ({remarks})");
+        repository.review(&["--staged"]).exits(status).lists(&[&line]);
+        repository.commit(&[]);
+        assert_eq!(repository.review(&["HEAD^!", "--format", "json"]).json()["verdict"], word);
+    }
+}

@@ -215,6 +215,26 @@ fn a_difference_is_annotated_on_the_line_that_was_edited() {
 }
 
 #[test]
+fn an_edit_that_takes_no_part_in_the_witness_is_annotated_all_the_same() {
+    let program = "const r = 1/2\nvar n = 1\n// Then:\nif flip(r) { send(n) }\n";
+    let library = "const r = 1\nconst s = 2\ndef f() { a(r) }\ndef g() { b(s) }\n";
+    let cases: [(&str, String, &[usize]); 5] = [
+        (program, program.replace("1/2", "1/3"), &[1]),
+        (program, program.replace("1/2", "1/3").replace("Then", "Now"), &[1]),
+        (program, program.replace("n = 1", "n = 2"), &[2]),
+        ("var n = 1\nn++\na\nsend(n)\n", "var n = 1\na\nsend(n)\n".into(), &[2]),
+        (library, library.replace('1', "3").replace('2', "4"), &[1, 2]),
+    ];
+    for (old, new, lines) in cases {
+        let ran = Repository::changing("p.flip", old, &new).review(&["--format", "github"]);
+        let places =
+            ran.stdout.lines().filter_map(|it| it.strip_prefix("::error file=p.flip,line="));
+        let found = places.map(|place| place.split(',').next().unwrap().parse::<usize>().unwrap());
+        assert_eq!(Vec::from_iter(found), lines, "{ran:?}");
+    }
+}
+
+#[test]
 fn a_comment_that_is_cut_short_keeps_its_differences() {
     let names = Vec::from_iter((0..300).map(|n| format!("{n}{}.flip", "a".repeat(220))));
     let repository = Repository::of(&Vec::from_iter(names.iter().map(|name| (name.as_str(), "a"))));
