@@ -3,8 +3,9 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::outline::Outline;
-use super::{Delta, FileDelta, Procedure, compare, parse};
+use super::{Delta, FileDelta, Procedure, changes_that_never_run, compare, parse};
 use crate::base::budget::Budget;
+use crate::base::diagnostic::Diagnostic;
 use crate::base::source::Source;
 use crate::check::Options;
 
@@ -36,7 +37,7 @@ impl<V> Parents<V> {
         Parents { ours, theirs: theirs.collect() }
     }
 
-    fn tips(&self) -> impl Iterator<Item = &V> {
+    pub fn tips(&self) -> impl Iterator<Item = &V> {
         [&self.ours].into_iter().chain(self.theirs.iter().map(|(_, tip)| tip))
     }
 }
@@ -84,6 +85,19 @@ pub fn by_procedure(
                 .then_some(Procedure { delta: Delta::Conflicting, ..procedure }),
         });
     Some(FileDelta::Procedures(procedures.collect()))
+}
+
+/// Warns of the procedures that `merged` has changed since `other` and does not call, where the
+/// `baseline` lacks them and so gave no warning.
+pub fn unseen_changes(
+    [baseline, merged]: &[Source; 2],
+    other: Source,
+    budget: &Budget,
+) -> Option<Vec<Diagnostic>> {
+    let [known, old, new] = [baseline, &other, merged].map(|source| parse(source, budget));
+    let (known, old, new) = (known?, old?, new?);
+    let is_unseen = |name: &str| known.definition(name).is_none();
+    Some(changes_that_never_run([&old, &new], &[other, merged.clone()], is_unseen))
 }
 
 /// The procedures that may not behave as they did, and the constants that are not written as they

@@ -41,7 +41,7 @@ pub fn compare(
         && let Some(new) = parse(&versions[1]).filter(|new| !new.definitions.is_empty())
         && let Some(old) = parse(&versions[0])
     {
-        whole.diagnostics.extend(changes_that_never_run([&old, &new], versions));
+        whole.diagnostics.extend(changes_that_never_run([&old, &new], versions, |_| true));
     }
     if options.entry.is_some() || !whole.diagnostics.iter().any(is_no_entry) {
         return FileDelta::Whole(Delta::Checked(whole));
@@ -79,7 +79,11 @@ pub fn compare(
 }
 
 /// Warns of changed procedures that the program does not call, which "equivalent" does not cover.
-fn changes_that_never_run([old, new]: [&Ast; 2], versions: &[Source; 2]) -> Vec<Diagnostic> {
+fn changes_that_never_run(
+    [old, new]: [&Ast; 2],
+    versions: &[Source; 2],
+    is_wanted: impl Fn(&str) -> bool,
+) -> Vec<Diagnostic> {
     let (before, after) =
         (Outline::new(old, versions[0].text()), Outline::new(new, versions[1].text()));
     let (existed, used) = (FxHashSet::from_iter(parts(old)), after.used_by_the_program());
@@ -96,7 +100,7 @@ fn changes_that_never_run([old, new]: [&Ast; 2], versions: &[Source; 2]) -> Vec<
         let help = format!("to compare it, pass --entry {}", quote(name));
         Diagnostic::warning(Code::NotCompared, message, help).at(span).within(&versions[1])
     };
-    missed.take(MAX_ERRORS).map(warn).collect()
+    missed.filter(|(name, _)| is_wanted(name)).take(MAX_ERRORS).map(warn).collect()
 }
 
 /// A procedure that needs a known argument, as in `flip(p)`, cannot be an entry, and one that takes

@@ -6,12 +6,12 @@ use crate::base::source::Span;
 use crate::syntax::{Ast, ExprKind};
 
 pub struct Outline<'a> {
-    declarations: FxHashMap<&'a str, Summary<'a>>,
+    declarations: FxHashMap<&'a str, OutlineEntry<'a>>,
     /// What the top-level statements mention, or with none `main`.
     roots: Vec<&'a str>,
 }
 
-struct Summary<'a> {
+struct OutlineEntry<'a> {
     span: Span,
     text: &'a str,
     mentions: Vec<&'a str>,
@@ -34,7 +34,7 @@ impl<'a> Outline<'a> {
         let declarations = procedures.chain(constants).map(|(name, last)| {
             let span = name.span.to(last);
             let mentions = within(span).collect();
-            (ast.word(name.word), Summary { span, text: &text[span.range()], mentions })
+            (ast.word(name.word), OutlineEntry { span, text: &text[span.range()], mentions })
         });
         let top = ast.top.iter().flat_map(|&statement| within(ast.statements[statement].span));
         let roots = top.chain(ast.top.is_empty().then_some("main")).collect();

@@ -1,6 +1,6 @@
 //! The review of one file.
 
-use std::io;
+use std::{io, ptr};
 
 use crate::base::diagnostic::Diagnostic;
 use crate::base::encoding::Encoding;
@@ -50,7 +50,11 @@ impl Reviewer<'_> {
         let theirs = incoming.iter().map(|Incoming { base, tip }| (base.as_ref(), tip));
         let parents = Parents { ours, theirs: theirs.collect() };
         if let Some(baseline) = parents.baseline(|old, new| self.agree(old, new)) {
-            return self.review_against(baseline, new);
+            let mut file = self.review_against(baseline, new)?;
+            for other in parents.tips().filter(|&other| !ptr::eq(*other, *baseline)) {
+                self.warn_of_unseen_changes(&mut file, other);
+            }
+            return Some(file);
         }
         // As a whole it is expected to differ from each parent, but it must still be a program.
         let file = self.review_against(ours, new)?;
@@ -64,6 +68,19 @@ impl Reviewer<'_> {
         });
         let delta = by_procedure.flatten().unwrap_or(FileDelta::Whole(Delta::Conflicting));
         Some(File::new(file.path, file.renamed_from, delta))
+    }
+
+    /// A program that is like its baseline may still differ from `other` in what it does not call.
+    fn warn_of_unseen_changes(&self, file: &mut File, other: &Version) {
+        if let FileDelta::Whole(Delta::Checked(report)) = &mut file.delta
+            && report.verdict == Verdict::Equivalent
+            && self.options.entry.is_none()
+        {
+            let other = other.source(other.read(), self.encoding);
+            let budget = self.console.budget(self.options.limits);
+            let warnings = merge::unseen_changes(&report.sources, other, &budget);
+            report.diagnostics.extend(warnings.unwrap_or_default());
+        }
     }
 
     fn agree(&self, old: &Version, new: &Version) -> bool {

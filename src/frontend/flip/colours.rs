@@ -27,7 +27,7 @@ const ESCAPES: [(&str, &str); 12] = [
 
 /// How the codes of one text are written.
 #[derive(Clone, Copy)]
-enum Notation {
+enum CodeForm {
     Escaped {
         spelling: &'static str,
         pattern: &'static str,
@@ -40,14 +40,14 @@ enum Notation {
 pub struct ColourCode<'a> {
     text: &'a str,
     range: Range<usize>,
-    notation: Notation,
+    form: CodeForm,
 }
 
 impl<'a> ColourCode<'a> {
     /// The code that starts at `start` with any spelling of the escape character.
     pub fn escaped(text: &'a str, start: usize) -> Option<Self> {
         ESCAPES.into_iter().find_map(|(spelling, pattern)| {
-            Self::at(text, start, Notation::Escaped { spelling, pattern })
+            Self::at(text, start, CodeForm::Escaped { spelling, pattern })
         })
     }
 
@@ -58,20 +58,20 @@ impl<'a> ColourCode<'a> {
             before.map(str::len).find_map(|start| Self::escaped(text, start))
         });
         escaped.or_else(|| {
-            let first = unclosed.iter().find_map(|&at| Self::at(text, at, Notation::Bare))?;
+            let first = unclosed.iter().find_map(|&at| Self::at(text, at, CodeForm::Bare))?;
             has_bare_codes(text).then_some(first)
         })
     }
 
     /// It proposes a command only if that leaves a text whose brackets pair up.
     pub fn error(&self, brackets_pair_up: impl Fn(&str) -> bool) -> Diagnostic {
-        let rest = self.notation.remove(self.text);
+        let rest = self.form.remove(self.text);
         // In a string or a comment, only the count tells that a real `[` has gone.
-        let is_whole = !matches!(self.notation, Notation::Bare) || surplus(&rest) == 0;
+        let is_whole = !matches!(self.form, CodeForm::Bare) || surplus(&rest) == 0;
         let help = if is_whole && brackets_pair_up(&rest) {
             format!(
                 "copy it again with colour off, or remove them all: `perl -pi -e 's/{}//g' FILE`",
-                self.notation.pattern()
+                self.form.pattern()
             )
         } else {
             "copy it again with colour off".to_owned()
@@ -80,13 +80,13 @@ impl<'a> ColourCode<'a> {
             .at(Span::new(self.range.clone()))
     }
 
-    fn at(text: &'a str, start: usize, notation: Notation) -> Option<Self> {
-        let after = notation.skip_code(&text[start..])?;
-        Some(Self { text, range: start..text.len() - after.len(), notation })
+    fn at(text: &'a str, start: usize, form: CodeForm) -> Option<Self> {
+        let after = form.skip_code(&text[start..])?;
+        Some(Self { text, range: start..text.len() - after.len(), form })
     }
 }
 
-impl Notation {
+impl CodeForm {
     /// In Perl, it matches what [`Self::skip_code`] skips.
     fn pattern(self) -> String {
         match self {
@@ -134,7 +134,7 @@ impl Notation {
 /// has a parameter or ends its line.
 fn has_bare_codes(text: &str) -> bool {
     let is_plain_to_see = |(start, _)| {
-        Notation::Bare.skip_code(&text[start..]).is_some_and(|after| {
+        CodeForm::Bare.skip_code(&text[start..]).is_some_and(|after| {
             text.as_bytes()[start + 1].is_ascii_digit() || after.starts_with(['\r', '\n'])
         })
     };

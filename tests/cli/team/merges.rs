@@ -129,3 +129,17 @@ fn each_procedure_must_behave_like_the_branch_that_changed_it() {
         assert_eq!(repository.review(&["HEAD^!", "--format", "json"]).json()["verdict"], word);
     }
 }
+
+#[test]
+fn a_change_to_an_uncalled_procedure_gets_its_warning_whichever_branch_added_it() {
+    let with = |body: &str| format!("a\ndef h() {{ {body} }}");
+    let added = &*with("c");
+    for [ours, theirs] in [[added, "a()"], ["b", added], [added, "b"]] {
+        let top = if [ours, theirs].contains(&"b") { "b" } else { "a()" };
+        for (body, warnings) in [("c", 0), ("evil", 1)] {
+            let merged = with(body).replacen('a', top, 1);
+            let ran = merging(["a", ours, theirs, &merged]).review(&["--staged"]).exits(0);
+            assert_eq!(ran.stderr.matches("`h` has changed").count(), warnings, "{ran:?}");
+        }
+    }
+}
