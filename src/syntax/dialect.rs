@@ -87,17 +87,6 @@ pub enum Certainty {
 }
 
 impl Builtin {
-    pub const ALL: [Self; 8] = [
-        Self::Flip,
-        Self::Uniform,
-        Self::Bool,
-        Self::Len,
-        Self::Div,
-        Self::Min,
-        Self::Max,
-        Self::Abs,
-    ];
-
     /// The callee in the name of a call with an opaque argument.
     pub fn name(self) -> &'static str {
         match self {

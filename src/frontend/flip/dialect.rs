@@ -1,5 +1,7 @@
 //! The names that `.flip` gives a meaning to.
 
+use smallvec::SmallVec;
+
 use super::kinds::is_any;
 use super::wording::Wording;
 use crate::base::diagnostic::Diagnostic;
@@ -58,9 +60,16 @@ const GENERATORS: [&str; 4] = ["random", "rand", "rng", "prng"];
 pub const MATH_MODULES: [&str; 4] = ["Math", "math", "np", "numpy"];
 
 pub fn builtin(name: &str) -> Option<Builtin> {
-    Builtin::ALL.into_iter().find(|builtin| match builtin.draws() {
-        true => name.eq_ignore_ascii_case(builtin.name()),
-        false => name == builtin.name(),
+    Some(match name {
+        "bool" => Builtin::Bool,
+        "len" => Builtin::Len,
+        "div" => Builtin::Div,
+        "min" => Builtin::Min,
+        "max" => Builtin::Max,
+        "abs" => Builtin::Abs,
+        _ if name.eq_ignore_ascii_case("flip") => Builtin::Flip,
+        _ if name.eq_ignore_ascii_case("uniform") => Builtin::Uniform,
+        _ => return None,
     })
 }
 
@@ -98,10 +107,8 @@ pub fn is_computed(name: &str) -> bool {
 }
 
 pub fn draw(object: Option<&str>, name: &str) -> Option<Certainty> {
-    let letters =
-        || name.bytes().filter(|&byte| byte != b'_').map(|byte| byte.to_ascii_lowercase());
-    let resembles =
-        |known: &&str| letters().eq(known.bytes().map(|byte| byte.to_ascii_lowercase()));
+    let letters: SmallVec<[u8; 16]> = name.bytes().filter(|&byte| byte != b'_').collect();
+    let resembles = |known: &&str| letters.eq_ignore_ascii_case(known.as_bytes());
     let exact =
         DRAWS.iter().find(|(_, names)| names.contains(&name)).map(|&(certainty, _)| certainty);
     exact.or_else(|| {
