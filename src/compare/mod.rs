@@ -54,9 +54,8 @@ pub fn compare(
     }
     let trees = parse(&versions[0]).zip(parse(&versions[1]));
     // A library may become a program. A program that becomes a library keeps its error.
-    let runs_nothing = |ast: &Ast| {
-        lower::is_library(ast, &Flip { ast, source: &versions[0] }) || parts(ast).is_empty()
-    };
+    let runs_nothing =
+        |ast: &Ast| lower::is_library(ast, &Flip::new(ast, &versions[0])) || parts(ast).is_empty();
     let Some((old, new)) = trees.filter(|(old, _)| runs_nothing(old)) else {
         return FileDelta::Whole(Delta::Checked(whole));
     };

@@ -32,7 +32,7 @@ pub fn assume(
             Ok(lower::assumption(
                 ast,
                 condition,
-                &Flip { ast, source },
+                &Flip::new(ast, source),
                 bindings,
                 vocabulary,
                 budget,
@@ -75,7 +75,7 @@ impl SetArguments<'_> {
                 let (settings, opaque_calls) = (&Overrides::default(), &OpaqueCalls::default());
                 let unit = Unit {
                     ast,
-                    dialect: &Flip { ast, source: &program },
+                    dialect: &Flip::new(ast, &program),
                     entry: None,
                     settings,
                     opaque_calls,

@@ -123,16 +123,11 @@ impl Reader<'_> {
             resolve(&given, &Vec::from_iter(trees.iter().map(|(_, ast)| ast)), self.entry, log);
         let mut programs = Vec::new();
         for (source, ast) in trees {
-            let lowered = self.lower(
-                Flip { ast: &ast, source },
-                &settings,
-                Some(FRONTIERS[0]),
-                vocabulary,
-                log,
-            );
+            let lowered =
+                self.lower(Flip::new(&ast, source), &settings, Some(FRONTIERS[0]), vocabulary, log);
             let lint = || {
                 flip::lint(
-                    Flip { ast: &ast, source },
+                    Flip::new(&ast, source),
                     &lowered.interface.constants,
                     &vocabulary.values,
                 )
@@ -164,7 +159,7 @@ impl Reader<'_> {
                     break;
                 }
                 program.lowered = self.lower(
-                    Flip { ast, source: program.source },
+                    Flip::new(ast, program.source),
                     &settings,
                     frontier,
                     vocabulary,

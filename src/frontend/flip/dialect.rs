@@ -1,19 +1,32 @@
 //! The names that `.flip` gives a meaning to.
 
+use std::cell::OnceCell;
+
 use smallvec::SmallVec;
 
 use super::kinds::is_any;
-use super::wording::Wording;
+use super::wording::{Sites, Wording};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::source::{Source, Span};
 use crate::syntax::{Ast, Builtin, Certainty, Circumstances, Dialect, Function, Problem, Rounding};
 use crate::term::value::Values;
 
 /// One `.flip` file.
-#[derive(Clone, Copy)]
 pub struct Flip<'a> {
     pub ast: &'a Ast,
     pub source: &'a Source,
+    /// Most files have no problem that needs them.
+    sites: OnceCell<Sites<'a>>,
+}
+
+impl<'a> Flip<'a> {
+    pub fn new(ast: &'a Ast, source: &'a Source) -> Self {
+        Self { ast, source, sites: OnceCell::new() }
+    }
+
+    pub(super) fn sites(&self) -> &Sites<'a> {
+        self.sites.get_or_init(|| Sites::of(self.ast, self.source))
+    }
 }
 
 /// The names under which people draw. A certain one is that in exactly this spelling. In another
@@ -38,6 +51,8 @@ const DRAWS: [(Certainty, &[&str]); 2] = [
             "getrandbits",
             "randbelow",
             "drand48",
+            "arc4random",
+            "arc4randomUniform",
             "coin",
             "coinflip",
             "flipcoin",
@@ -141,13 +156,12 @@ impl Dialect for Flip<'_> {
     }
 
     fn diagnose(&self, problem: &Problem, span: Span, values: &Values) -> Diagnostic {
-        Wording { ast: self.ast, source: self.source, values, span }.diagnose(problem)
+        Wording::new(self, values, span).diagnose(problem)
     }
 
     fn situate(&self, error: &mut Diagnostic, circumstances: &Circumstances, values: &Values) {
         let span = error.span.unwrap_or_default();
-        let clause =
-            Wording { ast: self.ast, source: self.source, values, span }.situation(circumstances);
+        let clause = Wording::new(self, values, span).situation(circumstances);
         error.message = [&error.message, &*clause].concat().into();
     }
 }

@@ -3,9 +3,11 @@
 pub mod argument;
 mod colours;
 mod comments;
-mod context;
 mod convert;
+mod declarations;
 mod dialect;
+mod division;
+mod idioms;
 mod kinds;
 mod lints;
 mod literal;
@@ -39,6 +41,7 @@ pub fn parse(source: &Source, budget: &Budget) -> Limited<Parsed> {
         None => scan::check(text),
     };
     if !errors.is_empty() {
+        let errors = mistakes::or_division(errors, text);
         return Ok(Parsed { ast: Err(or_misreading(errors, source)), parse_time: Duration::ZERO });
     }
     let started = Instant::now();
@@ -46,7 +49,10 @@ pub fn parse(source: &Source, budget: &Budget) -> Limited<Parsed> {
     let parse_time = started.elapsed();
     let ast = match tree {
         Ok(tree) => convert::convert(&tree, text, budget)?,
-        Err(stops) => Err(mistakes::explain(text, &with_later_stops(stops, text, budget)?)),
+        Err(stops) => {
+            let stops = confirmed(&with_later_stops(stops, text, budget)?, text, budget)?;
+            Err(mistakes::explain(text, &stops))
+        }
     };
     Ok(Parsed { ast: ast.map_err(|errors| or_misreading(errors, source)), parse_time })
 }
@@ -76,4 +82,23 @@ fn with_later_stops(mut stops: Vec<usize>, text: &str, budget: &Budget) -> Limit
         stops.extend(later.into_iter().map(|stop| resume + stop));
     }
     Ok(stops)
+}
+
+/// While it recovers, tree-sitter may stop in a statement that is sound. So a later stop in a line
+/// of simple statements gives way to that of the line alone, if it has one.
+fn confirmed(stops: &[usize], text: &str, budget: &Budget) -> Limited<Vec<usize>> {
+    let mut confirmed = vec![stops[0]];
+    let mut checked_until = stops[0];
+    for &stop in &stops[1..] {
+        let start = text[..text.floor_char_boundary(stop)].rfind('\n').map_or(0, |end| end + 1);
+        let line = text[start..].lines().next().unwrap_or_default();
+        let is_inside = stop < start + line.trim_end().len();
+        if start <= stops[0] || !is_inside || !tokens::is_simple(line) {
+            confirmed.push(stop);
+        } else if start > checked_until {
+            checked_until = start;
+            confirmed.extend(parser::parse(line, budget)?.err().map(|own| start + own[0]));
+        }
+    }
+    Ok(confirmed)
 }

@@ -49,11 +49,21 @@ pub fn next_top_level_statement(text: &str, offset: usize) -> Option<usize> {
     None
 }
 
+/// Whether `line` looks like whole statements with no block.
+pub fn is_simple(line: &str) -> bool {
+    let count = |marks: &[&str]| tokens(line).filter(|token| token.is(marks)).count();
+    let goes_on = |last: Token| last.is(&[",", ":"]) || last.is_operator();
+    count(&["{", "}", "case", "default", "=>"]) == 0
+        && count(&["(", "["]) == count(&[")", "]"])
+        && tokens(line).next().is_some_and(|first| first.is_operand())
+        && !tokens(line).last().is_some_and(goes_on)
+}
+
 fn is_word_part(c: char) -> bool {
     c.is_alphanumeric() || c == '_' || unicode_normalization::char::is_combining_mark(c)
 }
 
-/// Strings and comments are known to be closed.
+/// A string or a comment that is never closed ends the text.
 pub fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
     const OPERATORS: [&str; 36] = [
         ">>>", "**=", "<<=", ">>=", "|=", "&=", "^=", "??", "===", "!==", "..=", "...", "==", "!=",

@@ -281,7 +281,7 @@ impl Machine<'_, '_> {
             Refusal::Split(_) => unreachable!("a split is an effect"),
         };
         let problem = match problem {
-            Problem::Value(ValueProblem::TooLarge(None)) => {
+            Problem::Value(ValueProblem::TooLarge(None)) if span == self.code.spans[pc] => {
                 ValueProblem::TooLarge(blame::assigned_variable(self.code, pc)).into()
             }
             other => other,

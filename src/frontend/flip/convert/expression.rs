@@ -3,9 +3,10 @@
 use std::cmp::Ordering;
 
 use super::{Converter, GRAMMAR, Part};
-use crate::base::diagnostic::{Code, Diagnostic, quote};
+use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::source::Span;
 use crate::frontend::flip::kinds::{Kind, is_any};
+use crate::frontend::flip::wording::as_code;
 use crate::syntax::{Arithmetic, Comparison, Expr, ExprId, ExprKind};
 
 impl Converter<'_> {
@@ -129,7 +130,7 @@ impl Converter<'_> {
             && let Some(&middle) = kind.operands().last()
         {
             let parts = [first, self.ast.span(middle), Span { start: first.end, end: span.end }];
-            let [first, middle, second] = parts.map(|span| quote(&self.text[span.range()]));
+            let [first, middle, second] = parts.map(|span| as_code(&self.text[span.range()]));
             let message = "a chain of comparisons goes one way: up, down, or by `==`";
             let help = format!("write `{first} && {middle} {second}`");
             self.report(Diagnostic::error(Code::ChainedComparison, message, help), span);

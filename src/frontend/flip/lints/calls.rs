@@ -5,16 +5,15 @@ use rustc_hash::FxHashSet;
 use super::Linter;
 use crate::base::arena::Arena;
 use crate::base::diagnostic::Code;
-use crate::frontend::flip::dialect::function;
-use crate::syntax::{Builtin, Expr, ExprId, ExprKind, Function, StmtKind, Word};
+use crate::syntax::{Builtin, Expr, ExprId, ExprKind, StmtKind, Word};
 
 /// In `a.f().g().h()` each callee holds the one before, so comparing them all would be quadratic.
 const LONGEST_CALLEE: usize = 200;
 
 impl<'a> Linter<'a> {
-    pub(super) fn idle_calls(&mut self) {
+    pub(super) fn idle_calls(&mut self, tested: &Arena<ExprId, bool>) {
         let ast = self.ast;
-        let lists = self.variables_starting_as(|value| self.is_list(value));
+        let lists = self.variables_starting_as(|value| self.idioms.declared.is_list(value));
         let mut actions = FxHashSet::default();
         for statement in ast.statements.values() {
             if let StmtKind::Do(call) = statement.kind
@@ -27,7 +26,6 @@ impl<'a> Linter<'a> {
         if actions.is_empty() {
             return;
         }
-        let tested = self.tested();
         for (call, &Expr { span, .. }) in ast.expressions.iter().filter(|&(call, _)| tested[call]) {
             if self.opaque_callee(call).is_some_and(|callee| actions.contains(callee)) {
                 let message =
@@ -40,16 +38,19 @@ impl<'a> Linter<'a> {
 
     /// `shuffle(deck)`, where `deck` is one of `lists`.
     fn mutation(&mut self, call: ExprId, lists: &FxHashSet<Word>) {
-        let [callee, first, ..] = *self.ast.kind(call).operands() else { return };
+        let [callee, first, ref others @ ..] = *self.ast.kind(call).operands() else { return };
         let (ExprKind::Name(name) | ExprKind::Field(_, name)) = *self.ast.kind(callee) else {
             return;
         };
         if !self.ast.as_name(first).is_some_and(|word| lists.contains(&word)) {
             return;
         }
-        let list = self.written(self.ast.span(first));
+        let list = self.code(first);
         let help = match self.ast.word(name).to_ascii_lowercase().as_str() {
             "shuffle" | "shuffled" => format!("write `{list} = shuffled({list})`"),
+            "sort" | "sorted" | "reverse" | "reversed" | "rotate" if !others.is_empty() => {
+                format!("a list is a value: assign the new one with `{list} = …`")
+            }
             "sort" | "sorted" => format!("write `{list} = sorted({list})`"),
             "reverse" | "reversed" => format!("write `{list} = reversed({list})`"),
             "rotate" => format!("write `{list} = {list}[1:] + {list}[:1]`"),
@@ -57,6 +58,9 @@ impl<'a> Linter<'a> {
             // As methods, these change their object and not their argument.
             _ if self.ast.as_name(callee).is_none() => return,
             "append" | "push" => format!("write `{list} += [x]`"),
+            "pop" if !others.is_empty() => {
+                format!("`{list} = {list}[:i] + {list}[i + 1:]` drops the item at i")
+            }
             "pop" => format!("write `{list} = {list}[:-1]`"),
             _ => return,
         };
@@ -64,32 +68,17 @@ impl<'a> Linter<'a> {
         self.warn(Code::LostWrite, message, help, self.ast.span(call));
     }
 
-    /// Whether `expr` is a list by its form.
-    fn is_list(&self, expr: ExprId) -> bool {
-        let is_list = |expr| match self.ast.kind(expr) {
-            ExprKind::Call(parts) => matches!(
-                self.ast.as_name(parts[0]).and_then(|name| function(None, self.ast.word(name))),
-                Some(Function::Range | Function::Sorted | Function::Reversed | Function::Shuffled)
-            ),
-            ExprKind::List(_) | ExprKind::Slice(_) => true,
-            _ => self.constant(expr).is_some_and(|value| self.values.as_list(value).is_some()),
-        };
-        is_list(expr)
-            || matches!(self.ast.kind(expr), ExprKind::Arithmetic(_, both) if both.iter().any(|&side| is_list(side)))
-    }
-
     /// The callee as written, if `expr` is an opaque call.
-    fn opaque_callee(&self, expr: ExprId) -> Option<&'a str> {
+    pub(super) fn opaque_callee(&self, expr: ExprId) -> Option<&'a str> {
         let ExprKind::Call(parts) = self.ast.kind(expr) else { return None };
-        let is_procedure =
-            self.ast.as_name(parts[0]).is_some_and(|name| self.procedures.contains(&name));
+        let is_procedure = self.idioms.declared.is_procedure(parts[0]);
         let callee = &self.text[self.ast.span(parts[0]).range()];
         (!is_procedure && self.builtin_call(expr).is_none() && callee.len() <= LONGEST_CALLEE)
             .then_some(callee)
     }
 
     /// The expressions that are conditions, or parts of one.
-    fn tested(&self) -> Arena<ExprId, bool> {
+    pub(super) fn tested(&self) -> Arena<ExprId, bool> {
         let ast = self.ast;
         let mut tested = Arena::filled(false, ast.expressions.len());
         for statement in ast.statements.values() {

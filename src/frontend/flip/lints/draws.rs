@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::Linter;
 use crate::base::diagnostic::Code;
+use crate::base::rational::Rational;
 use crate::base::source::Span;
 use crate::syntax::{Arithmetic, Builtin, Comparison, Expr, ExprId, ExprKind, Word};
 
@@ -13,17 +14,24 @@ impl Linter<'_> {
         for &Expr { ref kind, span } in self.ast.expressions.values() {
             match *kind {
                 ExprKind::Compare(Comparison::Equal | Comparison::NotEqual, _) => {}
-                ExprKind::Compare(_, [a, b]) => {
-                    self.whole_draw([a, b], &unit_draws, span);
-                    self.whole_draw([b, a], &unit_draws, span);
+                ExprKind::Compare(comparison, [a, b]) => {
+                    let rises = matches!(comparison, Comparison::Less | Comparison::AtMost);
+                    self.whole_draw([a, b], rises, &unit_draws, span);
+                    self.whole_draw([b, a], !rises, &unit_draws, span);
                 }
                 _ => {}
             }
         }
     }
 
-    /// `uniform(0, 1) < 0.1`. `unit_draws` are the variables that start as such a draw.
-    fn whole_draw(&mut self, [draw, bound]: [ExprId; 2], unit_draws: &FxHashSet<Word>, span: Span) {
+    /// `uniform(0, 1) < 0.1`, in which the draw `is_below`. `unit_draws` are the variables that start as such a draw.
+    fn whole_draw(
+        &mut self,
+        [draw, bound]: [ExprId; 2],
+        is_below: bool,
+        unit_draws: &FxHashSet<Word>,
+        span: Span,
+    ) {
         let is_direct = self.is_unit_draw(draw);
         if !is_direct && !self.ast.as_name(draw).is_some_and(|word| unit_draws.contains(&word)) {
             return;
@@ -37,17 +45,23 @@ impl Linter<'_> {
             },
             _ => false,
         };
-        if is_fraction {
+        let value = match self.constant(bound) {
+            Some(constant) => self.values.as_number(constant),
+            None => self.idioms.declared.number(bound),
+        };
+        if is_fraction && value.is_none_or(|value| !value.is_negative() && value <= Rational::ONE) {
             let message = "`uniform(0, 1)` is 0 or 1, and never a number between them";
-            let r = self.written(self.ast.span(bound));
+            let r = self.code(bound);
             let is_unknown = self.ast.as_name(bound).is_some() && self.constant(bound).is_none();
             let proviso = if is_unknown { ", with a known value for it" } else { "" };
-            self.warn(
-                Code::WholeDraw,
-                message,
-                format!("for a chance of {r}, write `flip({r})`{proviso}"),
-                span,
-            );
+            // A variable may be compared again, and a second coin would not agree with the first.
+            let help = match is_direct && is_below {
+                true => format!("for a chance of {r}, write `flip({r})`{proviso}"),
+                false => {
+                    format!("for a real number to compare with {r}, write `random()`{proviso}")
+                }
+            };
+            self.warn(Code::WholeDraw, message, help, span);
         }
     }
 

@@ -2,13 +2,17 @@
 //! same mistake are easily equivalent, so each gets a warning.
 
 mod calls;
+mod division;
 mod draws;
+mod idioms;
 mod operators;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::dialect::{Flip, builtin};
+use super::idioms::Idioms;
 use super::kinds::is_any;
+use super::wording::as_code;
 use crate::base::diagnostic::{Code, Diagnostic, MAX_ERRORS, quote};
 use crate::base::source::Span;
 use crate::syntax::{Ast, Builtin, ExprId, ExprKind, Stmt, StmtId, StmtKind, Word};
@@ -22,14 +26,17 @@ pub fn lint(file: Flip, constants: &[(String, Value)], values: &Values) -> Vec<D
         text: file.source.text(),
         values,
         constants: constants.iter().map(|(name, value)| (name.as_str(), *value)).collect(),
-        procedures: ast.definitions.iter().map(|definition| definition.name.word).collect(),
+        idioms: Idioms::of(ast, file.source),
         warnings: Vec::new(),
     };
     linter.keywords_as_procedures();
     linter.stranded_values();
+    linter.floor_divisions();
     linter.foreign_operators();
     linter.whole_draws();
-    linter.idle_calls();
+    let tested = linter.tested();
+    linter.idle_calls(&tested);
+    linter.opaque_idioms(&tested);
     linter.warnings
 }
 
@@ -38,11 +45,11 @@ struct Linter<'a> {
     text: &'a str,
     values: &'a Values,
     constants: FxHashMap<&'a str, Value>,
-    procedures: FxHashSet<Word>,
+    idioms: Idioms<'a>,
     warnings: Vec<Diagnostic>,
 }
 
-impl Linter<'_> {
+impl<'a> Linter<'a> {
     fn keywords_as_procedures(&mut self) {
         for definition in &self.ast.definitions {
             let name = self.ast.word(definition.name.word);
@@ -92,7 +99,8 @@ impl Linter<'_> {
     /// The built-in function that `expr` calls, and the arguments.
     fn builtin_call(&self, expr: ExprId) -> Option<(Builtin, &[ExprId])> {
         let ExprKind::Call(parts) = self.ast.kind(expr) else { return None };
-        let name = self.ast.as_name(parts[0]).filter(|name| !self.procedures.contains(name))?;
+        let name =
+            self.ast.as_name(parts[0]).filter(|_| !self.idioms.declared.is_procedure(parts[0]))?;
         Some((builtin(self.ast.word(name))?, &parts[1..]))
     }
 
@@ -102,6 +110,11 @@ impl Linter<'_> {
 
     fn written(&self, span: Span) -> String {
         quote(&self.text[span.range()])
+    }
+
+    /// `expr`, for the code in a hint.
+    fn code(&self, expr: ExprId) -> &'a str {
+        as_code(&self.text[self.ast.span(expr).range()])
     }
 
     fn warn(

@@ -2,15 +2,11 @@
 
 use super::Linter;
 use crate::base::diagnostic::Code;
-use crate::base::source::Span;
-use crate::syntax::{Arithmetic, Expr, ExprId, ExprKind, Stmt, StmtKind};
+use crate::syntax::{Arithmetic, Expr, ExprId, ExprKind};
 use crate::term::value::Value;
 
 impl Linter<'_> {
     pub(super) fn foreign_operators(&mut self) {
-        for Stmt { kind, span } in self.ast.statements.values() {
-            self.floor_division(kind, *span);
-        }
         for &Expr { ref kind, span } in self.ast.expressions.values() {
             match kind {
                 ExprKind::Logic(_, chain) if let Some(&last) = chain.last() => self.fallback(last),
@@ -64,30 +60,6 @@ impl Linter<'_> {
                 message,
                 format!("to join conditions, write `{op}{op}`"),
                 span,
-            );
-        }
-    }
-
-    /// `n // 2`
-    fn floor_division(&mut self, statement: &StmtKind, span: Span) {
-        let value = match *statement {
-            StmtKind::Assign { value, .. } | StmtKind::Return(Some(value)) => value,
-            StmtKind::Var(binding) => binding.value,
-            _ => return,
-        };
-        let after = self.text[span.end as usize..].trim_start_matches(' ');
-        let Some(comment) = after.strip_prefix("//") else { return };
-        let comment = comment.lines().next().unwrap_or_default();
-        let is_literal = matches!(self.ast.kind(value), ExprKind::Number(_));
-        if let (Ok(divisor @ 2..), false) = (comment.trim().parse::<u64>(), is_literal) {
-            let start = self.text.len() - after.len();
-            let help = format!("to divide and round down, write `div(…, {divisor})`");
-            let message = "`//` starts a comment, and does not divide";
-            self.warn(
-                Code::ForeignOperator,
-                message,
-                help,
-                Span::new(start..start + 2 + comment.len()),
             );
         }
     }

@@ -2,13 +2,12 @@
 
 use super::{Wording, Words, words};
 use crate::base::diagnostic::quote;
-use crate::frontend::flip::dialect::{MATH_MODULES, draw, is_computed};
-use crate::syntax::{Arithmetic, DrawProblem, Purpose};
-use crate::term::value::{Data, Value};
+use crate::frontend::flip::dialect::is_computed;
+use crate::syntax::{DrawProblem, Purpose};
 
 pub const HOW_TO_DRAW: &str = "for chance, write `flip(r)` or `uniform(lo, hi)`";
 
-impl Wording<'_> {
+impl Wording<'_, '_> {
     pub(super) fn of_draw(&self, problem: &DrawProblem) -> Words {
         use DrawProblem::*;
         let this = self.this();
@@ -34,7 +33,7 @@ impl Wording<'_> {
             ),
             NothingToChoose => words(format!("`{this}` draws from an empty list"), "test `len(a) > 0` first, or add an item"),
             WeightCount { items, weights } => {
-                words(format!("a list of {items} has {weights} for its number of weights"), "give one weight for each item")
+                words(format!("the list has {} and {}", counted(items, "item"), counted(weights, "weight")), "give one weight for each item")
             }
             NegativeWeight(weight) => {
                 words(format!("the weight {} is negative", self.shown(weight)), "an item that is never drawn has the weight 0")
@@ -43,7 +42,7 @@ impl Wording<'_> {
             AssumedChance => words("an assumption cannot depend on chance", "make it of tests and comparisons"),
             DrawTested { value, call } => words(
                 format!("`{}` would be read as a test that never changes, not as chance", self.shown(value)),
-                self.values.opaque_parts(value).find_map(|part| self.spelled_here(part)).unwrap_or_else(|| {
+                self.to_compute(value).unwrap_or_else(|| {
                     match self.callee(call) {
                         Some((None, "random")) => "a real draw can be scaled and shifted by known numbers, and then compared with one",
                         Some((None, name)) if is_computed(name) => "draw from fewer values, or compare `uniform(lo, hi)` itself with a number",
@@ -54,7 +53,7 @@ impl Wording<'_> {
             ),
             EscapedDraw => words(
                 format!("`{this}` uses a real draw, which has infinitely many values"),
-                self.without_module().unwrap_or_else(|| {
+                self.respelled().unwrap_or_else(|| {
                     "scale and shift it by known numbers, and then compare it, as in `r < 0.5`, or round it, as in `floor(r * 100)`".into()
                 }),
             ),
@@ -68,61 +67,8 @@ impl Wording<'_> {
             ),
         }
     }
+}
 
-    /// The spelling of `value` that is computed, if it is another language's way to say that.
-    pub(super) fn spelled_here(&self, value: Value) -> Option<String> {
-        let instead = |ours: String| Some(format!("write `{ours}` for `{}`", self.shown(value)));
-        let less_one = |bound: Value| match bound.as_small() {
-            Some(count) => (count - 1).to_string(),
-            None => format!("{} - 1", self.shown(bound)),
-        };
-        let parts = match self.values.data(value) {
-            Data::Arithmetic(Arithmetic::Remainder, call, count)
-                if self.callee(call) == Some((None, "rand")) =>
-            {
-                return instead(format!("uniform(0, {})", less_one(count)));
-            }
-            Data::Call(parts) => self.values.items(parts),
-            _ => return None,
-        };
-        let (object, name) = self.callee(value)?;
-        let shown = |position: usize| self.shown(parts[position]);
-        match (object, name, parts.len() - 1) {
-            (None, "random", 0) => None,
-            (Some(module), ..) if MATH_MODULES.contains(&module) && is_computed(name) => {
-                Some(format!("write `{name}` for `{module}.{name}`"))
-            }
-            (None, "choice" | "shuffled", _) => Some(
-                "it draws from a known list: for names, write strings such as `\"red\"`".to_owned(),
-            ),
-            _ if draw(object, name).is_none() => None,
-            (_, "random" | "nextDouble" | "nextFloat" | "drand48", 0) => {
-                instead("random()".to_owned())
-            }
-            (_, "randint", 2) => instead(format!("uniform({}, {})", shown(1), shown(2))),
-            (_, "randrange" | "nextInt" | "randbelow", 1) => {
-                instead(format!("uniform(0, {})", less_one(parts[1])))
-            }
-            (_, "randrange" | "nextInt", 2) => {
-                instead(format!("uniform({}, {})", shown(1), less_one(parts[2])))
-            }
-            (_, "uniform", 2) => {
-                instead(format!("{0} + ({1} - {0}) * random()", shown(1), shown(2)))
-            }
-            (_, "choice", 1) => instead(format!("choice({})", shown(1))),
-            (_, "choices", 2) => {
-                Some(format!("for one draw, write `choice({}, {})`", shown(1), shown(2)))
-            }
-            (_, "sample", 2) => instead(format!("shuffled({})[:{}]", shown(1), shown(2))),
-            (_, "getrandbits", 1) => instead(format!("uniform(0, 2 ** {} - 1)", shown(1))),
-            (_, "bernoulli" | "chance" | "gen_bool", 1) => instead(format!("flip({})", shown(1))),
-            _ => Some(HOW_TO_DRAW.to_owned()),
-        }
-    }
-
-    /// The last two names in the callee, if `value` is a call.
-    fn callee(&self, value: Value) -> Option<(Option<&str>, &str)> {
-        let Data::Call(parts) = self.values.data(value) else { return None };
-        self.values.last_names(self.values.items(parts)[0])
-    }
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -1,11 +1,15 @@
 //! What lowering has found wrong, in the words and the spelling of `.flip`.
 
 mod draws;
+mod idioms;
+mod methods;
 mod names;
+mod sites;
 mod values;
 mod warnings;
 
-use super::dialect::MATH_MODULES;
+pub use self::sites::Sites;
+use super::dialect::Flip;
 use crate::base::diagnostic::{Diagnostic, quote};
 use crate::base::source::{Source, Span};
 use crate::syntax::{Ast, Circumstances, Problem};
@@ -14,12 +18,13 @@ use crate::term::value::{Data, Value, Values};
 /// The most variables, and the most calls, that an error lists.
 const MOST_LISTED: usize = 4;
 
-pub struct Wording<'a> {
-    pub ast: &'a Ast,
-    pub source: &'a Source,
-    pub values: &'a Values,
+pub struct Wording<'a, 'f> {
+    file: &'a Flip<'f>,
+    ast: &'a Ast,
+    source: &'a Source,
+    values: &'a Values,
     /// Where the problem is.
-    pub span: Span,
+    span: Span,
 }
 
 /// A message, and its help.
@@ -29,7 +34,27 @@ fn words(message: impl Into<String>, help: impl Into<String>) -> Words {
     (message.into(), help.into())
 }
 
-impl Wording<'_> {
+/// The user's text as a part of the code in a hint: all of it, or else `…`.
+pub fn as_code(text: &str) -> &str {
+    let text = text.trim();
+    if quote(text) == text { text } else { "…" }
+}
+
+/// How to give an opaque name a value.
+pub fn to_declare(name: &str) -> String {
+    format!("declare it first: `const {0} = …`, or pass --set {0}=…", as_code(name))
+}
+
+/// The end of a hint whose code takes only known values.
+pub fn needs_a_value(unknown: &str, how: &str) -> String {
+    format!("; `{}` needs a known value ({how})", as_code(unknown))
+}
+
+impl<'a, 'f> Wording<'a, 'f> {
+    pub fn new(file: &'a Flip<'f>, values: &'a Values, span: Span) -> Self {
+        Self { file, ast: file.ast, source: file.source, values, span }
+    }
+
     pub fn diagnose(&self, problem: &Problem) -> Diagnostic {
         let (message, help) = self.words(problem);
         match problem {
@@ -79,7 +104,20 @@ impl Wording<'_> {
     }
 
     fn written(&self, span: Span) -> String {
-        quote(&self.source.text()[span.range()])
+        quote(self.text(span))
+    }
+
+    fn text(&self, span: Span) -> &str {
+        &self.source.text()[span.range()]
+    }
+
+    /// The source at `span`, for the code in a hint.
+    fn code(&self, span: Span) -> &str {
+        as_code(self.text(span))
+    }
+
+    fn code_of(&self, value: Value) -> String {
+        as_code(&self.values.spell(value)).to_owned()
     }
 
     fn shown(&self, value: Value) -> String {
@@ -97,18 +135,5 @@ impl Wording<'_> {
             _ => "the list",
         };
         format!("{kind} `{}`", self.shown(value))
-    }
-
-    /// The help for `Math.floor(x)` and the like, if the source of the problem has such a call.
-    fn without_module(&self) -> Option<String> {
-        let text = &self.source.text()[self.span.range()];
-        let calls = MATH_MODULES.iter().flat_map(|module| {
-            text.match_indices(module).filter_map(move |(at, _)| {
-                let (name, _) = text[at + module.len()..].strip_prefix('.')?.split_once('(')?;
-                Some((module, name))
-            })
-        });
-        let (module, name) = { calls }.find(|(_, name)| super::dialect::is_computed(name))?;
-        Some(format!("write `{name}` for `{module}.{name}`"))
     }
 }

@@ -1,13 +1,13 @@
 //! Errors of declarations, jumps, calls and the entry.
 
-use super::{Wording, Words, words};
+use super::{Wording, Words, as_code, words};
 use crate::base::diagnostic::quote;
 use crate::syntax::{Builtin, Definition, ExprId, ExprKind, NameProblem, Taken};
 
-impl Wording<'_> {
+impl Wording<'_, '_> {
     pub(super) fn of_name(&self, problem: &NameProblem) -> Words {
         use NameProblem::*;
-        let this = self.this();
+        let (this, code) = (self.this(), self.code(self.span));
         match *problem {
             Duplicate(Taken::Case) => words(
                 format!("`{this}` is already a case of this `switch`"),
@@ -25,7 +25,7 @@ impl Wording<'_> {
             }
             ConstantNotKnown(name) => words(
                 format!("the value of `{}` is not known", self.written(name.span)),
-                self.without_module().unwrap_or_else(|| {
+                self.respelled().unwrap_or_else(|| {
                     "a `const` is made of literals and earlier constants; use `var` for a draw"
                         .into()
                 }),
@@ -51,10 +51,10 @@ impl Wording<'_> {
                 format!("write `{}`", signature(builtin)),
             ),
             SettingAssigned(name) => {
-                let name = quote(self.ast.word(name));
+                let (name, code) = (quote(self.ast.word(name)), as_code(self.ast.word(name)));
                 words(
                     format!("`{name}` may be assigned to here, so --set cannot give it one value"),
-                    format!("to start it at a known value, declare `var {name} = …`"),
+                    format!("to start it at a known value, declare `var {code} = …`"),
                 )
             }
             AmbiguousName => words(
@@ -74,11 +74,11 @@ impl Wording<'_> {
             ),
             NoLoopWithLabel => words(
                 format!("no loop around this is labelled `{this}`"),
-                format!("write `{this}:` just before the loop"),
+                format!("write `{code}:` just before the loop"),
             ),
             NoSuchLabel => words(
                 format!("there is no label `{this}`"),
-                format!("write `{this}:` at the target; `goto` stays within its procedure"),
+                format!("write `{code}:` at the target; `goto` stays within its procedure"),
             ),
             AmbiguousLabel => words(
                 format!("several places are labelled `{this}`"),
@@ -129,7 +129,7 @@ impl Wording<'_> {
                 let arguments =
                     if self.ast.definitions[0].parameters.is_empty() { "" } else { "…" };
                 let help = format!(
-                    "pass --entry {this}, or add a last line that calls it: `return {this}({arguments})`"
+                    "pass --entry {code}, or add a last line that calls it: `return {code}({arguments})`"
                 );
                 words("nothing runs: the file has only procedures", help)
             }
@@ -140,9 +140,8 @@ impl Wording<'_> {
     pub(super) fn head(&self, definition: usize) -> String {
         let Definition { name, parameters, .. } = &self.ast.definitions[definition];
         let parameters = parameters.iter();
-        let parameters: Vec<String> =
-            parameters.map(|parameter| self.written(parameter.span)).collect();
-        format!("{}({})", self.written(name.span), parameters.join(", "))
+        let parameters: Vec<&str> = parameters.map(|parameter| self.code(parameter.span)).collect();
+        format!("{}({})", self.code(name.span), parameters.join(", "))
     }
 
     fn as_a_statement(&self, expr: ExprId) -> &'static str {
@@ -162,11 +161,11 @@ impl Wording<'_> {
 
     fn with_its_arguments(&self, builtin: Builtin, call: ExprId) -> String {
         let arguments = self.ast.kind(call).operands()[1..].iter().take(3);
-        let written: Vec<String> =
-            arguments.map(|&argument| self.written(self.ast.span(argument))).collect();
+        let written: Vec<&str> =
+            arguments.map(|&argument| self.code(self.ast.span(argument))).collect();
         match (builtin, &written[..]) {
             (Builtin::Flip, [whole, fraction])
-                if whole == "0" && fraction.bytes().all(|b| b.is_ascii_digit()) =>
+                if *whole == "0" && fraction.bytes().all(|b| b.is_ascii_digit()) =>
             {
                 format!("the decimal mark is a point: write `flip(0.{fraction})`")
             }

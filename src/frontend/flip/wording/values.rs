@@ -1,14 +1,15 @@
 //! Errors of values that an operation does not take, and of limits.
 
 use super::names::signature;
-use super::{Wording, Words, words};
+use super::{Wording, Words, to_declare, words};
 use crate::base::budget::MAX_BITS;
 use crate::base::diagnostic::Diagnostic;
 use crate::frontend::flip::dialect::is_computed;
+use crate::frontend::flip::division;
 use crate::syntax::{Arithmetic, Builtin, Excess, Function, Operation, Purpose, ValueProblem};
 use crate::term::value::{Data, Value};
 
-impl Wording<'_> {
+impl Wording<'_, '_> {
     pub(super) fn of_value(&self, problem: &ValueProblem) -> Words {
         use ValueProblem::*;
         let this = self.this();
@@ -43,11 +44,17 @@ impl Wording<'_> {
             ),
             NotAnAction(value) => words(
                 format!("`{this}` is {}, not an action", self.described(value)),
-                "return it, test it or pass it to an action",
+                match division::assignment(self.source.text(), self.span) {
+                    Some((_, help)) => help,
+                    None => "return it, test it or pass it to an action".to_owned(),
+                },
             ),
             NotAPlace(target) => words(
                 format!("cannot assign to {}", self.described(target)),
-                "assign to a name, a field or an element; a `const` never changes",
+                match this.starts_with('[') {
+                    true => "several targets take no brackets: write `a, b = b, a`",
+                    false => "assign to a name, a field or an element; a `const` never changes",
+                },
             ),
             MixedTypes(operation, ref operands) => self.mixed_types(operation, operands),
             NotANumber(value, purpose) => words(
@@ -125,15 +132,12 @@ impl Wording<'_> {
         words(format!("{cause}: {message}"), help)
     }
 
-    /// The help for a value that is opaque only by its spelling.
-    fn to_compute(&self, value: Value) -> Option<String> {
-        let mut parts = self.values.opaque_parts(value);
-        parts.find_map(|part| self.spelled_here(part))
-    }
-
     fn to_store(&self, value: Value) -> String {
-        let name = self.shown(value);
+        let name = self.code_of(value);
         match self.values.data(value) {
+            Data::Name(_) if ["None", "null", "NULL", "nil", "undefined"].contains(&&*name) => {
+                "there is no empty value: use one of the variable's type that it never takes, such as `-1`".to_owned()
+            }
             Data::Name(_) => {
                 format!("declare `const {name} = …`, or store it as a test with `bool({name})`")
             }
@@ -148,17 +152,24 @@ impl Wording<'_> {
                 "a real draw can be combined only with known numbers".to_owned()
             }
             _ if self.unknown_in(value).is_some() => self.to_know(value),
+            Data::Arithmetic(..) | Data::Negate(_) | Data::Invert(_) | Data::Slice(_) => {
+                "compute it from known values; with no `var`, the assignment is an opaque action"
+                    .to_owned()
+            }
+            Data::Call(_) => format!(
+                "if it is true or false, `bool({name})` stores it as a test; else compute it with a `def`, or drop the `var` for an opaque action"
+            ),
             _ => format!(
                 "`bool({name})` stores it as a test; with no `var`, the assignment is an opaque action"
             ),
         }
     }
 
-    fn to_know(&self, value: Value) -> String {
+    pub(super) fn to_know(&self, value: Value) -> String {
         let Some(unknown) = self.unknown_in(value) else {
             return "use numbers, constants and variables declared with `var`".to_owned();
         };
-        let name = self.shown(unknown);
+        let name = self.code_of(unknown);
         match self
             .ast
             .definition_around(self.span)
@@ -166,14 +177,14 @@ impl Wording<'_> {
         {
             Some(index) => format!(
                 "the parameters of an entry are opaque: pass --set {name}=…, or check a call with known arguments, `return {}(…)`",
-                self.written(self.ast.definitions[index].name.span)
+                self.code(self.ast.definitions[index].name.span)
             ),
-            None => format!("declare it first: `const {name} = …`, or pass --set {name}=…"),
+            None => to_declare(&name),
         }
     }
 
     /// The first name or parameter in `value`, if values for all of those would make it known.
-    fn unknown_in(&self, value: Value) -> Option<Value> {
+    pub(super) fn unknown_in(&self, value: Value) -> Option<Value> {
         let is_function = |part| self.values.as_name(part).is_some_and(is_computed);
         let mut first = None;
         for part in self.values.opaque_parts(value).filter(|&part| !is_function(part)) {
@@ -219,7 +230,8 @@ impl Wording<'_> {
                 let field = self.ast.word(field);
                 (
                     format!("read `.{field}` of"),
-                    instead_of_method(field, self.values.as_list(operands[0]).is_some()).into(),
+                    self.instead_of_method(field, self.values.as_list(operands[0]).is_some())
+                        .into(),
                 )
             }
             Operation::Index => {
@@ -266,22 +278,5 @@ fn takes(function: Function) -> &'static str {
         Function::Range => "`range` takes one, two or three whole numbers",
         Function::Choice => "`choice(a)` takes a list, and `choice(a, weights)` two lists",
         _ => "it takes one list",
-    }
-}
-
-fn instead_of_method(name: &str, is_list: bool) -> &'static str {
-    match name {
-        "length" | "size" | "len" => "write `len(a)`",
-        "includes" | "contains" | "has" => "write `x in a`",
-        _ if !is_list => {
-            "known values have no fields or methods: use `len(a)`, `a[i:j]` and `a + b`"
-        }
-        "append" | "push" | "add" => "write `a += [x]`",
-        "pop" => "the last item is `a[len(a) - 1]`, and `a = a[:-1]` drops it",
-        "remove" | "splice" => "`a = a[:i] + a[i + 1:]` drops the item at i",
-        "slice" | "copy" => "write `a[i:j]`; a list is a value, so `var b = a` copies it",
-        "sort" => "write `a = sorted(a)`",
-        "reverse" => "write `a = reversed(a)`",
-        _ => "known values have no fields or methods: use `len(a)`, `a[i]` and `a + [x]`",
     }
 }

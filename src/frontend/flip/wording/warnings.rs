@@ -4,7 +4,7 @@ use super::draws::HOW_TO_DRAW;
 use super::{Wording, Words, words};
 use crate::syntax::Warning;
 
-impl Wording<'_> {
+impl Wording<'_, '_> {
     pub(super) fn of_warning(&self, warning: &Warning) -> Words {
         use Warning::*;
         let this = self.this();
@@ -33,12 +33,12 @@ impl Wording<'_> {
                 "end it with `break`, or with `fallthrough` if that is meant",
             ),
             UntrackedDraw(name) => {
-                let name = self.shown(name);
+                let (name, code) = (self.shown(name), self.code_of(name));
                 words(
                     format!(
                         "`{name}` is no `var`, so this is an opaque action and the draw is forgotten"
                     ),
-                    format!("write `var {name} = …` for later uses of `{name}` to see it"),
+                    format!("write `var {code} = …` for later uses of `{name}` to see it"),
                 )
             }
             LikelyDrawTested(call) => words(
@@ -46,7 +46,7 @@ impl Wording<'_> {
                     "`{}` is read as a test that only an action changes, not as chance",
                     self.shown(call)
                 ),
-                self.spelled_here(call).unwrap_or_else(|| HOW_TO_DRAW.to_owned()),
+                self.to_compute(call).unwrap_or_else(|| HOW_TO_DRAW.to_owned()),
             ),
             OpaquePopulation(list) => words(
                 format!(
@@ -69,7 +69,7 @@ impl Wording<'_> {
             ),
             Inexact => words(
                 format!("`{this}` is not computed, and stays opaque"),
-                self.without_module()
+                self.respelled()
                     .unwrap_or_else(|| "if its value matters, write that as a number".into()),
             ),
             RoundedTie { tie, result } => words(
@@ -93,10 +93,11 @@ impl Wording<'_> {
             ),
             DroppedResult => words(
                 format!("the result of `{this}` is dropped, so it is not compared"),
-                format!(
-                    "to compare it, write `return {}`",
-                    if this.ends_with(')') { this } else { this + "()" }
-                ),
+                match self.code(self.span) {
+                    "…" => "to compare it, write `return` before the call".to_owned(),
+                    call if call.ends_with(')') => format!("to compare it, write `return {call}`"),
+                    name => format!("to compare it, write `return {name}()`"),
+                },
             ),
             LateReceiver(receiver) => words(
                 format!(

@@ -1,8 +1,8 @@
 //! Where a token stands, tracked from the tokens before it. It serves only to word messages.
 
-use super::kinds::is_keyword;
-use super::tokens::Token;
 use crate::base::source::Span;
+use crate::frontend::flip::kinds::is_keyword;
+use crate::frontend::flip::tokens::{Token, tokens};
 
 /// The surroundings of one token.
 pub struct Context<'a> {
@@ -86,6 +86,15 @@ impl<'a> Context<'a> {
 
     pub fn rest_of_line(&self) -> &str {
         self.text[self.found.span.start as usize..].lines().next().unwrap_or_default()
+    }
+
+    /// The tokens that follow the one found on its line.
+    pub fn ahead(&self) -> impl Iterator<Item = Token<'_>> {
+        tokens(self.rest_of_line()).skip(1)
+    }
+
+    pub fn has_passed(&self, spellings: &[&str]) -> bool {
+        tokens(self.statement_so_far()).any(|token| token.is(spellings))
     }
 
     /// The token found, unless the mistake is that the line before it ended too soon.
