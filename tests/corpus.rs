@@ -1,10 +1,12 @@
 //! The golden cases in `corpus/`. After a change of wording, `UPDATE_GOLDENFILES=1 cargo test`
 //! rewrites the reports. It never rewrites a verdict.
 
+use std::fs;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
-use std::{env, fs};
 
+use goldenfile::Mint;
 use probgkat::{Options, Report, Semantics, Source, check};
 use serde_json::Value;
 
@@ -72,23 +74,22 @@ fn the_library_gives_the_recorded_verdicts() {
 
 #[test]
 fn the_corpus_passes_under_probgkat_test() {
-    if env::var_os("UPDATE_GOLDENFILES").is_some_and(|value| value == "1") {
-        rewrite_reports();
-    }
+    reports_are_as_recorded();
     let output = probgkat_test("human");
     let printed = String::from_utf8_lossy(&output.stdout);
     assert!(printed == format!("{} passed, 0 failed\n", cases().len()), "{printed}");
     assert!(output.status.success());
 }
 
-/// `--bless` would rewrite the verdicts too.
-fn rewrite_reports() {
+/// Shows a report that has changed, or rewrites it. `--bless` would rewrite the verdicts too.
+fn reports_are_as_recorded() {
     let results: Value = serde_json::from_slice(&probgkat_test("json").stdout).unwrap();
     for case in results["cases"].as_array().unwrap() {
         let mut mismatches = case["mismatches"].as_array().unwrap().iter();
         if let Some(report) = mismatches.find(|mismatch| mismatch["file"] == "report.txt") {
-            let path = corpus().join(case["name"].as_str().unwrap()).join("report.txt");
-            fs::write(path, report["actual"].as_str().unwrap()).unwrap();
+            let mut mint = Mint::new(corpus().join(case["name"].as_str().unwrap()));
+            let mut golden = mint.new_goldenfile("report.txt").unwrap();
+            golden.write_all(report["actual"].as_str().unwrap().as_bytes()).unwrap();
         }
     }
 }

@@ -19,7 +19,7 @@ pub fn reach(
     logic: &mut Logic,
     found: impl FnMut(Event) -> ControlFlow<()>,
 ) -> Limited<Vec<State>> {
-    let mut search = Search {
+    let mut search = Traversal {
         automaton,
         path: Path::new(logic),
         logic,
@@ -41,7 +41,7 @@ pub fn reach(
     Ok(search.states)
 }
 
-struct Search<'s, 'a, F> {
+struct Traversal<'s, 'a, F> {
     automaton: &'s Automaton,
     logic: &'s mut Logic<'a>,
     path: Path,
@@ -55,7 +55,7 @@ struct Search<'s, 'a, F> {
     finished_given: FxHashMap<NodeId, Vec<Dependencies>>,
 }
 
-impl<F: FnMut(Event) -> ControlFlow<()>> Search<'_, '_, F> {
+impl<F: FnMut(Event) -> ControlFlow<()>> Traversal<'_, '_, F> {
     fn arrive(&mut self, state: State) {
         if !std::mem::replace(&mut self.reached[state], true) {
             self.states.push(state);

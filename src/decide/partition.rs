@@ -20,13 +20,13 @@ pub struct Partition {
     states: Vec<State>,
     positions: Arena<State, u32>,
     classes: Arena<State, Class>,
-    blocks: Arena<Class, Block>,
+    blocks: Arena<Class, Extent>,
 }
 
 /// A class's range in `states`. Those before `clean` are dirty: their signatures may have changed.
 /// The others all have one signature.
 #[derive(Clone, Copy)]
-struct Block {
+struct Extent {
     start: u32,
     clean: u32,
     end: u32,
@@ -39,7 +39,7 @@ impl Partition {
             states: (0..size).map(State::new).collect(),
             positions: (0..size as u32).collect(),
             classes: Arena::filled(Class(0), size),
-            blocks: vec![Block { start: 0, clean: 0, end: size as u32 }].into(),
+            blocks: vec![Extent { start: 0, clean: 0, end: size as u32 }].into(),
         }
     }
 
@@ -57,13 +57,13 @@ impl Partition {
     }
 
     pub fn members(&self, class: Class) -> &[State] {
-        let Block { start, end, .. } = self.blocks[class];
+        let Extent { start, end, .. } = self.blocks[class];
         &self.states[start as usize..end as usize]
     }
 
     /// The dirty states of a class, and then one clean state if there is any.
     pub fn to_sign(&self, class: Class) -> &[State] {
-        let Block { start, clean, end } = self.blocks[class];
+        let Extent { start, clean, end } = self.blocks[class];
         &self.states[start as usize..end.min(clean + 1) as usize]
     }
 
@@ -79,7 +79,7 @@ impl Partition {
     #[inline]
     pub fn mark(&mut self, state: State) -> Option<Class> {
         let (class, position) = (self.classes[state], self.positions[state]);
-        let Block { start, clean, end } = self.blocks[class];
+        let Extent { start, clean, end } = self.blocks[class];
         if position < clean || end - start == 1 {
             return None;
         }
@@ -94,7 +94,7 @@ impl Partition {
     /// The largest part keeps the class, so a state moves at most log n times. Those that move are
     /// added to `moved`.
     pub fn split(&mut self, class: Class, signed: &mut [(u64, State)], moved: &mut Vec<State>) {
-        let Block { start, clean, end } = self.blocks[class];
+        let Extent { start, clean, end } = self.blocks[class];
         self.blocks[class].clean = start;
         let last = signed[signed.len() - 1].0;
         if signed.iter().all(|&(signature, _)| signature == last) {
@@ -123,7 +123,7 @@ impl Partition {
         parts.sort_unstable_by_key(|part| self.states[part.start as usize]);
         let largest = parts.iter().max_by_key(|part| part.len()).cloned();
         for part in parts {
-            let block = Block { start: part.start, clean: part.start, end: part.end };
+            let block = Extent { start: part.start, clean: part.start, end: part.end };
             if Some(&part) == largest.as_ref() {
                 self.blocks[class] = block;
                 continue;

@@ -49,8 +49,8 @@ impl Terms {
         let mut bindings = Vec::new();
         match input {
             Input::Flip { sources, entry, set } => {
-                let reader = Reader { entry, assumptions, set, fallback, budget };
-                let programs = reader.read(sources, &mut terms.vocabulary, log);
+                let loader = Loader { entry, assumptions, set, fallback, budget };
+                let programs = loader.read(sources, &mut terms.vocabulary, log);
                 bindings = bindings_of(&programs);
                 let mut first: Option<Signature> = None;
                 for Program { source, lowered, .. } in programs {
@@ -100,7 +100,7 @@ impl Terms {
     }
 }
 
-struct Reader<'a> {
+struct Loader<'a> {
     entry: Option<&'a str>,
     assumptions: &'a [String],
     set: SetArguments<'a>,
@@ -108,7 +108,7 @@ struct Reader<'a> {
     budget: &'a Budget,
 }
 
-impl Reader<'_> {
+impl Loader<'_> {
     fn read<'s>(
         &self,
         sources: &'s [Source],

@@ -193,6 +193,8 @@ fn bad_operands_are_refused_where_they_stand() {
     diagnosed(&[
         ("return 1 + (1 << -1)", "bad-operand", 13),
         ("return 2 ** 0.5", "mixed-types", 8),
+        ("for x in sum([1, 2]) { p }", "mixed-types", 5),
+        ("for i in 0..sum([1, 2]) / 2 { p }", "mixed-types", 13),
         ("return 0 ** -1", "division-by-zero", 8),
         ("return 1.5 & 1", "mixed-types", 8),
         ("return 1 in [\"a\"]", "mixed-types", 8),

@@ -14,7 +14,7 @@ use super::console::Console;
 use super::git::{self, Change, GitResult, Merge, Range, Version};
 use super::parallel;
 use super::status::Status;
-use crate::base::diagnostic::{Code, Diagnostic};
+use crate::base::diagnostic::{Code, Diagnostic, Severity};
 use crate::check::Verdict;
 use crate::compare::{Delta, FileDelta};
 use crate::report::json;
@@ -108,7 +108,7 @@ fn check_unchanged(files: &[Version], reviewer: &Reviewer) -> Vec<Diagnostic> {
     diagnostics
 }
 
-/// The errors of the new files, which have no old version to be compared with.
+/// The errors of the new files. They are only warnings: a new file breaks nothing that worked.
 fn check_added<'a>(
     reviewed: impl Iterator<Item = (&'a Change, &'a Option<File>)>,
     reviewer: &Reviewer,
@@ -117,7 +117,13 @@ fn check_added<'a>(
         (Change::Added(version), FileDelta::Whole(Delta::Added)) => Some(version),
         _ => None,
     });
-    parallel::map(&Vec::from_iter(added), |version| reviewer.errors(version), |_| false).concat()
+    let errors =
+        parallel::map(&Vec::from_iter(added), |version| reviewer.errors(version), |_| false);
+    errors
+        .into_iter()
+        .flatten()
+        .map(|error| Diagnostic { severity: Severity::Warning, ..error })
+        .collect()
 }
 
 fn print(review: &Review, format: ReviewFormat, console: &Console) {

@@ -71,7 +71,7 @@ fn run(text: &str, allowed: usize, budget: &Budget) -> Limited<Result<Tree, usiz
 
 /// Walks the nodes that have errors, and takes each other node as a whole.
 fn stops(tree: &Tree, budget: &Budget) -> Limited<Vec<usize>> {
-    let mut search = Search::default();
+    let mut search = ErrorFinder::default();
     let mut cursor = tree.walk();
     while search.stops.len() < MAX_STOPS {
         budget.spend(1)?;
@@ -98,7 +98,7 @@ fn stops(tree: &Tree, budget: &Budget) -> Limited<Vec<usize>> {
 /// An error node covers all that recovery threw away, which may begin long before the mistake. The
 /// parse states in the tree tell the parts that were accepted from the first that was not.
 #[derive(Default)]
-struct Search<'tree> {
+struct ErrorFinder<'tree> {
     stops: Vec<usize>,
     /// How many error nodes are open.
     depth: usize,
@@ -109,7 +109,7 @@ struct Search<'tree> {
     earlier_end: usize,
 }
 
-impl<'tree> Search<'tree> {
+impl<'tree> ErrorFinder<'tree> {
     fn enter(&mut self, node: Node) {
         self.depth += usize::from(node.is_error());
     }

@@ -10,7 +10,7 @@ mod tokens;
 
 use rustc_hash::FxHashMap;
 
-use self::tokens::{END, LONG, Token, Tokens, packed};
+use self::tokens::{END, LONG, Lexeme, Tokens, packed};
 use crate::base::budget::{Budget, MAX_NESTING, too_deep};
 use crate::base::deep;
 use crate::base::diagnostic::{Code, Diagnostic, quote};
@@ -152,7 +152,7 @@ impl Reader<'_> {
         Ok(self.vocabulary.guards.all(self.operands.drain(base..)).is(conjunction))
     }
 
-    fn name(&mut self, token: Token, help: &str) -> Read<Value> {
+    fn name(&mut self, token: Lexeme, help: &str) -> Read<Value> {
         let name = &self.text[token.span.range()];
         let is_name = name.starts_with(|c: char| c.is_ascii_alphabetic())
             && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
@@ -165,7 +165,7 @@ impl Reader<'_> {
 
     /// What `inside` reads after the parenthesis `open`, and the one that closes it.
     #[inline]
-    fn nested<T>(&mut self, open: Token, inside: impl FnOnce(&mut Self) -> Read<T>) -> Read<T> {
+    fn nested<T>(&mut self, open: Lexeme, inside: impl FnOnce(&mut Self) -> Read<T>) -> Read<T> {
         self.budget.spend(2).map_err(|exhausted| self.budget.explain(exhausted))?;
         self.depth += 1;
         if self.depth > MAX_NESTING {
@@ -191,7 +191,7 @@ impl Reader<'_> {
     }
 
     #[cold]
-    fn unexpected(&self, token: Token, help: &str) -> Box<Diagnostic> {
+    fn unexpected(&self, token: Lexeme, help: &str) -> Box<Diagnostic> {
         let message = match &self.text[token.span.range()] {
             "" => "the file ends too soon".to_owned(),
             found => format!("`{}` cannot stand here", quote(found)),

@@ -5,7 +5,7 @@ use crate::base::source::Span;
 
 /// A parenthesis, a word, a stray character, or nothing at the end of the file.
 #[derive(Clone, Copy)]
-pub struct Token {
+pub struct Lexeme {
     pub span: Span,
     /// Its bytes as a number, or [`LONG`] if there are more than seven.
     pub packed: u64,
@@ -14,7 +14,7 @@ pub struct Token {
 pub const LONG: u64 = u64::MAX;
 pub const END: u64 = 0;
 
-/// What [`Token::packed`] is for this short text.
+/// What [`Lexeme::packed`] is for this short text.
 pub const fn packed(text: &str) -> u64 {
     let mut bytes = [0; 8];
     bytes.split_at_mut(text.len()).0.copy_from_slice(text.as_bytes());
@@ -35,7 +35,7 @@ impl<'a> Tokens<'a> {
     }
 
     #[inline(always)]
-    pub fn take(&mut self) -> Token {
+    pub fn take(&mut self) -> Lexeme {
         self.skip_space();
         let (start, chunk) = (self.at, self.chunk());
         let (length, packed) = match word_length(chunk) {
@@ -44,7 +44,7 @@ impl<'a> Tokens<'a> {
             length => (length, chunk & ((1 << (8 * length)) - 1)),
         };
         self.at += length;
-        Token { span: Span::new(start..self.at), packed }
+        Lexeme { span: Span::new(start..self.at), packed }
     }
 
     /// Whether the form that is open has no more operands.

@@ -23,9 +23,9 @@ use crate::term::{Draw, Term, TermId, Unknown};
 type Points = Vec<(Value, Rational)>;
 
 /// A part of the unit interval.
-type Interval = [Rational; 2];
+type Cell = [Rational; 2];
 
-const WHOLE: Interval = [Rational::ZERO, Rational::ONE];
+const WHOLE: Cell = [Rational::ZERO, Rational::ONE];
 
 pub fn hoist(machine: &mut Machine) -> Limited<()> {
     let acting = FxHashSet::from_iter(std::mem::take(&mut machine.draws.acting));
@@ -57,7 +57,7 @@ struct Hoisting<'h, 'm, 'a> {
     /// Each new unknown is an old one with some points.
     states: Interner<Unknown, (Unknown, Points)>,
     leaves: Arena<Unknown, TermId>,
-    ladders: FxHashMap<Unknown, Rc<[(Interval, TermId)]>>,
+    ladders: FxHashMap<Unknown, Rc<[(Cell, TermId)]>>,
 }
 
 impl Hoisting<'_, '_, '_> {
@@ -133,8 +133,8 @@ impl Hoisting<'_, '_, '_> {
     fn arms(
         &self,
         unknown: Unknown,
-        [from, to]: &Interval,
-    ) -> impl DoubleEndedIterator<Item = (Interval, TermId)> {
+        [from, to]: &Cell,
+    ) -> impl DoubleEndedIterator<Item = (Cell, TermId)> {
         let ((split, arms), width) = (&self.machine.draws.splits[&unknown], to - from);
         let cells = split
             .bounds
@@ -145,7 +145,7 @@ impl Hoisting<'_, '_, '_> {
 
     /// A split and those of the same draw that follow it at once, as one, in ascending order. So a
     /// point finds its way down a long `else if` by bisection.
-    fn ladder(&mut self, root: Unknown) -> Limited<Rc<[(Interval, TermId)]>> {
+    fn ladder(&mut self, root: Unknown) -> Limited<Rc<[(Cell, TermId)]>> {
         if let Some(ladder) = self.ladders.get(&root) {
             return Ok(Rc::clone(ladder));
         }
@@ -168,7 +168,7 @@ impl Hoisting<'_, '_, '_> {
     /// end: a run comes back to an equation with the draw narrowed.
     fn later_bounds(&self, start: Unknown, draw: Value) -> Limited<Option<Vec<Rational>>> {
         enum Task {
-            Enter(TermId, Interval),
+            Enter(TermId, Cell),
             Leave(Unknown),
         }
         let builder = &self.machine.builder;

@@ -177,8 +177,11 @@ impl Builder<'_> {
     }
 
     fn was_left_opaque(&self, value: Value) -> bool {
-        let mut parts = self.vocabulary.values.opaque_parts(value);
-        self.is_uncomputed(value) || parts.any(|part| self.calls.withheld.contains(&part))
+        self.is_uncomputed(value) || self.is_withheld(value)
+    }
+
+    pub(super) fn is_withheld(&self, value: Value) -> bool {
+        self.vocabulary.values.opaque_parts(value).any(|part| self.calls.withheld.contains(&part))
     }
 
     pub fn is_uncomputed(&self, value: Value) -> bool {

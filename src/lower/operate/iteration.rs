@@ -21,6 +21,10 @@ impl Builder<'_> {
         operands: &[Value],
         is_range: bool,
     ) -> Operated<Option<Value>> {
+        // An opaque loop would only hide the error that the known value led to.
+        if let Some(&operand) = operands.iter().find(|&&operand| self.is_withheld(operand)) {
+            return fault(ValueProblem::NotKnown(operand, Purpose::LoopBound));
+        }
         let (values, mut collection) = (&mut self.vocabulary.values, operands[1]);
         if operands.get(2) == Some(&Value::ZERO) {
             return fault(ValueProblem::ZeroStep);

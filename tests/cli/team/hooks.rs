@@ -170,10 +170,10 @@ fn a_file_with_nothing_to_be_compared_with_is_checked_for_errors() {
     repository.write("good.flip", "def f() { a }").write("staged.flip", "if (");
     repository.git(&["add", "--all"]);
     hook(&repository, &["good.flip"]).exits(0).lists(&["added good.flip"]);
-    hook(&repository, &["a.flip", "staged.flip"]).exits(2).says("staged.flip:1:");
+    hook(&repository, &["a.flip", "staged.flip"]).exits(0).says("staged.flip:1:");
 
     repository.write("untracked.flip", "if (");
-    hook(&repository, &["untracked.flip"]).exits(2).says("untracked.flip:1:");
+    hook(&repository, &["untracked.flip"]).exits(0).says("untracked.flip:1:");
     repository.write("a.flip", "a()");
     repository.touch("touched.flip");
     hook(&repository, &["a.flip", "touched.flip"]).exits(2).says("touched.flip:1:");
