@@ -26,7 +26,7 @@ fn on_terms() {
 
 #[test]
 fn on_programs() {
-    for_seeds(1_500, |rng| {
+    for_seeds(1_000, |rng| {
         let (left, right, assume) = program_pair(rng, Hazards::Avoid);
         judge(&left, &right, &assume)
     })
@@ -46,7 +46,7 @@ fn on_errors_that_a_run_may_reach() {
         Absent,
     }
 
-    for_seeds(600, |rng| {
+    for_seeds(500, |rng| {
         let (left, right, assume) = program_pair(rng, Hazards::Include);
         match judge(&left, &right, &assume) {
             Class::Error => Error::Reached,

@@ -164,7 +164,7 @@ fn an_error_counts_only_where_a_run_reaches_it() {
 }
 
 #[test]
-fn only_a_path_may_wait_for_a_call_that_acts() {
+fn a_receiver_waits_only_for_a_call_that_cannot_change_it() {
     let with = |body: Stmt, statement: Stmt| Program {
         defs: vec![Def {
             name: "f",
@@ -173,20 +173,26 @@ fn only_a_path_may_wait_for_a_call_that_acts() {
         }],
         ..Program::from(vec![statement])
     };
-    let send = |index, argument| {
-        Stmt::Do(Expr::Method(Expr::Name("q").at(index).into(), "send", vec![argument]))
-    };
-    let store = |index, value| Stmt::AssignElement("q", index, value);
-    let (act, call) = (|| Stmt::Do(Expr::Name("p")), || Expr::Call("f", Vec::new()));
-    for statement in [send, store] {
-        let (known, opaque) = (|| Expr::natural(0), || Expr::Name("head"));
-        let in_turn = Program::from(vec![act(), statement(known(), Expr::natural(1))]);
-        assert_eq!(class(&with(act(), statement(known(), call())), &in_turn), Class::Bisimilar);
-        assert_eq!(class(&with(act(), statement(opaque(), call())), &in_turn), Class::Error);
-        let replace = Stmt::Assign("q", None, Expr::natural(0));
-        assert_eq!(class(&with(replace, statement(known(), call())), &SKIP), Class::Error);
-        let alone = Program::from(vec![statement(opaque(), Expr::natural(1))]);
-        assert_eq!(class(&with(Stmt::Skip, statement(opaque(), call())), &alone), Class::Bisimilar);
+    let (act, call, one) = (Stmt::Do(Expr::Name("p")), Expr::call("f", []), Expr::natural(1));
+    let replace = Stmt::Assign("q", None, Expr::natural(0));
+    let against =
+        |waiting: Program, in_turn: &[Stmt]| class(&waiting, &Program::from(in_turn.to_vec()));
+    type Waiting = fn(Expr) -> Stmt;
+    fn send(receiver: Expr, argument: Expr) -> Stmt {
+        Stmt::Do(Expr::Method(receiver.into(), "send", vec![argument]))
+    }
+    let statements: [(Waiting, Class); 4] = [
+        (|x| send(Expr::Name("q"), x), Class::Bisimilar),
+        (|x| Stmt::AssignElement("q", Expr::natural(0), x), Class::Bisimilar),
+        (|x| send(Expr::Name("q").at(Expr::natural(0)), x), Class::Error),
+        (|x| Stmt::AssignElement("q", Expr::Name("head"), x), Class::Error),
+    ];
+    for (statement, after_an_action) in statements {
+        let (waiting, alone) = (statement(call.clone()), statement(one.clone()));
+        let in_turn = [act.clone(), alone];
+        assert_eq!(against(with(act.clone(), waiting.clone()), &in_turn), after_an_action);
+        assert_eq!(against(with(replace.clone(), waiting.clone()), &in_turn), Class::Error);
+        assert_eq!(against(with(Stmt::Skip, waiting), &in_turn[1..]), Class::Bisimilar);
     }
 }
 

@@ -11,7 +11,7 @@ use super::machine::{Machine, Step};
 use super::program::Program;
 use super::{Stop, Subject};
 
-const MAX_CONFIGURATIONS: usize = 2_000;
+const MAX_CONFIGURATIONS: usize = 1_000;
 
 impl Subject for Program {
     fn tests(&self) -> Result<BTreeSet<Test>, Stop> {

@@ -2,79 +2,23 @@
 //! step depends on a test, it names the test and gives both ways on.
 
 use std::cmp::Ordering;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use num_traits::{Signed, Zero};
 
 use super::Stop;
 use super::atom::Test;
 use super::automaton::Outcome;
+use super::code::{Code, Instruction, Place, Slot};
 use super::distribution::Distribution;
 use super::draw::draw;
 use super::operation::Operation;
-use super::path::{Role, is_path, moves};
-use super::program::{Comparison, Name};
+use super::path::{Role, is_path, may_change};
+use super::program::Comparison;
 use super::term::complement;
 use super::value::{MIXED_TYPES, Value};
 
-/// The target of a jump: an index into [`Code::addresses`].
-pub type Place = usize;
-/// A declaration of a variable or a parameter.
-pub type Slot = usize;
-
 const UNDECLARED_WRITE: Stop = Stop::Unspecified("assigning past a declaration");
-
-pub struct Code {
-    pub instructions: Vec<Instruction>,
-    pub addresses: Vec<usize>,
-    /// The instructions whose error the engine may avoid, by leaving a built-in opaque.
-    pub excusable: BTreeSet<usize>,
-}
-
-pub enum Instruction {
-    Push(Value),
-    Pop,
-    /// Copies the last operand to below the one before it.
-    Tuck,
-    Apply(Operation, usize),
-    /// Lets the last operand wait across actions, if it is a path.
-    Refer(Role),
-    /// Fails unless the last operand is fit for a `var`.
-    RequireKnown,
-    Declare(Slot),
-    Load(Slot),
-    /// With no slot, or a slot that stands for something opaque, this is an action.
-    Assign(Name, Option<Slot>),
-    AssignElement(Slot),
-    /// Forgets all other variables.
-    Keep(Vec<Slot>),
-    /// Turns a value into a Boolean.
-    Decide,
-    Compare(Comparison),
-    /// One step of `x in xs`. It pushes the answer and jumps, or else leaves x and the rest of xs
-    /// below x and the first of xs.
-    Search(Place),
-    Draw(Name, usize),
-    /// Replaces an opaque collection by the name of a loop over it.
-    NameLoop,
-    /// Pops the name of a loop and does this action of it, or pops a list and does nothing.
-    Signal(Name),
-    Choose {
-        arms: Vec<Place>,
-        rest: Option<Place>,
-    },
-    Jump(Place),
-    JumpUnless(Place),
-    Call {
-        entry: Place,
-        arity: usize,
-        tail: bool,
-        drops_result: bool,
-    },
-    Return,
-    Act,
-    Fail,
-}
 
 pub enum Step<Next> {
     Silent(Next),
@@ -111,7 +55,7 @@ impl Machine {
         self.callers.iter().any(|caller| caller.is_stale)
     }
 
-    /// Runs up to the next choice, outcome, jump or call. Every cycle has one, so this ends.
+    /// Runs up to the next choice, outcome, call or jump back. Every cycle has one, so this ends.
     pub fn step(mut self, code: &Code) -> Result<Step<Self>, Stop> {
         loop {
             let address = self.frame.address;
@@ -163,17 +107,20 @@ impl Machine {
                 Some(value) => frame.operands.push(value.clone()),
                 None => return Err(Stop::Error("reading past a declaration")),
             },
-            Instruction::Assign(name, slot) => {
-                let value = frame.pop();
-                let action = match slot.map(|slot| frame.variables.get_mut(&slot)) {
-                    None => format!("{name} = {}", value.name()?),
-                    Some(Some(Value::Opaque(target))) => format!("{target} = {}", value.name()?),
-                    Some(variable) => {
-                        *variable.ok_or(UNDECLARED_WRITE)? = value;
-                        return Ok(None);
-                    }
-                };
-                return Ok(Some(self.act(action)));
+            Instruction::Target(name, slot) => {
+                frame.operands.push(match slot.map(|slot| frame.variables.get(&slot)) {
+                    None => Value::Reference(name.to_owned(), Role::Target),
+                    Some(Some(Value::Opaque(path))) => Value::Reference(path.clone(), Role::Target),
+                    Some(_) => Value::Nothing,
+                });
+            }
+            Instruction::Assign(slot) => {
+                let (value, target) = (frame.pop(), frame.pop());
+                if target.is_opaque() {
+                    return Ok(Some(self.act(format!("{target} = {}", value.name()?))));
+                }
+                let variable = slot.and_then(|slot| frame.variables.get_mut(&slot));
+                *variable.ok_or(UNDECLARED_WRITE)? = value;
             }
             Instruction::AssignElement(slot) => {
                 let (value, index) = (frame.pop(), frame.pop());
@@ -191,7 +138,7 @@ impl Machine {
                 Value::Opaque(name) => return Ok(Some(self.test(Test::Plain(name), true))),
                 _ => return Err(Stop::Unspecified("a string or a list as a condition")),
             },
-            Instruction::Compare(operator) => return self.compare(operator).map(Some),
+            Instruction::Compare(operator) => return self.compare(operator),
             Instruction::Search(end) => return self.search(end, code),
             Instruction::Draw(name, arity) => {
                 let arguments = frame.pop_many(arity);
@@ -212,6 +159,9 @@ impl Machine {
             }
             Instruction::Choose { ref arms, rest } => {
                 return self.choose(arms, rest, code).map(Some);
+            }
+            Instruction::Jump(place) if code.addresses[place] >= frame.address => {
+                frame.address = code.addresses[place];
             }
             Instruction::Jump(place) => return Ok(Some(Step::Silent(self.at(place, code)))),
             Instruction::JumpUnless(place) => {
@@ -264,7 +214,7 @@ impl Machine {
         })
     }
 
-    fn compare(&mut self, operator: Comparison) -> Result<Step<Self>, Stop> {
+    fn compare(&mut self, operator: Comparison) -> Result<Option<Step<Self>>, Stop> {
         // Each operator says that one order holds, or that it does not.
         let (order, holds) = match operator {
             Comparison::Less => (Ordering::Less, true),
@@ -275,22 +225,25 @@ impl Machine {
             Comparison::AtMost => (Ordering::Greater, false),
         };
         let (y, x) = (self.frame.pop(), self.frame.pop());
-        Ok(match (x, y) {
+        let (test, truth) = match (x, y) {
             (Value::Opaque(x), Value::Boolean(truth))
             | (Value::Boolean(truth), Value::Opaque(x)) => {
                 assert!(order.is_eq(), "Booleans are only compared for equality");
-                self.test(Test::Plain(x), truth == holds)
-            }
-            (Value::Opaque(x), Value::Opaque(y)) if x == y => {
-                Step::Silent(self.with(Value::Boolean(order.is_eq() == holds)))
+                (Test::Plain(x), truth == holds)
             }
             (Value::Opaque(_), Value::Real(_)) | (Value::Real(_), Value::Opaque(_)) => {
                 return Err(Stop::Unspecified("an unknown bias"));
             }
-            (Value::Opaque(x), y) => self.test(Test::Order(x, order, y), holds),
-            (x, Value::Opaque(y)) => self.test(Test::Order(y, order.reverse(), x), holds),
-            (x, y) => Step::Silent(self.with(Value::Boolean((x.compare(&y)? == order) == holds))),
-        })
+            (Value::Opaque(x), y) if y != Value::Opaque(x.clone()) => {
+                (Test::Order(x, order, y), holds)
+            }
+            (x, Value::Opaque(y)) if !x.is_opaque() => (Test::Order(y, order.reverse(), x), holds),
+            (x, y) => {
+                self.frame.operands.push(Value::Boolean((x.compare(&y)? == order) == holds));
+                return Ok(None);
+            }
+        };
+        Ok(Some(self.test(test, truth)))
     }
 
     fn search(&mut self, end: Place, code: &Code) -> Result<Option<Step<Self>>, Stop> {
@@ -357,9 +310,8 @@ impl Machine {
     }
 
     fn act(&self, action: String) -> Step<Self> {
-        let target = action.split_once(" = ").map(|(target, _)| target);
         let is_changed = |operand: &Value| match operand {
-            Value::Reference(path, role) => target.is_some_and(|target| moves(target, path, *role)),
+            Value::Reference(path, role) => may_change(&action, path, *role),
             operand => operand.is_opaque(),
         };
         let mut next = self.clone();

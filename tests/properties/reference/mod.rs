@@ -8,6 +8,7 @@
 
 pub mod atom;
 pub mod automaton;
+mod code;
 mod compile;
 pub mod decide;
 pub mod distribution;

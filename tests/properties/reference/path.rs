@@ -9,39 +9,32 @@ pub enum Role {
     Argument,
 }
 
-/// Whether nothing follows the first name but fields and known indices. A loop counts as a name.
+/// Whether nothing follows the first name but fields and known indices.
 pub fn is_path(name: &str) -> bool {
-    let steps = steps(name);
-    let is_simple = |step: &&str| !step.contains([' ', '(']) && !is_opaque_index(step);
-    steps.iter().skip(usize::from(name.starts_with("for("))).all(is_simple)
+    let after_item = without_item(name);
+    let is_known = |index: &str| index.starts_with(|c: char| c.is_ascii_digit());
+    !after_item.contains([' ', '(']) && after_item.split('[').skip(1).all(is_known)
 }
 
-/// Whether assigning to `target` may change what `path` has led to.
-pub fn moves(target: &str, path: &str, role: Role) -> bool {
-    let (target, path) = (steps(target), steps(path));
-    let followed = match role {
-        Role::Callee => &path[..],
-        Role::Target => &path[..path.len() - 1],
-        Role::Argument => &[],
-    };
-    let may_be_same = |(a, b): (&&str, &&str)| a == b || is_opaque_index(a) && b.starts_with('[');
-    target.len() <= followed.len() && target.iter().zip(followed).all(may_be_same)
-}
-
-fn is_opaque_index(step: &str) -> bool {
-    step.strip_prefix('[').is_some_and(|index| !index.starts_with(|c: char| c.is_ascii_digit()))
-}
-
-/// `queue`, `[0]` and `.next`.
-fn steps(name: &str) -> Vec<&str> {
-    let (mut steps, mut start, mut depth) = (Vec::new(), 0, 0);
-    for (at, c) in name.char_indices() {
-        if depth == 0 && matches!(c, '.' | '[') {
-            steps.push(&name[start..at]);
-            start = at;
-        }
-        depth += i32::from(matches!(c, '(' | '[')) - i32::from(matches!(c, ')' | ']'));
+/// Whether `action` may change what was read to find `path`. That is its receiver: all but its last
+/// field or index. Any action may change a field or an element, and only an assignment a name.
+pub fn may_change(action: &str, path: &str, role: Role) -> bool {
+    let assigns = |name: &str| action.starts_with(&format!("{name} = "));
+    let receiver_changes = receiver(path).is_some_and(|it| receiver(it).is_some() || assigns(it));
+    match role {
+        Role::Callee => receiver_changes || assigns(path),
+        Role::Target => receiver_changes,
+        Role::Argument => false,
     }
-    steps.push(&name[start..]);
-    steps
+}
+
+fn receiver(path: &str) -> Option<&str> {
+    let after_item = without_item(path);
+    Some(&path[..path.len() - after_item.len() + after_item.rfind(['.', '['])?])
+}
+
+/// The item of a loop counts as a name, so this gives what follows one, or else the whole.
+fn without_item(name: &str) -> &str {
+    let item = name.strip_prefix("for(").and_then(|name| name.rsplit_once(").item"));
+    item.map_or(name, |(_, rest)| rest)
 }

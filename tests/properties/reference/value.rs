@@ -69,7 +69,7 @@ impl Value {
         }
     }
 
-    /// The order of two known values.
+    /// The order of two known values, or of an opaque one and itself.
     pub fn compare(&self, other: &Self) -> Result<Ordering, Stop> {
         match (self, other) {
             (Self::Real(cell), Self::Number(number)) => cell.compare(number),

@@ -1,8 +1,8 @@
 //! Expressions, to instructions.
 
+use super::super::code::Instruction;
 use super::super::draw::DRAWS;
 use super::super::function::ROUNDINGS;
-use super::super::machine::Instruction;
 use super::super::operation::Operation;
 use super::super::path::Role;
 use super::super::program::{Comparison, Expr, Name};

@@ -5,7 +5,7 @@ mod expression;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::machine::{Code, Instruction, Place, Slot};
+use super::code::{Code, Instruction, Place, Slot};
 use super::operation::Operation;
 use super::path::Role;
 use super::program::{Block, Case, Comparison, Expr, Header, Label, Name, Program, Stmt};
@@ -97,7 +97,8 @@ impl Compiler<'_> {
                     Some(operator) => Expr::Name(name).apply(operator, value.clone()),
                     None => value.clone(),
                 };
-                self.consume([&value], Instruction::Assign(name, self.slot(name)));
+                self.emit(Instruction::Target(name, self.slot(name)));
+                self.consume([&value], Instruction::Assign(self.slot(name)));
             }
             Stmt::AssignElement(name, index, value) => match self.slot(name) {
                 Some(list) => self.consume([index, value], Instruction::AssignElement(list)),

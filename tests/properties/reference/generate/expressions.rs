@@ -36,14 +36,14 @@ impl<C: Choices> Builder<'_, C> {
         let operand = self.call(Some(Yields::Number), 0).unwrap_or_else(|| self.small());
         let element = Expr::Name("buffer").at(index.clone());
         let send = |receiver: Expr| Expr::Method(receiver.into(), "send", vec![operand.clone()]);
-        match self.choices.below(if self.hazards == Hazards::Include { 7 } else { 5 }) {
+        match self.choices.below(if self.hazards == Hazards::Include { 7 } else { 3 }) {
             0 => Stmt::AssignElement("buffer", index, operand),
-            1 => Stmt::Do(send(element)),
-            2 => Stmt::Do(send(Expr::Field(element.into(), "next"))),
-            3 => Stmt::Do(send(self.opaque())),
-            4 => Stmt::Assign(self.opaque_name(), None, operand),
+            1 => Stmt::Do(send(self.opaque())),
+            2 => Stmt::Assign(self.opaque_name(), None, operand),
+            3 => Stmt::Do(send(element)),
+            4 => Stmt::Do(send(Expr::Field(element.into(), "next"))),
             5 => Stmt::Assign(self.opaque_name(), Some(Arithmetic::Add), operand),
-            _ => Stmt::Do(send(Expr::Call("open", vec![index]))),
+            _ => Stmt::Do(send(Expr::call("open", [index]))),
         }
     }
 
@@ -174,6 +174,9 @@ impl<C: Choices> Builder<'_, C> {
             Kind::Number => self.stored(depth),
             Kind::Real => self.real(0),
             _ if self.choices.one_in(4) => Expr::Name("y"),
+            _ if self.choices.one_in(6) => {
+                Expr::Field(Expr::Name("buffer").at(Expr::natural(0)).into(), "next")
+            }
             _ => self.opaque(),
         });
         Some(Expr::Call(callee.name, arguments.collect()))
