@@ -7,6 +7,8 @@ use super::atom::Atom;
 use super::distribution::Distribution;
 
 const MAX_STATES: usize = 100;
+/// One for each state and atom. The few programs with more would take most of the tests' time.
+const MAX_DERIVATIVES: usize = 1_500;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Outcome<State> {
@@ -55,7 +57,7 @@ impl Automaton {
         let mut found = Numbering::starting_with(start);
         let mut states = Vec::new();
         while let Some(state) = found.get(states.len()) {
-            if states.len() == MAX_STATES {
+            if states.len() == MAX_STATES || states.len() * atoms.len() > MAX_DERIVATIVES {
                 return Err(Stop::TooLarge);
             }
             let mut row = Vec::new();
