@@ -43,10 +43,10 @@ impl Job {
             .args(&self.words)
             .output()
             .unwrap();
-        let figures = String::from_utf8_lossy(&copy.stderr);
-        let figures: Vec<f64> =
-            figures.split_whitespace().map_while(|figure| figure.parse().ok()).collect();
-        let [status, seconds, bytes] = figures[..] else { panic!("cannot run {:?}", self.words) };
+        let numbers = String::from_utf8_lossy(&copy.stderr);
+        let numbers: Vec<f64> =
+            numbers.split_whitespace().map_while(|number| number.parse().ok()).collect();
+        let [status, seconds, bytes] = numbers[..] else { panic!("cannot run {:?}", self.words) };
         assert_eq!(status, f64::from(self.status), "the exit status of {:?}", self.words);
         Measured { seconds, bytes, stdout: String::from_utf8_lossy(&copy.stdout).into_owned() }
     }

@@ -1,4 +1,6 @@
 //! Statements with no jump, call or variable, lowered to the terms that the paper would write.
+//!
+//! The machine could lower these too, but is slower and larger on `swaps`, `mixed` and `guards`.
 
 use super::builder::Computed;
 use super::evaluate::Lowering;

@@ -103,9 +103,12 @@ fn every_test_in_a_successful_run_matters() {
                 let mut without = steps.clone();
                 without[number]["tests"].as_object_mut().unwrap().remove(test);
                 let without = Vec::from_iter(without.iter().map(|step| observation(&pair, step)));
-                let figures =
+                let probabilities =
                     BTreeSet::from_iter(pair.replay(&without).into_iter().map(|run| run.whole));
-                assert!(figures.len() > 1, "`{test}` does not matter at step {number} of {json}");
+                assert!(
+                    probabilities.len() > 1,
+                    "`{test}` does not matter at step {number} of {json}"
+                );
                 has_tests = true;
             }
         }

@@ -9,7 +9,7 @@ use serde_json::Value as Json;
 use super::reference::automaton::{Event, Outcome};
 use super::reference::decide::Observation;
 use super::reference::program::Expr;
-use super::reference::{Pair, Rational, Stop, Subject};
+use super::reference::{Interpret, Pair, Rational, Stop};
 
 /// What the reference makes of a pair. The equivalences come finest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -25,7 +25,7 @@ pub enum Class {
 
 /// Panics unless the engine agrees with the reference under all three semantics, with and without
 /// an explanation, and every witness is true and shortest.
-pub fn judge(left: &dyn Subject, right: &dyn Subject, assume: &[Expr]) -> Class {
+pub fn judge(left: &dyn Interpret, right: &dyn Interpret, assume: &[Expr]) -> Class {
     let question = Question::new(left, right, assume);
     let _question = question.on_failure();
     let answer = match Pair::new(left, right, assume) {
@@ -131,12 +131,12 @@ impl Answer {
     }
 }
 
-/// Panics unless the witness gives its two figures whatever the tests that it leaves out may be.
+/// Panics unless the witness gives its two probabilities whatever the tests that it leaves out may be.
 pub fn replay(pair: &Pair, witness: &Json) {
     let steps = witness["steps"].as_array().expect("a witness has steps");
     let steps = Vec::from_iter(steps.iter().map(|step| observation(pair, step)));
-    let figures = [&witness["left"], &witness["right"]].map(probability);
-    assert_ne!(figures[0], figures[1], "the witness shows no difference");
+    let probabilities = [&witness["left"], &witness["right"]].map(probability);
+    assert_ne!(probabilities[0], probabilities[1], "the witness shows no difference");
 
     for replay in pair.replay(&steps) {
         let replayed = if witness["of"] == "run" {
@@ -149,7 +149,7 @@ pub fn replay(pair: &Pair, witness: &Json) {
             assert!(!before.is_zero(), "the earlier steps cannot happen");
             replay.whole.map(|whole| whole / &before)
         };
-        assert!(replayed == figures, "a replay gives {} and {}", replayed[0], replayed[1]);
+        assert!(replayed == probabilities, "a replay gives {} and {}", replayed[0], replayed[1]);
     }
 }
 

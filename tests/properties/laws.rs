@@ -9,7 +9,7 @@ use crate::judge::{Class, Question, judge};
 use crate::reference::generate::{Choices, Keeps, Terms, rewrite_term, term_pair};
 use crate::reference::program::{Block, Def, Expr, Label, Name, Program, Stmt};
 use crate::reference::term::{FAIL, Guard, SKIP, Term, complement};
-use crate::reference::{Rational, Subject};
+use crate::reference::{Interpret, Rational};
 use crate::seeds::for_seeds;
 
 /// Values for the letters in a law.
@@ -109,7 +109,7 @@ fn small_term(rng: &mut Rng, terms: Terms) -> Term {
     terms.term(rng, size)
 }
 
-fn bisimilar(left: &dyn Subject, right: &dyn Subject) -> Class {
+fn bisimilar(left: &dyn Interpret, right: &dyn Interpret) -> Class {
     let _question = Question::new(left, right, &[]).on_failure();
     let class = judge(left, right, &[]);
     assert!(matches!(class, Class::Bisimilar | Class::Skipped), "{class:?}");

@@ -14,7 +14,7 @@ use crate::reference::generate::Choices;
 use crate::reference::outcomes::{Chain, Count};
 use crate::reference::{Pair, Rational, ratio};
 use crate::seeds::for_seeds;
-use crate::views::{Sample, conjunction, run_for_status, run_json, subject_pair};
+use crate::views::{Sample, conjunction, run_for_status, run_json, source_pair};
 
 type Endings = Distribution<Option<Event>>;
 
@@ -99,7 +99,7 @@ fn dist_agrees_with_the_reference_when_tests_are_open() {
 #[test]
 fn a_difference_without_open_tests_comes_with_its_outcomes() {
     for_seeds(600, |rng| {
-        let (left, right) = subject_pair(rng);
+        let (left, right) = source_pair(rng);
         let Ok(pair) = Pair::new(&*left, &*right, &[]) else { return false };
         let atom = rng.below(pair.atoms.len());
         let question = Question::new(&left, &right, &[]);

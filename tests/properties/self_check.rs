@@ -11,13 +11,13 @@ use crate::reference::generate::{
 };
 use crate::reference::program::{Arithmetic, Comparison, Def, Expr, Header, Label, Program, Stmt};
 use crate::reference::term::{FAIL, Guard, SKIP, Term};
-use crate::reference::{Pair, Stop, Subject, ratio};
+use crate::reference::{Interpret, Pair, Stop, ratio};
 use crate::seeds::for_seeds;
 
 const P: Term = Term::Action("p");
 const Q: Term = Term::Action("q");
 
-fn class(left: &dyn Subject, right: &dyn Subject) -> Class {
+fn class(left: &dyn Interpret, right: &dyn Interpret) -> Class {
     match Pair::new(left, right, &[]) {
         Ok(pair) => Answer::new(pair).class,
         Err(Stop::Error(_)) => Class::Error,
@@ -25,7 +25,7 @@ fn class(left: &dyn Subject, right: &dyn Subject) -> Class {
     }
 }
 
-fn pair(left: &dyn Subject, right: &dyn Subject) -> Pair {
+fn pair(left: &dyn Interpret, right: &dyn Interpret) -> Pair {
     Pair::new(left, right, &[]).expect("both sides have an automaton")
 }
 
@@ -46,7 +46,7 @@ fn rewrites_keep_what_they_promise() {
         (Keeps::Trace, Class::TraceOnly),
         (Keeps::Language, Class::LanguageOnly),
     ] {
-        let kept = |before: &dyn Subject, after: &dyn Subject| {
+        let kept = |before: &dyn Interpret, after: &dyn Interpret| {
             let _question = Question::new(before, after, &[]).on_failure();
             let found = class(before, after);
             let excused = found == Class::Skipped || class(before, before) == Class::Error;
@@ -196,7 +196,7 @@ fn a_receiver_waits_only_for_a_call_that_cannot_change_it() {
     }
 }
 
-/// The figures are Python's, but for `round`.
+/// The expected values are Python's, but for `round`.
 #[test]
 fn known_values_are_computed() {
     let n = Expr::integer;

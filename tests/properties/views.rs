@@ -13,7 +13,7 @@ use crate::reference::automaton::Automaton;
 use crate::reference::generate::{
     Choices, Hazards, Keeps, Terms, mutate_term, program, program_pair, rewrite_term, term_pair,
 };
-use crate::reference::{Pair, Rational, Subject};
+use crate::reference::{Interpret, Pair, Rational};
 use crate::seeds::for_seeds;
 
 #[test]
@@ -46,7 +46,7 @@ fn minimising_twice_changes_nothing() {
 #[test]
 fn equivalent_programs_have_minimal_automata_of_one_size() {
     for_seeds(300, |rng| {
-        let (left, right) = subject_pair(rng);
+        let (left, right) = source_pair(rng);
         let _question = Question::new(&left, &right, &[]).on_failure();
         let bisimilar = Pair::new(&*left, &*right, &[]).is_ok_and(|pair| pair.distance().is_zero());
         if bisimilar {
@@ -61,7 +61,7 @@ fn equivalent_programs_have_minimal_automata_of_one_size() {
 #[test]
 fn distance_agrees_with_the_reference() {
     for_seeds(300, |rng| {
-        let (left, right) = subject_pair(rng);
+        let (left, right) = source_pair(rng);
         let _question = Question::new(&left, &right, &[]).on_failure();
         Pair::new(&*left, &*right, &[]).is_ok_and(|pair| {
             let reported = distance(&*left, &*right);
@@ -101,21 +101,21 @@ pub struct Sample {
 impl Sample {
     pub fn new(rng: &mut Rng) -> Self {
         loop {
-            let subject: Box<dyn Subject> = if rng.one_in(2) {
+            let source: Box<dyn Interpret> = if rng.one_in(2) {
                 Box::new(program(rng, Hazards::Avoid))
             } else {
                 Box::new(term_pair(rng).0)
             };
-            if let Ok(atoms) = subject.tests().and_then(|tests| atoms(&tests))
-                && let Ok(automaton) = subject.automaton(&atoms)
+            if let Ok(atoms) = source.tests().and_then(|tests| atoms(&tests))
+                && let Ok(automaton) = source.automaton(&atoms)
             {
-                return Self { text: subject.to_string(), atoms, automaton };
+                return Self { text: source.to_string(), atoms, automaton };
             }
         }
     }
 }
 
-pub fn subject_pair(rng: &mut Rng) -> (Box<dyn Subject>, Box<dyn Subject>) {
+pub fn source_pair(rng: &mut Rng) -> (Box<dyn Interpret>, Box<dyn Interpret>) {
     if rng.one_in(2) {
         let (left, right, _) = program_pair(rng, Hazards::Avoid);
         (Box::new(left), Box::new(right))
@@ -136,7 +136,7 @@ fn minimal_size(source: &str) -> usize {
     json["states"].as_array().expect("there are states").len()
 }
 
-fn distance(left: &dyn Subject, right: &dyn Subject) -> Rational {
+fn distance(left: &dyn Interpret, right: &dyn Interpret) -> Rational {
     let json = run_json(&["distance"], &[&left.to_string(), &right.to_string()]);
     probability(&json["distance"])
 }

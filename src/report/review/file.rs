@@ -208,10 +208,9 @@ impl File {
     fn omissions(&self) -> impl Iterator<Item = Diagnostic> {
         let whole = matches!(self.delta, FileDelta::Whole(Delta::Conflicting));
         let names = self.conflicting().map(|part| format!("`{}`", quote(&part.name)));
-        let conflicts = names.chain(whole.then(|| "this file".to_owned())).map(|subject| {
-            let message = format!(
-                "both branches may have changed what {subject} does, so it was not compared"
-            );
+        let conflicts = names.chain(whole.then(|| "this file".to_owned())).map(|part| {
+            let message =
+                format!("both branches may have changed what {part} does, so it was not compared");
             let help = "review the result against each parent, by giving its revision";
             Diagnostic::warning(Code::NotCompared, message, help)
         });

@@ -115,7 +115,7 @@ fn bless_replaces_a_file_and_never_writes_into_it() {
 
 #[test]
 fn blessing_an_error_shows_it() {
-    let sandbox = corpus(&[("slip", ["if a {", "a"], None)]);
+    let sandbox = corpus(&[("typo", ["if a {", "a"], None)]);
     test(&sandbox, &["--bless"]).exits(0).says("+error\n").says("never closed");
 }
 

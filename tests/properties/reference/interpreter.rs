@@ -9,11 +9,11 @@ use super::compile::compile;
 use super::distribution::{Distribution, Summand, least_solution};
 use super::machine::{Machine, Step};
 use super::program::Program;
-use super::{Stop, Subject};
+use super::{Interpret, Stop};
 
 const MAX_CONFIGURATIONS: usize = 1_000;
 
-impl Subject for Program {
+impl Interpret for Program {
     fn tests(&self) -> Result<BTreeSet<Test>, Stop> {
         let steps = Graph::of(self)?.steps.into_iter();
         Ok(BTreeSet::from_iter(steps.filter_map(|step| match step {

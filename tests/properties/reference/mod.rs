@@ -41,7 +41,7 @@ pub fn ratio(numerator: usize, denominator: usize) -> Rational {
 }
 
 /// Something that prints as `.flip` and has a meaning.
-pub trait Subject: Display {
+pub trait Interpret: Display {
     /// At least the tests that a run can consult.
     fn tests(&self) -> Result<BTreeSet<Test>, Stop>;
 
@@ -60,7 +60,7 @@ pub enum Stop {
     TooLarge,
 }
 
-/// The automata of two subjects, over the same atoms.
+/// The automata of two programs or terms, over the same atoms.
 pub struct Pair {
     pub atoms: Vec<Atom>,
     pub left: Automaton,
@@ -68,7 +68,7 @@ pub struct Pair {
 }
 
 impl Pair {
-    pub fn new(left: &dyn Subject, right: &dyn Subject, assume: &[Expr]) -> Result<Self, Stop> {
+    pub fn new(left: &dyn Interpret, right: &dyn Interpret, assume: &[Expr]) -> Result<Self, Stop> {
         let assumptions = Program::from(Vec::from_iter(assume.iter().cloned().map(Stmt::Assert)));
         let mut tests = assumptions.tests()?;
         tests.extend(left.tests()?);

@@ -72,12 +72,12 @@ impl Display for Stmt {
                 let rest = rest.as_deref().map(braces);
                 write!(f, "{} }}", optional(" else => ", &rest))
             }
-            Self::Switch(subject, cases) => {
+            Self::Switch(scrutinee, cases) => {
                 let mut cases = cases.clone();
                 if let Some(last) = cases.last_mut() {
                     last.says_fallthrough = false;
                 }
-                write!(f, "switch {subject} {}", braces(&cases))
+                write!(f, "switch {scrutinee} {}", braces(&cases))
             }
             Self::Loop(label, header, body) => {
                 if let Some(label) = label {

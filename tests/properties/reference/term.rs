@@ -10,7 +10,7 @@ use num_traits::One;
 use super::atom::{Atom, Test};
 use super::automaton::{Automaton, Derivative, Outcome};
 use super::program::{Block, Expr, Header, Name, Program, Stmt};
-use super::{Rational, Stop, Subject, ratio};
+use super::{Interpret, Rational, Stop, ratio};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Term {
@@ -144,7 +144,7 @@ pub fn complement(r: &Rational) -> Rational {
     Rational::one() - r
 }
 
-impl Subject for Term {
+impl Interpret for Term {
     fn tests(&self) -> Result<BTreeSet<Test>, Stop> {
         Ok(match self {
             Self::Action(_) | Self::Return(_) => BTreeSet::new(),

@@ -65,8 +65,8 @@ impl Linter<'_> {
             _ => true,
         };
         // `var total = a + b // total` names the value.
-        let mut subjects = target.into_iter().chain([self.ast.span(value)]);
-        let is_caption = subjects.any(|span| self.text[span.range()] == *division.divisor);
+        let mut named = target.into_iter().chain([self.ast.span(value)]);
+        let is_caption = named.any(|span| self.text[span.range()] == *division.divisor);
         if can_be_divided && !is_caption {
             self.warn(Code::ForeignOperator, division::MESSAGE, division.help(), division.comment);
         }

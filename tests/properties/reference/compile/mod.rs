@@ -126,7 +126,7 @@ impl Compiler<'_> {
                 self.branch(b, |this| this.block(yes, tail), |this| this.block(no, tail));
             }
             Stmt::Choose(arms, rest) => self.choose(arms, rest.as_ref(), tail),
-            Stmt::Switch(subject, cases) => self.switch(subject, cases),
+            Stmt::Switch(scrutinee, cases) => self.switch(scrutinee, cases),
             Stmt::Loop(label, header, body) => self.repeat(*label, header, body),
             Stmt::Break(label) => self.leave(*label, |around| Some(around.exit)),
             Stmt::Continue(label) => self.leave(*label, |around| around.step),
@@ -162,19 +162,19 @@ impl Compiler<'_> {
         self.scope.pop();
     }
 
-    fn switch(&mut self, subject: &Expr, cases: &[Case]) {
+    fn switch(&mut self, scrutinee: &Expr, cases: &[Case]) {
         let places = Vec::from_iter(cases.iter().map(|_| self.place()));
         let exit = self.place();
         let mut otherwise = exit;
-        self.expression(subject);
-        self.declare("#subject");
+        self.expression(scrutinee);
+        self.declare("#scrutinee");
         for (case, &place) in cases.iter().zip(&places) {
             if case.values.is_empty() {
                 otherwise = place;
             }
             for value in &case.values {
                 let value = Expr::Literal(value.clone());
-                self.expression(&Expr::Name("#subject").compare(Comparison::Unequal, value));
+                self.expression(&Expr::Name("#scrutinee").compare(Comparison::Unequal, value));
                 self.emit(Instruction::JumpUnless(place));
             }
         }

@@ -112,28 +112,30 @@ impl<C: Choices> Builder<'_, C> {
         if self.vocabulary.families.is_empty() || self.choices.one_in(3) {
             return Expr::Name(self.choices.pick(self.vocabulary.tests));
         }
-        let subject = self.opaque();
+        let scrutinee = self.opaque();
         match self.choices.pick(self.vocabulary.families) {
             Family::Thresholds => match self.choices.below(6) {
-                0..4 => self.compare(subject, &COMPARISONS, Self::small),
-                4 => self.chain(|this| [subject, this.small()]),
+                0..4 => self.compare(scrutinee, &COMPARISONS, Self::small),
+                4 => self.chain(|this| [scrutinee, this.small()]),
                 _ => {
                     let list = Expr::List(vec![self.small(), self.small()]);
-                    self.membership(subject, list)
+                    self.membership(scrutinee, list)
                 }
             },
-            Family::Pair => self.compare(subject, &COMPARISONS, |_| Expr::Name("y")),
+            Family::Pair => self.compare(scrutinee, &COMPARISONS, |_| Expr::Name("y")),
             Family::Cases if self.choices.one_in(4) => {
                 let list = Expr::List(vec![self.key(), self.key()]);
                 self.membership(Expr::Name("key"), list)
             }
             Family::Cases => self.compare(Expr::Name("key"), &EQUALITIES, Self::key),
-            Family::Fields => Expr::Field(subject.into(), "ready"),
+            Family::Fields => Expr::Field(scrutinee.into(), "ready"),
             Family::Members => match self.choices.below(4) {
                 0 => self.membership(Expr::natural(1), Expr::Name("items")),
-                1 => self.membership(subject, Expr::Name("items")),
-                2 => self.membership(Expr::natural(1), Expr::List(vec![Expr::natural(1), subject])),
-                _ => subject.apply(Arithmetic::BitAnd, Expr::natural(1)),
+                1 => self.membership(scrutinee, Expr::Name("items")),
+                2 => {
+                    self.membership(Expr::natural(1), Expr::List(vec![Expr::natural(1), scrutinee]))
+                }
+                _ => scrutinee.apply(Arithmetic::BitAnd, Expr::natural(1)),
             },
         }
     }
@@ -143,7 +145,7 @@ impl<C: Choices> Builder<'_, C> {
     }
 
     /// Something to `switch` on, and the values that it may have.
-    pub fn switch_subject(&mut self) -> (Expr, Vec<Value>) {
+    pub fn switch_scrutinee(&mut self) -> (Expr, Vec<Value>) {
         let numbers = Vec::from_iter((0..3).map(Value::from));
         match self.vocabulary.families.first().filter(|_| !self.choices.one_in(4)) {
             Some(Family::Thresholds) => (self.opaque(), numbers),

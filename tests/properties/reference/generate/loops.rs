@@ -85,7 +85,7 @@ impl<C: Choices> Builder<'_, C> {
     }
 
     pub fn switch(&mut self, size: usize) -> Stmt {
-        let (subject, mut values) = self.switch_subject();
+        let (scrutinee, mut values) = self.switch_scrutinee();
         let turn = self.choices.below(values.len());
         values.rotate_left(turn);
         let mut groups = vec![values.split_off(1 + self.choices.below(2))];
@@ -97,7 +97,7 @@ impl<C: Choices> Builder<'_, C> {
         self.switches += 1;
         let cases = groups.into_iter().map(|values| self.case(values, size)).collect();
         self.switches -= 1;
-        Stmt::Switch(subject, cases)
+        Stmt::Switch(scrutinee, cases)
     }
 
     fn case(&mut self, values: Vec<Value>, size: usize) -> Case {

@@ -21,7 +21,7 @@ pub use term_edits::{mutate_term, rewrite_term, term_pair};
 pub use terms::Terms;
 
 use super::atom::atoms;
-use super::{Rational, Subject, ratio};
+use super::{Interpret, Rational, ratio};
 
 /// A source of decisions: a seeded generator in the tests, the input bytes in a fuzzer.
 pub trait Choices {
@@ -60,13 +60,13 @@ impl Choices for fastrand::Rng {
 
 /// Draws again, a few times, while the result has hardly any states. Most of a random program is
 /// often dead code, where no edit shows.
-fn lively<T: Subject>(mut draw: impl FnMut() -> T) -> T {
-    let is_dull = |subject: &T| {
-        let atoms = subject.tests().and_then(|tests| atoms(&tests));
-        let automaton = atoms.and_then(|atoms| subject.automaton(&atoms));
+fn lively<T: Interpret>(mut draw: impl FnMut() -> T) -> T {
+    let is_dull = |source: &T| {
+        let atoms = source.tests().and_then(|tests| atoms(&tests));
+        let automaton = atoms.and_then(|atoms| source.automaton(&atoms));
         automaton.is_ok_and(|automaton| automaton.class_count() < 4)
     };
-    let found = (0..3).map(|_| draw()).find(|subject| !is_dull(subject));
+    let found = (0..3).map(|_| draw()).find(|source| !is_dull(source));
     found.unwrap_or_else(draw)
 }
 

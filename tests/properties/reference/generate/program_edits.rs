@@ -117,7 +117,7 @@ fn restructured(statement: &Stmt, fresh: Label) -> Vec<Replacement> {
             vec![instead([Stmt::Switch(*x, vec![default, case(vec![value.clone()], scoped(yes))])])]
         }
         Stmt::If(b, yes, no) => vec![instead([Stmt::If(!b, no, yes)])],
-        Stmt::Switch(subject, cases) => Vec::from_iter(ladder(&subject, &cases).map(instead)),
+        Stmt::Switch(scrutinee, cases) => Vec::from_iter(ladder(&scrutinee, &cases).map(instead)),
         Stmt::Return(Some(Expr::Conditional(b, yes, no))) => {
             vec![instead([when(*b, [Stmt::Return(Some(*yes))]), Stmt::Return(Some(*no))])]
         }
@@ -173,7 +173,7 @@ fn has_label(body: &[Stmt]) -> bool {
 }
 
 /// A `switch` as an `if` for each case, with copies of the cases that it falls into.
-fn ladder(subject: &Expr, cases: &[Case]) -> Option<Block> {
+fn ladder(scrutinee: &Expr, cases: &[Case]) -> Option<Block> {
     let arm = |first: usize| {
         let mut arm = Vec::new();
         for case in &cases[first..] {
@@ -195,10 +195,10 @@ fn ladder(subject: &Expr, cases: &[Case]) -> Option<Block> {
     let mut ladder = default.map_or(Some(Vec::new()), arm)?;
     for (position, case) in cases.iter().enumerate().rev() {
         let values = Expr::List(case.values.iter().cloned().map(Expr::Literal).collect());
-        let matches = Expr::In(subject.clone().into(), values.into());
+        let matches = Expr::In(scrutinee.clone().into(), values.into());
         ladder = vec![Stmt::If(matches, arm(position)?, ladder)];
     }
-    is_atomic(subject).then_some(ladder)
+    is_atomic(scrutinee).then_some(ladder)
 }
 
 /// A coin may be flipped before an action without changing any run.
@@ -259,13 +259,13 @@ fn mutants(statement: &Stmt, probability: &Rational) -> Vec<Replacement> {
             let in_turn = targets.iter().zip(values).map(|(to, value)| Stmt::assignment(to, value));
             return vec![instead(Block::from_iter(in_turn))];
         }
-        Stmt::Switch(subject, cases) => {
+        Stmt::Switch(scrutinee, cases) => {
             let (mut turned, shorter) = (cases.clone(), cases[1..].to_vec());
             turned.rotate_left(1);
             // Dropping a case must not drop a label.
             let is_labelled = has_label(&cases[0].body);
             let changed = [turned].into_iter().chain((!is_labelled).then_some(shorter));
-            changed.map(|cases| Stmt::Switch(subject.clone(), cases)).collect()
+            changed.map(|cases| Stmt::Switch(scrutinee.clone(), cases)).collect()
         }
         Stmt::Loop(label, header, body) => {
             let headers = match header {
