@@ -60,3 +60,7 @@ pub use decide::Semantics;
 /// The `probgkat` command. It is public only so that the binary can call it, and may change.
 #[doc(hidden)]
 pub use cli::main as __main;
+
+/// Lets the tests force a shortcut on programs small enough to judge. It may change.
+#[doc(hidden)]
+pub use check::{Shortcut as __Shortcut, check_by as __check_by};

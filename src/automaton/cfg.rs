@@ -62,6 +62,8 @@ pub struct Cfg {
     pub extents: Vec<Range<usize>>,
     /// Each program's [`System::draws`].
     pub draws: Vec<FxHashMap<Span, Draw>>,
+    /// The [`System::representatives`] of all the programs.
+    pub representatives: FxHashMap<Event, Event>,
 }
 
 impl Cfg {
@@ -87,6 +89,16 @@ impl Cfg {
         }
         self.starts.push(start);
         self.draws.push(system.draws.clone());
+        let events = system.representatives.iter().map(|pair| match *pair {
+            [Term::Return(rest), Term::Return(first)] => {
+                (Event::Return(rest), Event::Return(first))
+            }
+            [Term::Action(rest), Term::Action(first)] => {
+                (Event::Action(rest), Event::Action(first))
+            }
+            _ => unreachable!("a cell has events of one kind"),
+        });
+        self.representatives.extend(events);
         self.extents.push(accept.index()..self.controls.len());
         Ok(())
     }
@@ -106,7 +118,7 @@ impl Cfg {
     }
 
     #[inline]
-    fn point(&mut self, control: Control, span: Span) -> Point {
+    pub(super) fn point(&mut self, control: Control, span: Span) -> Point {
         self.spans.push(span);
         self.controls.push(control)
     }
@@ -139,10 +151,11 @@ impl Layout<'_> {
             }
             Term::Return(value) => self.cfg.point(Control::Show(Event::Return(value), None), span),
             Term::Unknown(unknown) => self.unknowns[unknown],
-            // Going on after a fault lets one run report the later ones too.
+            // Going on after an error lets one run report the later ones too.
             Term::Fault(fault) => {
                 let fault = FaultId::new(self.first_fault + fault.index());
-                self.cfg.point(Control::Show(Event::Fault(fault), Some(next)), span)
+                let next = (!self.cfg.faults[fault].code.is_limit()).then_some(next);
+                self.cfg.point(Control::Show(Event::Fault(fault), next), span)
             }
             Term::Test(Guard::TRUE) if next == self.accept && term != System::SKIP => {
                 self.cfg.point(Control::Show(Event::Accept, None), span)

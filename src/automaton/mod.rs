@@ -11,6 +11,7 @@ mod derivative;
 pub mod graph;
 mod piecewise;
 pub mod reach;
+pub mod rounds;
 pub mod unfold;
 
 use self::cfg::Point;
@@ -49,4 +50,11 @@ pub enum Event {
 pub struct Outcome {
     pub event: Event,
     pub next: Option<State>,
+}
+
+impl Outcome {
+    /// Where programs are only partly listed, a fault stands for any event.
+    pub fn may_show(self, event: Event) -> bool {
+        self.event == event || matches!(self.event, Event::Fault(_))
+    }
 }

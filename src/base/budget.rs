@@ -1,6 +1,7 @@
 //! Limits on work. Running out is a value, which ends as "undecided".
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -52,6 +53,15 @@ pub type Limited<T> = Result<T, Exhausted>;
 /// Told what is being done, every few milliseconds.
 pub type Observer = Arc<dyn Fn(&'static str) + Send + Sync>;
 
+/// Other work, done whenever the work so far has reached a milestone. It is given that total, and
+/// says what the next milestone is or that the work is to stop.
+pub type Interlude = Box<dyn FnMut(u64) -> ControlFlow<(), u64> + Send>;
+
+/// A shortcut that interrupts a listing may do this fraction of the listing's work.
+pub const SHARE: u64 = 32;
+/// Until it has done this much work, a listing is not stopped for a lesser answer.
+pub const PATIENCE: u64 = 1 << 22;
+
 /// The limits of one run, with the clock started. Every loop that the input can lengthen spends
 /// from it.
 pub struct Budget {
@@ -68,6 +78,9 @@ pub struct Budget {
     next_memory_check: AtomicU64,
     phase: Mutex<&'static str>,
     observer: Option<Observer>,
+    /// With its next milestone.
+    interlude: Mutex<Option<(u64, Interlude)>>,
+    is_stopped: AtomicBool,
 }
 
 /// Units of work, each some tens of nanoseconds, between readings of the clock.
@@ -85,7 +98,29 @@ impl Budget {
             next_memory_check: AtomicU64::new(MEMORY_INTERVAL_MICROS),
             phase: Mutex::new("reading"),
             observer,
+            interlude: Mutex::new(None),
+            is_stopped: AtomicBool::new(false),
         }
+    }
+
+    /// The same limits and the same clock, with a count of work of its own.
+    pub fn fork(&self) -> Self {
+        Self { started: self.started, ..Self::new(self.limits, self.observer.clone()) }
+    }
+
+    pub fn limits(&self) -> Limits {
+        self.limits
+    }
+
+    /// Sets the interlude and its first milestone. Work that it stops is out of time.
+    pub fn interrupt(&self, first: u64, interlude: Interlude) {
+        *self.interlude.lock().unwrap_or_else(PoisonError::into_inner) = Some((first, interlude));
+    }
+
+    /// Ends the interlude, and allows further work. Says whether it had stopped the work.
+    pub fn resume(&self) -> bool {
+        *self.interlude.lock().unwrap_or_else(PoisonError::into_inner) = None;
+        self.is_stopped.swap(false, Relaxed)
     }
 
     /// Names the work that starts now, for the observer.
@@ -127,7 +162,8 @@ impl Budget {
         total
     }
 
-    fn total(&self) -> u64 {
+    /// All the work so far.
+    pub fn total(&self) -> u64 {
         self.checked.load(Relaxed).saturating_add(self.unchecked.load(Relaxed))
     }
 
@@ -143,6 +179,7 @@ impl Budget {
         let elapsed = self.started.elapsed();
         if self.limits.timeout.is_some_and(|timeout| elapsed > timeout)
             || self.total() > self.ceiling.load(Relaxed)
+            || self.is_stopped.load(Relaxed)
         {
             return Err(Exhausted::Time);
         }
@@ -156,7 +193,16 @@ impl Budget {
                 observer(*self.phase.lock().unwrap_or_else(PoisonError::into_inner));
             }
         }
-        self.settle();
+        let total = self.settle();
+        if let Some((milestone, interlude)) =
+            &mut *self.interlude.lock().unwrap_or_else(PoisonError::into_inner)
+            && total >= *milestone
+        {
+            match interlude(total) {
+                ControlFlow::Continue(next) => *milestone = next,
+                ControlFlow::Break(()) => self.is_stopped.store(true, Relaxed),
+            }
+        }
         Ok(())
     }
 

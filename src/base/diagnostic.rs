@@ -41,6 +41,11 @@ impl Diagnostic {
     pub fn is_error(&self) -> bool {
         self.severity == Severity::Error
     }
+
+    /// Whether it is an error, and not for a limit on work.
+    pub fn is_bad_input(&self) -> bool {
+        self.is_error() && !self.code.is_limit()
+    }
 }
 
 /// The most errors reported for one file. Later ones tend to follow from the first.
@@ -156,6 +161,7 @@ codes! {
     NotCompared = "not-compared",
     IdleAssumption = "idle-assumption",
     IdleSetting = "idle-setting",
+    UncheckedErrors = "unchecked-errors",
     NoSuccessfulRun = "no-successful-run",
 }
 

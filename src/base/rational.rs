@@ -69,6 +69,26 @@ impl Rational {
         }
     }
 
+    /// The least positive whole number whose product with this is whole.
+    pub fn denominator(&self) -> Self {
+        self.to_big().denom().clone().into()
+    }
+
+    /// What is left after the floor of the division. It has the sign of the divisor.
+    pub fn modulo(&self, divisor: &Self) -> Self {
+        self - &(divisor * &(self / divisor).floor())
+    }
+
+    /// The largest number of which both are whole multiples, or 0 if both are 0.
+    pub fn gcd(&self, other: &Self) -> Self {
+        if other.is_zero() { self.abs() } else { &other.abs() / &(self / other).denominator() }
+    }
+
+    /// The least positive number that is a whole multiple of both. Neither is 0.
+    pub fn lcm(&self, other: &Self) -> Self {
+        &self.abs() * &(self / other).denominator()
+    }
+
     /// The value, if it is a whole number.
     pub fn to_big_integer(&self) -> Option<BigInt> {
         self.is_integer().then(|| self.to_big().numer().clone())

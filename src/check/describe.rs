@@ -46,14 +46,25 @@ fn difference(
         let chosen = blame.most_relevant().into_iter();
         chosen.map(|(span, role)| (span, blame.cause(span, role))).collect()
     });
-    let (has_rounds, is_quantified, outcomes) = Default::default();
-    Ok(Difference { kind, steps, probabilities, causes, has_rounds, is_quantified, outcomes })
+    let (slack, has_erased, has_rounds, is_quantified, outcomes) = Default::default();
+    Ok(Difference {
+        kind,
+        steps,
+        probabilities,
+        slack,
+        has_erased,
+        causes,
+        has_rounds,
+        is_quantified,
+        outcomes,
+    })
 }
 
 fn named_step(step: replay::Step, model: &Model) -> Limited<NamedStep> {
     let Model { values, logic, .. } = model;
+    let tests = step.tests.iter().filter(|literal| !model.fixed.contains(literal));
     let literals: Vec<(Test, bool)> =
-        step.tests.iter().filter_map(|&literal| logic.guards.literal(literal)).collect();
+        tests.chain(&model.fixed).filter_map(|&literal| logic.guards.literal(literal)).collect();
     // Only the first few tests are printed, and the bound keeps this linear.
     let is_false = |test: Test| literals.iter().take(64).any(|&literal| literal == (test, false));
     let tests = literals.iter().map(|&(test, value)| {

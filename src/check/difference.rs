@@ -12,6 +12,10 @@ pub struct Difference {
     pub kind: DifferenceKind,
     pub steps: Vec<NamedStep>,
     pub probabilities: [Rational; 2],
+    /// If given, the probabilities are lower bounds, too low by at most this.
+    pub slack: Option<Rational>,
+    /// Whether a step stands for an event with any arguments.
+    pub has_erased: bool,
     /// The places in each source that account for it, the most relevant first.
     pub causes: [Vec<(Span, Contribution)>; 2],
     /// Whether a side's probability is a sum over the rounds of a silent loop.

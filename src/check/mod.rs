@@ -2,25 +2,21 @@
 
 mod describe;
 pub mod difference;
+mod findings;
+mod shortcuts;
 mod verdict;
 
-use std::ops::ControlFlow;
 use std::time::Instant;
 
-use self::difference::Difference;
+use self::findings::{Findings, Goal};
+use self::shortcuts::Race;
+pub use self::shortcuts::{Progress, Shortcut};
 pub use self::verdict::{Report, Verdict};
-use crate::automaton::Event;
-use crate::automaton::reach::reach;
-use crate::base::budget::{Budget, Limited, Limits};
-use crate::base::diagnostic::{Code, Diagnostic, Severity};
+use crate::base::budget::{Budget, Limits};
+use crate::base::diagnostic::Severity;
 use crate::base::source::Source;
 use crate::decide::Semantics;
-use crate::decide::bisimulation::{Bisimulation, Quotient};
-use crate::decide::trace::{self, Finding, Run};
-use crate::explain::{timing, witness};
-use crate::logic::Logic;
-use crate::outcomes::comparison::compare_outcomes;
-use crate::pipeline::{Input, Log, Model, SetArguments, Stats, timed};
+use crate::pipeline::{Input, Model, SetArguments};
 
 /// How to run a [`check()`]. Start from the default and set what you need.
 #[derive(Clone, Debug)]
@@ -36,9 +32,9 @@ pub struct Options {
     pub set: Vec<String>,
     /// Whether to look for the run that shows a difference. On by default.
     pub explain: bool,
-    /// Whether that explanation also says how large the difference is. Only a corpus turns it
-    /// off, so that a `report.txt` that was recorded without those figures still passes.
-    pub(crate) quantify: bool,
+    /// Whether the report must match one that a corpus has recorded. It then leaves out how large
+    /// the difference is, and a shortcut explains it only if the full listing cannot.
+    pub(crate) is_recorded: bool,
     /// Whether the report includes times and sizes.
     pub stats: bool,
     /// When to give up.
@@ -54,7 +50,7 @@ impl Default for Options {
             assume,
             set,
             explain: true,
-            quantify: true,
+            is_recorded: false,
             stats: false,
             limits,
         }
@@ -77,31 +73,47 @@ pub fn check(left: &Source, right: &Source, options: &Options) -> Report {
     check_input(options.input(&sources), options, &Budget::new(options.limits, None))
 }
 
+/// [`check()`] by one shortcut alone, which applies to whatever is larger than `threshold`.
+pub fn check_by(
+    shortcut: Shortcut,
+    threshold: usize,
+    [left, right]: [&Source; 2],
+    options: &Options,
+) -> Report {
+    let (sources, budget) = ([left.clone(), right.clone()], Budget::new(options.limits, None));
+    let input = options.input(&sources);
+    report(input, options, shortcuts::force(shortcut, threshold, input, options, &budget))
+}
+
 pub(crate) fn check_input(input: Input, options: &Options, budget: &Budget) -> Report {
     let started = Instant::now();
-    let sources = input.sources();
-    let mut log = Log::default();
-    let mut findings = Findings::default();
-    if let Some(mut model) = Model::load(input, &options.assume, budget, &mut log) {
-        let finished = findings.investigate(&mut model, options, &mut log);
-        if let Some(difference) = findings.difference.as_mut().filter(|_| options.quantify) {
-            budget.begin("comparing outcomes");
-            let (programs, logic) = model.split();
-            difference.is_quantified = true;
-            difference.outcomes =
-                timed(&mut log.stats.explain, || compare_outcomes(programs, logic));
-        }
-        log.stats.solver_calls = model.logic.solver_calls;
-        log.note(finished, budget);
+    let race = Race::start(input, options, budget);
+    let mut listed = Findings::default();
+    let mut model = Model::load(input, &options.assume, budget, &mut listed.log);
+    if let Some(model) = &mut model {
+        race.rule_out_errors();
+        let goal = Goal { semantics: options.semantics, explains: options.explain };
+        let finished = listed.investigate(model, goal, options);
+        listed.log.note(finished, budget);
     }
+    let was_stopped = budget.resume();
+    if let Some(mut model) = model {
+        listed.quantify(&mut model, options);
+    }
+    let mut findings = race.finish(listed, was_stopped, budget);
+    findings.log.stats.total = started.elapsed();
+    report(input, options, findings)
+}
+
+fn report(input: Input, options: &Options, findings: Findings) -> Report {
+    let (sources, Findings { verdict, difference, progress, mut log }) =
+        (input.sources(), findings);
     // A limit that is reached after the verdict only cuts the explanation short, so it is a warning.
-    for limit in log.diagnostics.iter_mut().filter(|_| findings.verdict.is_some()) {
+    for limit in log.diagnostics.iter_mut().filter(|_| verdict.is_some()) {
         limit.severity = Severity::Warning;
     }
-    log.stats.total = started.elapsed();
-
     Report {
-        verdict: findings.verdict.unwrap_or_else(|| Verdict::of_failure(&log.diagnostics)),
+        verdict: verdict.unwrap_or_else(|| Verdict::of_failure(&log.diagnostics)),
         semantics: options.semantics,
         set: options.set.clone(),
         assumed: options.assume.clone(),
@@ -111,123 +123,9 @@ pub(crate) fn check_input(input: Input, options: &Options, budget: &Budget) -> R
             Input::RustGkat(_) => ["the first program", "the second program"].map(str::to_owned),
         },
         sources: [0, 1].map(|side| sources[side].clone()),
-        difference: findings.difference,
+        difference,
+        progress,
         diagnostics: log.diagnostics,
         stats: options.stats.then_some(log.stats),
     }
-}
-
-/// What has been established so far, which is kept if a limit stops the rest.
-#[derive(Default)]
-struct Findings {
-    verdict: Option<Verdict>,
-    difference: Option<Difference>,
-}
-
-/// How two programs that are not bisimilar differ.
-enum Distinction {
-    Observable(Run),
-    /// No run shows it. If a run is given, it leads to the coin that is flipped at another moment.
-    Hidden(Option<(Run, Box<Quotient>)>),
-}
-
-impl Findings {
-    fn investigate(&mut self, model: &mut Model, options: &Options, log: &mut Log) -> Limited<()> {
-        let Model { automaton, logic, cfg, .. } = model;
-        let (stats, pair) = (&mut log.stats, [automaton.starts[0], automaton.starts[1]]);
-        logic.budget.begin("refining");
-        let mut bisimulation = timed(&mut stats.refine, || Bisimulation::new(automaton, logic))?;
-        let bisimilar = timed(&mut stats.refine, || bisimulation.relates(pair, logic));
-        stats.classes = bisimulation.class_count();
-        if bisimilar? {
-            return self.conclude_equivalent(model, options, log);
-        }
-        if options.semantics == Semantics::Bisim {
-            self.verdict = Some(Verdict::Different);
-            if !options.explain {
-                return Ok(());
-            }
-        }
-
-        logic.budget.begin("searching for a run that differs");
-        let semantics = if options.semantics == Semantics::Language {
-            Semantics::Language
-        } else {
-            Semantics::Trace
-        };
-        // A bounded search finds most differences, and saves computing the quotient.
-        let distinction =
-            match timed(&mut stats.search, || trace::probe(automaton, semantics, logic))? {
-                Some(Finding::Different(run)) => Distinction::Observable(run),
-                Some(Finding::Equivalent(_)) if options.semantics != Semantics::Bisim => {
-                    Distinction::Hidden(None)
-                }
-                _ => search_quotient(bisimulation, semantics, logic, stats)?,
-            };
-
-        logic.budget.begin("explaining");
-        let explained = &mut stats.explain;
-        match distinction {
-            Distinction::Observable(run) => {
-                self.verdict = Some(Verdict::Different);
-                if options.explain {
-                    let witness = timed(explained, || {
-                        witness::witness(automaton, cfg, &run, semantics, logic)
-                    })?;
-                    self.difference =
-                        Some(timed(explained, || describe::witness(witness, semantics, model))?);
-                }
-            }
-            Distinction::Hidden(way) if options.semantics == Semantics::Bisim => {
-                let (run, quotient) =
-                    way.expect("states that are equal in every trace and never mix are bisimilar");
-                let timing =
-                    timed(explained, || timing::timing(automaton, cfg, &quotient, &run, logic))?;
-                self.difference = Some(describe::timing(timing, model)?);
-            }
-            Distinction::Hidden(_) => return self.conclude_equivalent(model, options, log),
-        }
-        Ok(())
-    }
-
-    fn conclude_equivalent(
-        &mut self,
-        model: &mut Model,
-        options: &Options,
-        log: &mut Log,
-    ) -> Limited<()> {
-        self.verdict = Some(Verdict::Equivalent);
-        if options.semantics != Semantics::Language || !options.explain {
-            return Ok(());
-        }
-        // The two have the same successful runs, so one side is enough to look at.
-        let mut succeeds = false;
-        reach(&model.automaton, &model.automaton.starts[..1], &mut model.logic, |event| {
-            succeeds |= matches!(event, Event::Accept | Event::Return(_));
-            if succeeds { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-        })?;
-        if !succeeds {
-            let message =
-                "neither program has a successful run, so this verdict says nothing about them";
-            let help = "use --semantics trace, which also compares runs that fail or never end";
-            log.diagnostics.push(Diagnostic::warning(Code::NoSuccessfulRun, message, help));
-        }
-        Ok(())
-    }
-}
-
-fn search_quotient(
-    bisimulation: Bisimulation,
-    semantics: Semantics,
-    logic: &mut Logic,
-    stats: &mut Stats,
-) -> Limited<Distinction> {
-    let quotient = timed(&mut stats.refine, || bisimulation.quotient(logic))?;
-    stats.classes = quotient.automaton.derivatives.len();
-    let finding =
-        timed(&mut stats.search, || trace::search(&quotient.automaton, semantics, logic))?;
-    Ok(match finding {
-        Finding::Different(run) => Distinction::Observable(run),
-        Finding::Equivalent(run) => Distinction::Hidden(run.map(|run| (run, Box::new(quotient)))),
-    })
 }

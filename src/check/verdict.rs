@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::Progress;
 use super::difference::Difference;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::source::Source;
@@ -33,10 +34,7 @@ impl Verdict {
 
     /// For work that ended with these diagnostics and no result.
     pub(crate) fn of_failure(diagnostics: &[Diagnostic]) -> Self {
-        let bad_input = diagnostics
-            .iter()
-            .any(|diagnostic| diagnostic.is_error() && !diagnostic.code.is_limit());
-        if bad_input { Self::Error } else { Self::Undecided }
+        if diagnostics.iter().any(Diagnostic::is_bad_input) { Self::Error } else { Self::Undecided }
     }
 }
 
@@ -56,6 +54,8 @@ pub struct Report {
     pub(crate) sources: [Source; 2],
     /// Missing if it was not asked for, or if a limit came first.
     pub(crate) difference: Option<Difference>,
+    /// What is known, if the verdict is "undecided".
+    pub(crate) progress: Progress,
     pub(crate) diagnostics: Vec<Diagnostic>,
     pub(crate) stats: Option<Stats>,
 }

@@ -5,6 +5,7 @@
 
 mod basis;
 pub mod bisimulation;
+pub mod bounded;
 pub mod explore;
 mod fingerprint;
 mod lookahead;

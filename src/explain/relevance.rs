@@ -109,7 +109,7 @@ impl Minimiser<'_> {
         let mut later = Vec::new();
         let accept = &mut |deviation: &Distribution, _: &mut _, logic: &Logic| {
             let mut shown = deviation.clone();
-            shown.retain(|(outcome, _)| outcome.event == event);
+            shown.retain(|(outcome, _)| outcome.may_show(event));
             later.push(automaton.unfolding(successors(&shown)));
             Ok(match invariant {
                 Invariant::States => shown.is_empty(),

@@ -92,7 +92,7 @@ impl<'a> Replay<'a> {
         let tests = self.atom.justify(logic, &consulted);
         if !tests.is_empty() {
             let deviations = [0, 1].map(|side| {
-                let replayed = self.showing(side, event).iter();
+                let replayed = self.outcomes[side].iter().filter(|(it, _)| it.may_show(event));
                 let settled = replayed.map(|(outcome, weight)| (*outcome, -weight)).collect();
                 Unfolding { open: self.from[side].open.clone(), settled }
             });

@@ -55,26 +55,32 @@ pub fn witness(
                 distinguishing_event(&replay, [&factors[0][0], &factors[1][0]], semantics, logic)?
             }
         };
+        let event = cfg.representatives.get(&event).copied().unwrap_or(event);
         replay.record(event, logic);
         let chances = replay.chances(event, logic)?;
         if chances[0] != chances[1] && accounts.len() < UNEQUAL_STEPS {
             let account = |side: usize| {
                 has_rounds[side] |= replay.walks[side].has_cycle_to(cfg, event);
                 let mut marks = replay.walks[side].account_for(cfg, event);
+                marks.retain(|(_, role)| !matches!(role, Role::Instead(Event::Fault(_))));
                 marks.append(&mut earlier_coins[side]);
                 marks
             };
             accounts.push((number, [0, 1].map(account)));
         }
         replay.end_step(event, &chances, logic)?;
-        let counts = semantics == Semantics::Language || number == run.events.len();
+        let counts = semantics == Semantics::Language || number + 1 == run.guards.len();
         for (side, chance) in chances.into_iter().enumerate() {
             remember_coins(&replay, side, event, &mut earlier_coins[side]);
             factors[side].extend((counts && !chance.is_one()).then_some(chance));
         }
     }
-    let invariant =
-        if semantics == Semantics::Language { Invariant::Run } else { Invariant::Steps };
+    let invariant = match semantics {
+        // Under another atom, more of the run might be unlisted.
+        _ if run.events.len() == run.guards.len() => Invariant::States,
+        Semantics::Language => Invariant::Run,
+        _ => Invariant::Steps,
+    };
     let steps = replay.finish(invariant, logic)?;
     let marks = [0, 1].map(|side| marks(side, &steps, &accounts, logic));
     let probabilities = factors.map(|factors| Rational::product(&factors));

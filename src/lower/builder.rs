@@ -4,6 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
 use super::operate::CallLog;
+use super::reduction::Reduction;
 use crate::base::budget::{Budget, Exhausted, Limited};
 use crate::base::deep;
 use crate::base::diagnostic::{Code, Diagnostic, MAX_ERRORS};
@@ -56,6 +57,7 @@ pub struct Builder<'a> {
     pub calls: CallLog,
     /// Whether a loop has run between bounds that are not known.
     pub has_opaque_bound: bool,
+    pub reduction: Option<Reduction>,
 }
 
 impl<'a> Builder<'a> {
@@ -78,6 +80,7 @@ impl<'a> Builder<'a> {
             named_bounds: FxHashSet::default(),
             calls: CallLog::default(),
             has_opaque_bound: false,
+            reduction: None,
         }
     }
 

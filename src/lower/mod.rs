@@ -7,22 +7,27 @@
 mod assumption;
 mod builder;
 mod bytecode;
+mod canonical;
 mod compile;
 mod entry;
 mod evaluate;
+pub mod events;
 mod machine;
 mod names;
 mod operate;
 mod overrides;
 mod plain;
+pub mod reduction;
 
 pub use self::assumption::assumption;
 use self::builder::Builder;
 use self::bytecode::{Instruction, Pc};
+pub use self::canonical::Canonical;
 pub use self::entry::{Signature, is_library};
 use self::evaluate::Lowering;
 pub use self::operate::{ComputedCall, OpaqueCalls};
 pub use self::overrides::Overrides;
+use self::reduction::{Caveats, Reduction};
 use crate::base::arena::Id;
 use crate::base::budget::{Budget, Limited};
 use crate::base::diagnostic::Diagnostic;
@@ -39,9 +44,20 @@ pub struct Unit<'a> {
     pub entry: Option<&'a str>,
     pub settings: &'a Overrides,
     pub opaque_calls: &'a OpaqueCalls,
-    /// If the program has tests, its variables and calls may add this many equations, and the rest
-    /// are left unmade.
+    pub method: Method,
+    /// Its variables and calls may add this many equations, and the rest are left unmade. A listing
+    /// stops there only if the program has tests.
     pub frontier: Option<usize>,
+}
+
+/// What to make of the compiled code.
+#[derive(Clone, Copy)]
+pub enum Method {
+    /// An equation for every configuration.
+    Listing,
+    Reduced(Reduction),
+    /// Only its canonical form.
+    Canonical,
 }
 
 /// A program, lowered.
@@ -53,6 +69,8 @@ pub struct Lowered {
     pub computed_calls: Vec<ComputedCall>,
     /// Whether a loop runs between bounds that are not known.
     pub has_opaque_bound: bool,
+    pub caveats: Caveats,
+    pub canonical: Option<Canonical>,
 }
 
 /// The names by which a user can speak of a program.
@@ -76,26 +94,36 @@ impl Interface {
 pub fn lower(unit: Unit, vocabulary: &mut Vocabulary, budget: &Budget) -> Lowered {
     let mut lowering = Lowering::new(Builder::new(unit.ast, unit.dialect, vocabulary, budget));
     lowering.builder.calls.opaque_calls = unit.opaque_calls.clone();
-    let mut interface = Interface::default();
-    if let Err(exhausted) = run(&mut lowering, unit, &mut interface) {
-        lowering.builder.stop(exhausted);
+    if let Method::Reduced(reduction) = unit.method {
+        lowering.builder.reduction = Some(reduction);
     }
+    let (mut interface, mut canonical) = (Interface::default(), None);
+    let caveats = run(&mut lowering, unit, &mut interface, &mut canonical);
+    let caveats = caveats.map_err(|exhausted| lowering.builder.stop(exhausted)).unwrap_or_default();
     let Builder { system, mut diagnostics, calls, has_opaque_bound, .. } = lowering.builder;
     diagnostics.retain(|diagnostic| !calls.supersedes(diagnostic));
-    Lowered { system, diagnostics, interface, computed_calls: calls.computed(), has_opaque_bound }
+    let computed_calls = calls.computed();
+    Lowered { system, diagnostics, interface, computed_calls, has_opaque_bound, caveats, canonical }
 }
 
-fn run(lowering: &mut Lowering, unit: Unit, interface: &mut Interface) -> Limited<()> {
-    let Unit { ast, entry, settings, frontier, .. } = unit;
+fn run(
+    lowering: &mut Lowering,
+    unit: Unit,
+    interface: &mut Interface,
+    canonical: &mut Option<Canonical>,
+) -> Limited<Caveats> {
+    let Unit { ast, entry, settings, method, frontier, .. } = unit;
     interface.constants = lowering.declare(settings)?;
     let code = compile::compile(lowering)?;
     interface.set = lowering.check_settings();
     let builder = &mut lowering.builder;
-    let Some(start) = entry::find(builder, entry) else { return Ok(()) };
+    let Some(start) = entry::find(builder, entry) else { return Ok(Caveats::default()) };
     let instructions = &code.instructions.values().as_slice()[code.procedures[start].0.index()..];
     let plain = match instructions {
         [Instruction::Run(term) | Instruction::Halt(term), Instruction::End, ..]
-            if start.definition(ast).is_none() && code.spans[Pc::new(1)] == ast.end =>
+            if start.definition(ast).is_none()
+                && code.spans[Pc::new(1)] == ast.end
+                && !matches!(method, Method::Canonical) =>
         {
             Some(*term)
         }
@@ -103,7 +131,7 @@ fn run(lowering: &mut Lowering, unit: Unit, interface: &mut Interface) -> Limite
     };
     if plain.is_some() || builder.has_errors() {
         builder.system.start = plain.unwrap_or(System::SKIP);
-        return Ok(());
+        return Ok(Caveats::default());
     }
 
     interface.signature = start.definition(ast).map(|definition| Signature::of(definition, ast));
@@ -118,6 +146,10 @@ fn run(lowering: &mut Lowering, unit: Unit, interface: &mut Interface) -> Limite
         let opaque = values.intern(Data::Parameter(position));
         arguments.push(settings.of_parameter(position).unwrap_or(opaque));
         interface.parameters.push((name.clone(), arguments[position]));
+    }
+    if let Method::Canonical = method {
+        *canonical = canonical::canonical(builder, &code, start, &arguments);
+        return Ok(Caveats::default());
     }
     machine::run(builder, &code, start, &arguments, frontier)
 }

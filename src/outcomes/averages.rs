@@ -15,7 +15,7 @@ use crate::automaton::unfold::Combination;
 use crate::base::budget::{Budget, Limited};
 use crate::base::rational::Rational;
 use crate::logic::Logic;
-use crate::term::value::Values;
+use crate::term::value::{Progression, Value, Values};
 
 /// Units of work: a few seconds' worth.
 const ALLOWANCE: u64 = 1 << 26;
@@ -46,8 +46,7 @@ pub fn averages(
 ) -> Averages {
     let (cfg, budget) = (programs.cfg, logic.budget);
     let mean = mean(endings, programs.values, budget);
-    let actions = || cfg.points_of(program).filter_map(|point| action(cfg.controls[point]));
-    if actions().next().is_none() {
+    if cfg.points_of(program).all(|point| action(cfg.controls[point]).is_none()) {
         return Averages { mean, counts: BTreeMap::new() };
     }
     let counts = budget.attempt(ALLOWANCE, || {
@@ -62,13 +61,19 @@ pub fn averages(
         }
         Ok(counts)
     });
-    let undecided = || actions().map(|action| (action, Average::Undecided)).collect();
-    Averages { mean, counts: counts.unwrap_or_else(undecided) }
+    Averages { mean, counts: counts.unwrap_or_else(|| undecided_counts(programs, program)) }
+}
+
+/// An undecided count for each action that the program holds.
+pub fn undecided_counts(programs: Programs, program: usize) -> BTreeMap<Event, Average> {
+    let points = programs.cfg.points_of(program);
+    let actions = points.filter_map(|point| action(programs.cfg.controls[point]));
+    actions.map(|action| (action, Average::Undecided)).collect()
 }
 
 fn mean(endings: &Combination<Ending>, values: &Values, budget: &Budget) -> Option<Average> {
     let result = |(ending, chance): &(Ending, Rational)| match ending {
-        Some(Event::Return(value)) => Some((values.as_number(*value)?, chance.clone())),
+        Some(Event::Return(value)) => Some((middle(*value, values)?, chance.clone())),
         _ => None,
     };
     let results = endings.iter().map(result).collect::<Option<Vec<_>>>()?;
@@ -79,6 +84,14 @@ fn mean(endings: &Combination<Ending>, values: &Values, budget: &Budget) -> Opti
         })
     });
     Some(mean.map_or(Average::Undecided, Average::Finite))
+}
+
+/// The mean of a number or of a progression.
+fn middle(value: Value, values: &Values) -> Option<Rational> {
+    let Some(Progression { first, step, count }) = values.as_progression(value) else {
+        return values.as_number(value);
+    };
+    Some(&first + &(&step * &(&(&count - &Rational::ONE) / &Rational::from(2))))
 }
 
 fn counts_under_baseline(

@@ -35,6 +35,7 @@ pub fn natural(event: Option<Event>, values: &Values) -> Key {
 fn push(key: &mut Key, value: Value, values: &Values) {
     match values.data(value) {
         Data::Number(number) => key.extend([KeyPart::Rank(0), KeyPart::Number(number)]),
+        Data::Progression([first, ..]) => push(key, first, values),
         Data::Bool(value) => key.push(KeyPart::Rank(1 + u8::from(value))),
         Data::List(items) => {
             key.push(KeyPart::Rank(3));

@@ -13,12 +13,17 @@ use crate::base::budget::{Budget, Limited};
 use crate::base::rational::Rational;
 use crate::term::value::Values;
 
+/// The rows that are kept of a distribution that may have no end.
+const MOST_LIKELIEST: usize = 32;
+
 pub struct OutcomeTable {
     pub rows: Vec<OutcomeRow>,
     /// For two columns, the most by which the probabilities of any set of outcomes differ.
     pub total_variation: Option<Rational>,
     /// The number of outcomes that have no row.
     pub omitted: usize,
+    /// For each column, if a program is only partly listed: the probability that is in no row.
+    pub remaining: Option<Vec<Rational>>,
 }
 
 pub struct OutcomeRow {
@@ -43,10 +48,12 @@ impl OutcomeTable {
         budget: &Budget,
     ) -> Limited<Self> {
         let mut rows = join(columns, budget)?;
-        let total_variation = (columns.len() == 2).then(|| total_variation(&rows, budget));
+        let remaining = likeliest(&mut rows, columns.len(), budget)?;
+        let total_variation =
+            (columns.len() == 2 && remaining.is_none()).then(|| total_variation(&rows, budget));
         rows.sort_by_cached_key(|&(ending, _)| natural(ending, values));
         let total_variation = total_variation.transpose()?;
-        Ok(Self { rows: named(rows, values), total_variation, omitted: 0 })
+        Ok(Self { rows: named(rows, values), total_variation, omitted: 0, remaining })
     }
 
     /// The `most` outcomes whose two probabilities are furthest apart, in that order.
@@ -67,7 +74,7 @@ impl OutcomeTable {
         });
         let omitted = rows.len().saturating_sub(most);
         rows.truncate(most);
-        Ok(Self { rows: named(rows, values), total_variation, omitted })
+        Ok(Self { rows: named(rows, values), total_variation, omitted, remaining: None })
     }
 }
 
@@ -98,6 +105,20 @@ fn join(columns: &[&Combination<Ending>], budget: &Budget) -> Limited<Rows> {
         }
     }
     Ok(rows.into_iter().collect())
+}
+
+/// If some runs end in a gap, keeps only the likeliest outcomes, and returns what they leave.
+fn likeliest(rows: &mut Rows, columns: usize, budget: &Budget) -> Limited<Option<Vec<Rational>>> {
+    let all = rows.len();
+    rows.retain(|(ending, _)| !matches!(ending, Some(Event::Fault(_))));
+    if rows.len() == all {
+        return Ok(None);
+    }
+    budget.spend(rows.iter().flat_map(|(_, row)| row).map(|it| 16 * it.cost()).sum())?;
+    rows.sort_by_cached_key(|(_, row)| Reverse(row.iter().max().cloned()));
+    rows.truncate(MOST_LIKELIEST);
+    let listed = |column: usize| rows.iter().map(|(_, row)| &row[column]).sum::<Rational>();
+    Ok(Some((0..columns).map(|column| listed(column).complement()).collect()))
 }
 
 fn total_variation(rows: &Rows, budget: &Budget) -> Limited<Rational> {

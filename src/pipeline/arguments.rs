@@ -74,6 +74,7 @@ impl SetArguments<'_> {
             let constant = ast.and_then(|ref ast| {
                 let (settings, opaque_calls) = (&Overrides::default(), &OpaqueCalls::default());
                 let unit = Unit {
+                    method: lower::Method::Listing,
                     ast,
                     dialect: &Flip::new(ast, &program),
                     entry: None,

@@ -2,19 +2,19 @@
 
 use std::time::{Duration, Instant};
 
-use crate::base::budget::{Budget, Limited};
+use crate::base::budget::{Budget, Exhausted, Limited};
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::source::Source;
 use crate::lower::ComputedCall;
 
 /// What a command has to say apart from its result.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Log {
     pub diagnostics: Vec<Diagnostic>,
     pub stats: Stats,
     /// Whether a loop runs between bounds that are not known.
     pub has_opaque_bound: bool,
-    pub(super) computed_calls: Vec<(Source, ComputedCall)>,
+    pub computed_calls: Vec<(Source, ComputedCall)>,
 }
 
 /// What `--stats` reports.
@@ -65,6 +65,17 @@ impl Log {
         self.diagnostics.iter().any(Diagnostic::is_error)
     }
 
+    /// Whether there is an error that is no limit.
+    pub fn has_bad_input(&self) -> bool {
+        self.diagnostics.iter().any(Diagnostic::is_bad_input)
+    }
+
+    /// Fails if the work that was logged ran out of time.
+    pub fn time_left(&self) -> Limited<()> {
+        let is_out = self.diagnostics.iter().any(|diagnostic| diagnostic.code == Code::TimeLimit);
+        if is_out { Err(Exhausted::Time) } else { Ok(()) }
+    }
+
     /// The result of `work`, or `None` with the limit that stopped it noted.
     pub fn note<T>(&mut self, work: Limited<T>, budget: &Budget) -> Option<T> {
         let is_noted = self.diagnostics.iter().any(|diagnostic| diagnostic.code.is_limit());
@@ -80,7 +91,7 @@ impl Log {
     }
 
     /// By file and then by place, with none said twice.
-    pub(super) fn sort(&mut self, sources: &[Source]) {
+    pub fn sort(&mut self, sources: &[Source]) {
         // Time and memory run out once, and all later work finds them gone.
         let mut is_first = true;
         self.diagnostics.retain(|found| {

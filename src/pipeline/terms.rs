@@ -1,22 +1,37 @@
 //! Runs the stages from source text to terms.
 
+use std::sync::Arc;
+
 use super::arguments::{assume, resolve};
 use super::fallback::Fallback;
 use super::frontier::{FRONTIERS, is_crossed};
+use super::trees::Trees;
 use super::{Input, Log, SetArguments, timed};
 use crate::base::budget::{Budget, Limited};
 use crate::base::diagnostic::{Code, Diagnostic, quote};
 use crate::base::source::Source;
-use crate::frontend::flip::{self, Flip, Parsed};
+use crate::frontend::flip::{self, Flip};
 use crate::frontend::gkat;
-use crate::lower::{self, Lowered, Overrides, Signature, Unit};
+use crate::lower::reduction::{Caveats, Remedy};
+use crate::lower::{self, Canonical, Lowered, Method, Overrides, Signature, Unit, events};
 use crate::syntax::Ast;
 use crate::term::guard::Guard;
 use crate::term::value::Value;
 use crate::term::{System, Vocabulary};
 
-/// A source shorter than this is parsed before a thread would have started.
-const WORTH_A_THREAD: usize = 8 << 10;
+/// How to lower the programs of a command.
+#[derive(Clone, Copy)]
+pub struct Approach<'a> {
+    pub method: Method,
+    /// Where a reduction stops. A listing finds its own.
+    pub frontier: Option<usize>,
+    /// Where to keep the syntax trees, if the programs will be read again.
+    pub trees: Option<&'a Trees>,
+}
+
+impl Approach<'_> {
+    pub const LISTING: Self = Self { method: Method::Listing, frontier: None, trees: None };
+}
 
 /// The programs as terms.
 #[derive(Clone, Default)]
@@ -26,6 +41,9 @@ pub struct Terms {
     pub systems: Vec<(Source, System)>,
     /// The conjunction of the assumptions, or `None` if a limit came first.
     pub assumption: Option<Guard>,
+    pub caveats: Caveats,
+    /// The form of each program that has one, for [`Method::Canonical`].
+    pub canonical: Vec<Canonical>,
 }
 
 /// A `.flip` program, lowered.
@@ -33,7 +51,7 @@ struct Program<'a> {
     source: &'a Source,
     lowered: Lowered,
     /// Kept only while the program may have to be lowered further.
-    ast: Option<Ast>,
+    ast: Option<Arc<Ast>>,
 }
 
 impl Terms {
@@ -41,6 +59,7 @@ impl Terms {
     pub(super) fn read(
         input: Input,
         assumptions: &[String],
+        approach: Approach,
         fallback: &Fallback,
         budget: &Budget,
         log: &mut Log,
@@ -49,7 +68,7 @@ impl Terms {
         let mut bindings = Vec::new();
         match input {
             Input::Flip { sources, entry, set } => {
-                let loader = Loader { entry, assumptions, set, fallback, budget };
+                let loader = Loader { entry, assumptions, set, approach, fallback, budget };
                 let programs = loader.read(sources, &mut terms.vocabulary, log);
                 bindings = bindings_of(&programs);
                 let mut first: Option<Signature> = None;
@@ -60,7 +79,11 @@ impl Terms {
                         interface,
                         computed_calls,
                         has_opaque_bound,
+                        caveats,
+                        canonical,
                     } = lowered;
+                    terms.caveats = terms.caveats.join(caveats);
+                    terms.canonical.extend(canonical);
                     if let Some(signature) = interface.signature {
                         diagnostics.extend(
                             first.as_ref().and_then(|first| changed_parameters(first, &signature)),
@@ -74,6 +97,8 @@ impl Terms {
                     terms.systems.push((source.clone(), system));
                 }
                 terms.vocabulary.values.name_parameters_apart();
+                let separated = terms.separate_events(approach.method, budget);
+                log.note(separated, budget);
             }
             Input::RustGkat(source) => {
                 let read = || match source.flaw() {
@@ -94,6 +119,15 @@ impl Terms {
         terms
     }
 
+    fn separate_events(&mut self, method: Method, budget: &Budget) -> Limited<()> {
+        let Method::Reduced(reduction) = method else { return Ok(()) };
+        let mut systems = Vec::from_iter(self.systems.iter_mut().map(|(_, system)| system));
+        if reduction.remedy == Remedy::Erase {
+            events::erase(&mut systems, &mut self.vocabulary.values);
+        }
+        events::split_progressions(&mut systems, &mut self.vocabulary, budget)
+    }
+
     /// Whether there is an error that only a run can show.
     pub(super) fn may_fault(&self) -> bool {
         self.systems.iter().any(|(_, system)| !system.faults.is_empty())
@@ -104,6 +138,7 @@ struct Loader<'a> {
     entry: Option<&'a str>,
     assumptions: &'a [String],
     set: SetArguments<'a>,
+    approach: Approach<'a>,
     fallback: &'a Fallback,
     budget: &'a Budget,
 }
@@ -115,16 +150,17 @@ impl Loader<'_> {
         vocabulary: &mut Vocabulary,
         log: &mut Log,
     ) -> Vec<Program<'s>> {
-        let trees = self.parse(sources, log);
+        let trees = Trees::parse(self.approach.trees, sources, self.budget, log);
         self.budget.begin("lowering");
         let given = self.set.read(vocabulary, self.budget, log);
         let given = log.note(given, self.budget).unwrap_or_default();
         let settings =
-            resolve(&given, &Vec::from_iter(trees.iter().map(|(_, ast)| ast)), self.entry, log);
+            resolve(&given, &Vec::from_iter(trees.iter().map(|(_, ast)| &**ast)), self.entry, log);
         let mut programs = Vec::new();
+        let is_listing = matches!(self.approach.method, Method::Listing);
+        let frontier = if is_listing { Some(FRONTIERS[0]) } else { self.approach.frontier };
         for (source, ast) in trees {
-            let lowered =
-                self.lower(Flip::new(&ast, source), &settings, Some(FRONTIERS[0]), vocabulary, log);
+            let lowered = self.lower(Flip::new(&ast, source), &settings, frontier, vocabulary, log);
             let lint = || {
                 flip::lint(
                     Flip::new(&ast, source),
@@ -134,7 +170,8 @@ impl Loader<'_> {
             };
             let warnings = timed(&mut log.stats.lower, lint);
             log.add(warnings, source);
-            programs.push(Program { source, ast: lowered.system.frontier.map(|_| ast), lowered });
+            let ast = (is_listing && lowered.system.frontier.is_some()).then_some(ast);
+            programs.push(Program { source, ast, lowered });
         }
         let bindings = bindings_of(&programs);
         // The names of a program with an error are not all known.
@@ -170,22 +207,6 @@ impl Loader<'_> {
         programs
     }
 
-    /// The programs that have no syntax error.
-    fn parse<'s>(&self, sources: &'s [Source], log: &mut Log) -> Vec<(&'s Source, Ast)> {
-        let mut trees = Vec::new();
-        for (source, parsed) in sources.iter().zip(parse_all(sources, self.budget)) {
-            let Some(Parsed { ast, parse_time }) = log.note(parsed, self.budget) else { continue };
-            log.stats.parse += parse_time;
-            let warning = flip::encoding_problem(source).filter(|_| ast.is_ok());
-            log.add(Vec::from_iter(warning), source);
-            match ast {
-                Ok(ast) => trees.push((source, ast)),
-                Err(errors) => log.add(errors, source),
-            }
-        }
-        trees
-    }
-
     fn lower(
         &self,
         file: Flip,
@@ -201,6 +222,7 @@ impl Loader<'_> {
             entry: self.entry,
             settings,
             opaque_calls,
+            method: self.approach.method,
             frontier,
         };
         timed(&mut log.stats.lower, || lower::lower(unit, vocabulary, self.budget))
@@ -236,21 +258,4 @@ fn changed_parameters(first: &Signature, second: &Signature) -> Option<Diagnosti
 /// The names that an assumption may use, apart from the opaque ones.
 fn bindings_of(programs: &[Program]) -> Vec<(String, Value)> {
     programs.iter().flat_map(|program| program.lowered.interface.bindings()).cloned().collect()
-}
-
-fn parse_all(sources: &[Source], budget: &Budget) -> Vec<Limited<Parsed>> {
-    let parse = |source: &Source| flip::parse(source, budget);
-    match sources {
-        [left, right] if left.text().len().min(right.text().len()) > WORTH_A_THREAD => {
-            std::thread::scope(|scope| {
-                let other = std::thread::Builder::new().spawn_scoped(scope, || parse(right));
-                let left = parse(left);
-                let joined = other.map(|other| {
-                    other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-                });
-                vec![left, joined.unwrap_or_else(|_| parse(right))]
-            })
-        }
-        _ => sources.iter().map(parse).collect(),
-    }
 }

@@ -3,12 +3,12 @@
 use std::fmt::Write;
 
 use super::distribution;
-use super::number::contrast;
+use super::number::{bounds_apart, contrast, upper_bound};
 use super::snippet::{Label, snippet};
 use super::style::{Style, Tone, counted, listed, visible};
 use crate::base::diagnostic::{Diagnostic, Severity, quote};
 use crate::check::difference::{Difference, DifferenceKind, NamedStep, TestValue};
-use crate::check::{Report, Verdict};
+use crate::check::{Progress, Report, Verdict};
 use crate::decide::Semantics;
 use crate::pipeline::Stats;
 
@@ -35,11 +35,37 @@ pub fn check(report: &Report, style: Style) -> String {
     if let Some(difference) = &report.difference {
         out += &details(report, difference, style);
     }
+    if report.verdict == Verdict::Undecided {
+        out += &progress(report, style);
+    }
     // The sentence of an `equivalent` names them.
     if matches!(report.verdict, Verdict::Different | Verdict::Undecided) {
         out += &set_values(&report.set, style);
     }
     out + &report.stats.as_ref().map(stats).unwrap_or_default()
+}
+
+/// How far the search for a difference got.
+fn progress(report: &Report, style: Style) -> String {
+    let Progress { agreement, is_trace_equivalent } = &report.progress;
+    if *is_trace_equivalent {
+        let note =
+            "every run is equally likely in both: only the moments of their draws are in doubt";
+        let help = "pass --semantics trace to compare runs only";
+        return aside("note", note, style) + &aside("help", help, style);
+    }
+    let run = if report.semantics == Semantics::Language { "successful run" } else { "run" };
+    let note = match (agreement.steps, &agreement.slack) {
+        (0, Some(slack)) => {
+            format!(
+                "the chances of each first step are at most {} apart",
+                upper_bound(&(slack + slack))
+            )
+        }
+        (0, None) => "the search for a difference did not get through the first step".to_owned(),
+        (steps, _) => format!("no {run} of up to {} tells them apart", counted(steps, "step")),
+    };
+    aside("note", &note, style)
 }
 
 /// A note that a result is for the values of `--set`, if there are any.
@@ -97,6 +123,10 @@ fn difference_sentence(difference: &Difference, left: &str, right: &str) -> Stri
     };
     lead += &condition(last).map(|condition| condition + ", ").unwrap_or_default();
     let [in_left, in_right] = contrast(&difference.probabilities, difference.is_quantified);
+    let [in_left, in_right] = difference
+        .slack
+        .as_ref()
+        .map_or([in_left, in_right], |slack| bounds_apart(&difference.probabilities, slack));
     let (verb, action) = (last.event.verb(), last.event.statement());
     let equally = "every run is equally likely in both, but";
     match difference.kind {
@@ -149,6 +179,16 @@ fn details(report: &Report, difference: &Difference, style: Style) -> String {
             "{name} can loop with no action on the way, and its figure adds up any number of rounds"
         );
         out += &aside("note", &note, style);
+    }
+    if let Some(slack) = &difference.slack {
+        let note = format!(
+            "there are too many ways to list them all, and those left out add at most {} to either figure",
+            upper_bound(slack)
+        );
+        out += &aside("note", &note, style);
+    }
+    if difference.has_erased {
+        out += &aside("note", "`…` stands for any values: there are too many to list", style);
     }
     if let (DifferenceKind::Commitment(_), Some(last)) = (difference.kind, difference.steps.last())
     {

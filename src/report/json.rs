@@ -77,9 +77,20 @@ pub struct Check<'a> {
     timing: Option<WitnessJson<'a>>,
     #[serde(flatten)]
     outcomes: Option<&'a OutcomeTable>,
+    /// Present only for "undecided".
+    #[serde(skip_serializing_if = "Option::is_none")]
+    searched: Option<Searched>,
     diagnostics: Vec<DiagnosticJson<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     stats: Option<&'a Stats>,
+}
+
+#[derive(Serialize)]
+struct Searched {
+    steps: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    slack: Option<String>,
+    trace_equivalent: bool,
 }
 
 pub fn check(report: &Report) -> Check<'_> {
@@ -101,6 +112,11 @@ pub fn check(report: &Report) -> Check<'_> {
             Some(OutcomeComparison::Table(table)) => Some(table),
             Some(OutcomeComparison::TooCostly) | None => None,
         },
+        searched: (report.verdict == Verdict::Undecided).then(|| Searched {
+            steps: report.progress.agreement.steps,
+            slack: report.progress.agreement.slack.as_ref().map(ToString::to_string),
+            trace_equivalent: report.progress.is_trace_equivalent,
+        }),
         diagnostics: diagnostics_json(&report.diagnostics),
         stats: report.stats.as_ref(),
     }
@@ -112,6 +128,8 @@ struct WitnessJson<'a> {
     of: &'static str,
     left: String,
     right: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    slack: Option<String>,
     labels: Vec<Caption>,
 }
 
@@ -141,6 +159,7 @@ impl<'a> WitnessJson<'a> {
             },
             left: difference.probabilities[0].to_string(),
             right: difference.probabilities[1].to_string(),
+            slack: difference.slack.as_ref().map(ToString::to_string),
             labels: labels.collect(),
         }
     }

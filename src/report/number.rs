@@ -57,6 +57,24 @@ pub fn contrast(pair @ [first, second]: &[Rational; 2], with_gap: bool) -> [Stri
     texts
 }
 
+/// Two lower bounds, further apart than their `slack`, as the bounds that show the difference.
+pub fn bounds_apart(pair: &[Rational; 2], slack: &Rational) -> [String; 2] {
+    let smaller = usize::from(pair[1] < pair[0]);
+    let mut bounds = pair.clone();
+    bounds[smaller] += slack;
+    let mut texts = contrast(&bounds, false);
+    texts[smaller].insert_str(0, "at most ");
+    texts[1 - smaller].insert_str(0, "at least ");
+    texts
+}
+
+/// A positive number, rounded up to two digits.
+pub fn upper_bound(number: &Rational) -> String {
+    let places = 1 - number.significant_digits(GAP_DIGITS).1;
+    let scale = Rational::from(10).pow(places.max(0) as u32);
+    decimal(&(&(number * &scale).ceil() / &scale), GAP_DIGITS + 1)
+}
+
 /// The significant digits that it takes to tell two numbers apart, unless they are too many.
 pub fn digits_apart(first: &Rational, second: &Rational) -> Option<usize> {
     let is_enough = |&digits: &usize| decimal(first, digits) != decimal(second, digits);

@@ -206,6 +206,8 @@ pub enum Excess {
     Outcomes,
     /// The values of a `uniform` with these bounds.
     Uniform([Value; 2]),
+    /// The values of a draw from this many, all of which this needs.
+    ListedDraw(Value),
     /// The values of this draw.
     Draw,
 }

@@ -5,6 +5,8 @@ pub mod operator;
 pub mod spell;
 pub mod value;
 
+use std::convert::Infallible;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::guard::{Guard, Guards};
@@ -26,7 +28,7 @@ id!(
     pub Probability
 );
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Term {
     /// `p`
     Action(Value),
@@ -53,7 +55,7 @@ pub enum Term {
 }
 
 /// What variables and calls made of a piece of source.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Fact {
     /// A condition had this value.
     Condition(bool),
@@ -104,6 +106,12 @@ impl Term {
         })
     }
 
+    /// [`Self::try_map`], where `part` cannot fail.
+    pub fn map(self, mut part: impl FnMut(TermId) -> TermId) -> Self {
+        let Ok(mapped) = self.try_map(|term| Ok::<_, Infallible>(part(term)));
+        mapped
+    }
+
     /// Whether a run may get to its end, given the same of its parts, if each guard that is not
     /// constant can go either way.
     pub fn may_accept(self, part: impl Fn(TermId) -> bool) -> bool {
@@ -128,6 +136,8 @@ pub struct System {
     pub spans: Arena<TermId, Span>,
     /// A coin at any other span is true or false as the source there is.
     pub draws: FxHashMap<Span, Draw>,
+    /// Each event that stands for many, with a single one that is as likely as each of them.
+    pub representatives: Vec<[Term; 2]>,
     pub faults: Arena<FaultId, Diagnostic>,
     /// The fault that stands for the equations which were never made, if there are any.
     pub frontier: Option<FaultId>,
@@ -146,6 +156,7 @@ impl System {
             terms: vec![Term::Test(Guard::TRUE)].into(),
             spans: vec![Span::default()].into(),
             draws: FxHashMap::default(),
+            representatives: Vec::new(),
             faults: Arena::default(),
             frontier: None,
             end,
@@ -177,6 +188,16 @@ impl System {
             open.extend(self.terms[term].parts().filter(|&part| seen.insert(part)));
         }
         actions
+    }
+
+    /// The operators of a term in preorder, each with [`Self::SKIP`] for its parts.
+    pub fn shape(&self, term: TermId) -> Vec<Term> {
+        let (mut open, mut shape) = (vec![term], Vec::new());
+        while let Some(term) = open.pop() {
+            open.extend(self.terms[term].parts());
+            shape.push(self.terms[term].map(|_| Self::SKIP));
+        }
+        shape
     }
 
     pub fn fault(&mut self, error: Diagnostic) -> TermId {

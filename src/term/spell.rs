@@ -6,6 +6,7 @@ use super::guard::Test;
 use super::value::{Data, Value, Values};
 use crate::base::deep;
 use crate::base::encoding::is_invisible;
+use crate::base::rational::Rational;
 use crate::term::operator::Arithmetic;
 
 /// How tightly an expression holds together.
@@ -102,6 +103,9 @@ impl Values {
             Data::Text(text) => write_string(out, self.text(text)),
             Data::List(items) => self.write_items(out, '[', self.items(items), ']'),
             Data::Real(_) => out.push_str("random()"),
+            Data::Deferred(_) => out.push('…'),
+            Data::Progression(parts) => self.write_progression(out, parts),
+            Data::Register(index) => _ = write!(out, "§{index}"),
             Data::Name(name) => out.push_str(self.text(name)),
             Data::Parameter(position) => out.push_str(&self.parameters[position]),
             Data::Field(object, field) => {
@@ -154,6 +158,15 @@ impl Values {
                 self.write(out, value, Level::BitOr);
             }
         }
+    }
+
+    fn write_progression(&self, out: &mut String, parts: [Value; 3]) {
+        let [first, step, count] = parts.map(|part| self.as_number(part).unwrap_or(Rational::ZERO));
+        let last = &count - &Rational::ONE;
+        _ = match step.is_one() && first.is_integer() {
+            true => write!(out, "uniform({first}, {})", &first + &last),
+            false => write!(out, "{first} + {step} * uniform(0, {last})"),
+        };
     }
 
     fn write_items(&self, out: &mut String, open: char, items: &[Value], close: char) {

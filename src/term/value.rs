@@ -68,6 +68,13 @@ pub enum Data {
     /// `offset + scale * u`, for a real draw `u` that a variable holds. The three are the number of
     /// the draw, the offset and the scale. No term ever holds such a value.
     Real([Value; 3]),
+    /// A known value that the machine has not worked out, by its number there. No term holds one.
+    Deferred(usize),
+    /// Any one of the numbers `first + step * k` for `k` below `count`, each as likely. The three are
+    /// in that order. In an event it stands for that many events.
+    Progression([Value; 3]),
+    /// Where an abstraction keeps a known value that it does not list.
+    Register(usize),
     Name(Symbol),
     /// A parameter of the `--entry` procedure, which the two sides match by position.
     Parameter(usize),
@@ -89,11 +96,19 @@ pub enum Data {
     Assign(Value, Value),
 }
 
+/// A [`Data::Progression`], as numbers.
+pub struct Progression {
+    pub first: Rational,
+    pub step: Rational,
+    pub count: Rational,
+}
+
 /// What would take a walk over a value to find out.
 #[derive(Clone, Copy, Default)]
 struct Summary {
     opaque: bool,
     has_real: bool,
+    has_deferred: bool,
     is_path: bool,
     bits: u32,
 }
@@ -144,6 +159,12 @@ impl Values {
 
     pub fn number(&mut self, number: Rational) -> Value {
         self.intern(Data::Number(number))
+    }
+
+    /// That of one number is the number.
+    pub fn progression(&mut self, Progression { first, step, count }: Progression) -> Value {
+        let parts @ [first, _, count] = [first, step, count].map(|part| self.number(part));
+        if count == Value::ONE { first } else { self.intern(Data::Progression(parts)) }
     }
 
     pub fn list(&mut self, items: &[Value]) -> Value {
@@ -198,6 +219,12 @@ impl Values {
 
     pub fn as_number(&self, value: Value) -> Option<Rational> {
         if let Data::Number(number) = self.data(value) { Some(number) } else { None }
+    }
+
+    pub fn as_progression(&self, value: Value) -> Option<Progression> {
+        let Data::Progression(parts) = self.data(value) else { return None };
+        let [first, step, count] = parts.map(|part| self.as_number(part));
+        Some(Progression { first: first?, step: step?, count: count? })
     }
 
     /// The items of a list, opaque ones included.
@@ -255,7 +282,8 @@ impl Values {
     fn parts(&self, data: &Data) -> SmallVec<[Value; 4]> {
         match *data {
             Data::Bool(_) | Data::Nothing | Data::Number(_) | Data::Text(_) => smallvec![],
-            Data::Real(_) | Data::Name(_) | Data::Parameter(_) => smallvec![],
+            Data::Real(_) | Data::Deferred(_) | Data::Progression(_) => smallvec![],
+            Data::Register(_) | Data::Name(_) | Data::Parameter(_) => smallvec![],
             Data::Field(one, _) | Data::Negate(one) | Data::Invert(one) => smallvec![one],
             Data::Index(a, b) | Data::Arithmetic(_, a, b) => smallvec![a, b],
             Data::Member(a, b) | Data::Assign(a, b) => smallvec![a, b],
@@ -303,6 +331,12 @@ impl Values {
         self.summary(value).has_real
     }
 
+    /// Whether there is a [`Data::Deferred`] anywhere in `value`.
+    #[inline]
+    pub fn has_deferred(&self, value: Value) -> bool {
+        self.summary(value).has_deferred
+    }
+
     /// The size of a known value. An item of a list counts at least one bit.
     pub fn bits(&self, value: Value) -> u64 {
         self.summary(value).bits.into()
@@ -335,6 +369,8 @@ impl Values {
             Data::Real([_, offset, scale]) => {
                 Summary { has_real: true, ..known(self.bits(offset).max(self.bits(scale))) }
             }
+            Data::Deferred(_) => Summary { has_deferred: true, ..known(1) },
+            Data::Progression(_) => known(1),
             Data::Iterator(_) => opaque(true),
             Data::Field(object, _) => opaque(self.is_path(object)),
             Data::Index(object, index) => opaque(self.is_path(object) && !self.is_opaque(index)),
@@ -343,6 +379,7 @@ impl Values {
         self.parts(data).into_iter().map(|part| self.summary(part)).fold(own, |all, part| Summary {
             opaque: all.opaque || part.opaque,
             has_real: all.has_real || part.has_real,
+            has_deferred: all.has_deferred || part.has_deferred,
             is_path: all.is_path,
             bits: all.bits.saturating_add(part.bits),
         })

@@ -1,20 +1,24 @@
 //! `probgkat dist`.
 
-use super::{Request, View, show};
+use super::{Failure, Request, View, show};
 use crate::cli::args::{DistArgs, Format};
 use crate::cli::console::Console;
 use crate::cli::status::Status;
-use crate::outcomes::averages::averages;
+use crate::outcomes::averages::{Averages, averages, undecided_counts};
 use crate::outcomes::endings::{Endings, endings};
 use crate::outcomes::open_tests::{OpenTests, open_tests};
 use crate::outcomes::table::{AverageTable, OutcomeTable};
+use crate::pipeline::Model;
 use crate::report::distribution::{self, DistributionJson, OpenTestsJson};
 use crate::report::human;
 
 pub fn run(args: &DistArgs, console: &Console) -> Status {
     show(&args.files, &args.reading, args.format == Format::Json, console, |request| {
-        let mut model = request.model()?;
-        let ((programs, logic), budget) = (model.split(), request.budget);
+        let Request { input, assumptions, budget, ref mut log } = *request;
+        let mut model =
+            Model::load_for_endings(input, assumptions, budget, log).ok_or(Failure::Logged)?;
+        let is_whole = model.gaps.is_empty();
+        let (programs, logic) = model.split();
         let names = request.names();
         budget.begin("solving");
         let mut columns = Vec::new();
@@ -34,7 +38,10 @@ pub fn run(args: &DistArgs, console: &Console) -> Status {
             .transpose()?;
         budget.begin("counting actions");
         let columns = columns.iter().enumerate();
-        let columns = columns.map(|(program, endings)| averages(programs, program, endings, logic));
+        let columns = columns.map(|(program, endings)| match is_whole {
+            true => averages(programs, program, endings, logic),
+            false => Averages { mean: None, counts: undecided_counts(programs, program) },
+        });
         let averages =
             &AverageTable::new(&Vec::from_iter(&Vec::from_iter(columns)), programs.values);
         Ok(match text {

@@ -111,7 +111,8 @@ impl Compiler<'_, '_> {
             }
             &ExprKind::Compare(comparison, [draw, bound])
                 if let Some([low, high]) = self.lowering.bounds_of_draw(draw)
-                    && self.is_atomic(bound) =>
+                    && self.is_atomic(bound)
+                    && self.lowering.builder.reduction.is_none() =>
             {
                 deep(|| self.apply(Op::CompareDraw(comparison), &[low, high, bound], span))?;
             }

@@ -33,7 +33,7 @@ pub struct Configurations {
 #[derive(Clone, Copy)]
 pub struct Packed<'a>(pub &'a [u32]);
 
-const HEADER: usize = 2;
+pub const HEADER: usize = 2;
 
 impl Packed<'_> {
     pub fn pc(self) -> Pc {

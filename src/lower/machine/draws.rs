@@ -6,7 +6,6 @@ use rustc_hash::FxHashMap;
 use super::Machine;
 use super::execute::Effect;
 use crate::base::arena::{Id, Interner, id};
-use crate::base::rational::Rational;
 use crate::base::source::Span;
 use crate::lower::operate::{DrawSplit, Operated};
 use crate::term::value::Value;
@@ -71,7 +70,8 @@ impl Machine<'_, '_> {
         self.admit()?;
         let mut arms = Vec::new();
         for cell in split.bounds.windows(2) {
-            self.resume_given(split.draw, [&cell[0], &cell[1]])?;
+            let cell = [&cell[0], &cell[1]];
+            self.rewrite(|machine, value| machine.builder.given(value, split.draw, cell))?;
             arms.push(self.settle()?);
         }
         // A report calls a coin true or false as the comparison is.
@@ -85,27 +85,5 @@ impl Machine<'_, '_> {
             .extend(split.holds_first.is_none().then_some((span, Draw::Uniform)));
         self.draws.splits.insert(self.expanding, (split, arms));
         Ok(choice)
-    }
-
-    /// [`Self::resume`], with `draw` known to lie in `cell`, in the callers too.
-    fn resume_given(&mut self, draw: Value, cell: [&Rational; 2]) -> Operated<()> {
-        self.resume();
-        let call_stack = self.configurations.call_stack(self.expanding);
-        let mut call_stack: Vec<Vec<u32>> = call_stack.map(|packed| packed.0.to_vec()).collect();
-        let mut caller = None;
-        while let Some(words) = call_stack.pop() {
-            let Self { builder, now, configurations, .. } = self;
-            builder.budget.spend(words.len())?;
-            now.unpack(&words, &configurations.live);
-            now.caller = caller;
-            for slot in configurations.live.at(now.pc) {
-                now.slots[slot] = builder.given(now.slots[slot], draw, cell)?;
-            }
-            for operand in &mut now.stack {
-                *operand = builder.given(*operand, draw, cell)?;
-            }
-            caller = (!call_stack.is_empty()).then(|| self.push_frame());
-        }
-        Ok(())
     }
 }

@@ -4,6 +4,7 @@ use smallvec::SmallVec;
 
 use super::Machine;
 use super::configuration::{Configuration, Packed};
+use super::reduce::{Digit, Division};
 use crate::base::source::Span;
 use crate::lower::builder::{Builder, Computed};
 use crate::lower::bytecode::{Instruction, Procedure, Update};
@@ -33,6 +34,10 @@ pub enum Effect {
     Chose(Computed, Option<Fact>),
     /// Nothing: it is to be run again in each cell.
     Split(Box<DrawSplit>),
+    /// Nothing: it is to be run again once a draw that was put off has been divided.
+    Divide(Box<(Digit, Division)>),
+    /// It did this to draw into a register, and the run goes on with each outcome pushed.
+    Drew(TermId, Computed),
     Ended(TermId),
 }
 
@@ -172,6 +177,7 @@ impl Machine<'_, '_> {
             self.now.drops |= drops;
         } else {
             self.now.pc = self.now.pc.next();
+            self.forget()?;
             self.now.caller = Some(self.push_frame());
             self.now.drops = false;
             self.now.stack.clear();

@@ -8,23 +8,26 @@ mod draws;
 mod execute;
 mod hoist;
 mod liveness;
+mod reduce;
 mod waiting;
 
 use smallvec::SmallVec;
 
 use self::backtrace::{Backtrace, Backtraces};
-use self::configuration::{Configuration, Configurations, Frame};
+use self::configuration::{Configuration, Configurations, Frame, HEADER};
 use self::draws::Draws;
 use self::execute::Effect;
 use self::liveness::Liveness;
+use self::reduce::Reducer;
 use super::builder::{Builder, Computed};
 use super::bytecode::{Bytecode, Pc, Procedure, Slot};
-use super::operate::Refusal;
+use super::operate::{Operated, Refusal};
+use super::reduction::Caveats;
 use crate::base::arena::{Arena, Id};
 use crate::base::budget::{Exhausted, Limited};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::source::Span;
-use crate::syntax::{Problem, ValueProblem};
+use crate::syntax::{Excess, Problem, ValueProblem};
 use crate::term::value::Value;
 use crate::term::{Fact, System, Term, TermId, Unknown};
 
@@ -43,34 +46,45 @@ pub fn run(
     entry: Procedure,
     arguments: &[Value],
     frontier: Option<usize>,
-) -> Limited<()> {
-    let (pc, parameters) = &code.procedures[entry];
-    let mut now = Configuration::new(code, *pc);
-    parameters.iter().zip(arguments).for_each(|(&slot, &argument)| now.slots[slot] = argument);
-    let configurations = Configurations::new(Liveness::analyse(code, builder.budget)?);
-    let mut machine = Machine {
-        builder,
-        code,
-        now,
-        configurations,
-        unknowns: Arena::default(),
-        expanding: Unknown::new(0),
-        back_edges: 0,
-        branches: 0,
-        waiting: Arena::default(),
-        draws: Draws::default(),
-        backtrace: None,
-        backtraces: Backtraces::default(),
-        resumptions: 1,
-        last_read: Arena::filled(0, code.variables.len()),
-    };
+) -> Limited<Caveats> {
     // A long program has an equation or so for each instruction, with no variable to blame.
     let frontier = frontier.map_or(usize::MAX, |frontier| frontier + 2 * code.instructions.len());
-    machine.explore(frontier).inspect_err(|&exhausted| {
-        let limit = machine.limit(exhausted);
-        machine.builder.diagnostics.push(limit);
-        machine.builder.system = System::new(Span::default());
-    })
+    let mut reducer = builder.reduction.map(|reduction| Box::new(Reducer::new(reduction, code)));
+    let mut live = Liveness::analyse(code, builder.budget)?;
+    loop {
+        let (pc, parameters) = &code.procedures[entry];
+        let mut now = Configuration::new(code, *pc);
+        parameters.iter().zip(arguments).for_each(|(&slot, &argument)| now.slots[slot] = argument);
+        let mut machine = Machine {
+            builder,
+            code,
+            now,
+            configurations: Configurations::new(live),
+            unknowns: Arena::default(),
+            expanding: Unknown::new(0),
+            back_edges: 0,
+            branches: 0,
+            waiting: Arena::default(),
+            draws: Draws::default(),
+            reducer,
+            backtrace: None,
+            backtraces: Backtraces::default(),
+            resumptions: 1,
+            last_read: Arena::filled(0, code.variables.len()),
+        };
+        match machine.pass(frontier) {
+            Ok(Some(caveats)) => return Ok(caveats),
+            Ok(None) => (reducer, live) = (machine.reducer, machine.configurations.live),
+            Err(exhausted) => {
+                let limit = machine.limit(exhausted, machine.blame());
+                builder.diagnostics.push(limit);
+                builder.system = System::new(Span::default());
+                return Err(exhausted);
+            }
+        }
+        builder.system.equations.clear();
+        builder.system.frontier = None;
+    }
 }
 
 struct Machine<'m, 'a> {
@@ -87,6 +101,7 @@ struct Machine<'m, 'a> {
     /// For each frame, the nearest in which an opaque operand waits, itself included.
     waiting: Arena<Frame, Option<Frame>>,
     draws: Draws,
+    reducer: Option<Box<Reducer>>,
     /// The calls that led to `now`.
     backtrace: Option<Backtrace>,
     backtraces: Backtraces,
@@ -106,12 +121,34 @@ struct Arrivals {
 }
 
 impl Machine<'_, '_> {
+    /// `None` if a reduction has learnt something, so that the equations must be made again.
+    fn pass(&mut self, frontier: usize) -> Limited<Option<Caveats>> {
+        self.explore(frontier)?;
+        let mut caveats = Caveats::default();
+        if let Some(reducer) = &mut self.reducer {
+            if !reducer.finish_pass() {
+                return Ok(None);
+            }
+            caveats = reducer.caveats;
+            if let Some(frontier) = self.builder.system.frontier {
+                let blame = self.blame();
+                caveats.has_frontier = true;
+                caveats.is_endless = matches!(blame, Some((Excess::UnboundedVariable, _)));
+                self.builder.system.faults[frontier] = self.limit(Exhausted::States, blame);
+            }
+        }
+        if !self.draws.acting.is_empty() {
+            hoist::hoist(self)?;
+        }
+        Ok(Some(caveats))
+    }
+
     fn explore(&mut self, frontier: usize) -> Limited<()> {
         self.builder.system.start = self.settle()?;
         while self.builder.system.equations.len() < self.unknowns.len() {
-            let has_tests = !self.builder.vocabulary.guards.tests().is_empty();
-            if self.unknowns.len().max(self.branches / BRANCHES_PER_EQUATION) > frontier
-                && has_tests
+            let may_stop =
+                self.reducer.is_some() || !self.builder.vocabulary.guards.tests().is_empty();
+            if self.unknowns.len().max(self.branches / BRANCHES_PER_EQUATION) > frontier && may_stop
             {
                 self.stop_at_frontier();
                 break;
@@ -120,7 +157,7 @@ impl Machine<'_, '_> {
             let equation = self.equation()?;
             self.builder.system.equations.push(equation);
         }
-        if self.draws.acting.is_empty() { Ok(()) } else { hoist::hoist(self) }
+        Ok(())
     }
 
     fn stop_at_frontier(&mut self) {
@@ -137,9 +174,34 @@ impl Machine<'_, '_> {
         self.resumptions += 1;
     }
 
+    /// [`Self::resume`], with each live value changed: those of the outermost caller first, and in
+    /// each call the variables before the operands.
+    fn rewrite(
+        &mut self,
+        mut change: impl FnMut(&mut Self, Value) -> Operated<Value>,
+    ) -> Operated<()> {
+        self.resume();
+        let call_stack = self.configurations.call_stack(self.expanding);
+        let mut call_stack: Vec<Vec<u32>> = call_stack.map(|packed| packed.0.to_vec()).collect();
+        let mut caller = None;
+        while let Some(mut words) = call_stack.pop() {
+            self.builder.budget.spend(words.len())?;
+            for word in &mut words[HEADER..] {
+                *word = change(self, Value::from_bits(*word))?.to_bits();
+            }
+            self.now.unpack(&words, &self.configurations.live);
+            self.now.caller = caller;
+            caller = (!call_stack.is_empty()).then(|| self.push_frame());
+        }
+        Ok(())
+    }
+
     fn equation(&mut self) -> Limited<TermId> {
         self.resume();
         let (pc, span) = (self.now.pc, self.code.spans[self.now.pc]);
+        if self.must_spill(true) {
+            return self.spill(span).or_else(|refusal| self.refused(refusal, pc));
+        }
         match self.step(true)? {
             Effect::Silent
             | Effect::Read
@@ -153,12 +215,16 @@ impl Machine<'_, '_> {
                     let error = self.builder.diagnose(problem, self.code.spans[call]);
                     return Ok(self.builder.system.fault(error));
                 }
+                if let Some((digit, division)) = self.due_before(term) {
+                    return self.divide(digit, division).or_else(|it| self.refused(it, pc));
+                }
                 if self.draws.exist() && !self.live_draws(self.expanding).is_empty() {
                     self.draws.acting.push(self.expanding);
                 }
                 let rest = self.settle()?;
                 Ok(self.builder.system.seq(term, rest))
             }
+            Effect::Chose(computed, _) if self.defer_choice(computed, span) => self.settle(),
             Effect::Chose(computed, fact) => {
                 let choice = self.branch(computed, span)?;
                 Ok(fact.map_or(choice, |fact| {
@@ -167,6 +233,13 @@ impl Machine<'_, '_> {
             }
             Effect::Split(split) => {
                 self.split(*split, span).or_else(|refusal| self.refused(refusal, pc))
+            }
+            Effect::Divide(request) => {
+                self.divide(request.0, request.1).or_else(|refusal| self.refused(refusal, pc))
+            }
+            Effect::Drew(action, computed) => {
+                let rest = self.branch(computed, span)?;
+                Ok(self.builder.system.seq(action, rest))
             }
         }
     }
@@ -212,7 +285,8 @@ impl Machine<'_, '_> {
                 Effect::Branched(_) => {}
                 Effect::BackEdge => back_edges += 1,
                 Effect::Ended(term) => ending = Some(term),
-                Effect::Pause | Effect::Did(_) | Effect::Chose(..) | Effect::Split(_) => break,
+                Effect::Pause | Effect::Did(_) | Effect::Chose(..) | Effect::Drew(..) => break,
+                Effect::Split(_) | Effect::Divide(_) => break,
             }
         }
         self.back_edges += back_edges;
@@ -240,6 +314,7 @@ impl Machine<'_, '_> {
     }
 
     fn pause(&mut self) -> Limited<TermId> {
+        self.forget()?;
         let unknown = self.configurations.pause(&self.now);
         if unknown == self.unknowns.next_id() {
             let itself = self.builder.system.add(Term::Unknown(unknown), Span::default());
@@ -265,7 +340,8 @@ impl Machine<'_, '_> {
 
     fn step(&mut self, may_act: bool) -> Limited<Effect> {
         let pc = self.now.pc;
-        match self.execute(may_act) {
+        let is_reduced = self.reducer.is_some();
+        match if is_reduced { self.execute_reduced(may_act) } else { self.execute(may_act) } {
             Ok(effect) => Ok(effect),
             Err(Refusal::Split(split)) => Ok(Effect::Split(split)),
             Err(refusal) => self.refused(refusal, pc).map(Effect::Ended),
@@ -297,9 +373,9 @@ impl Machine<'_, '_> {
         Ok(self.builder.system.fault(error))
     }
 
-    fn limit(&self, exhausted: Exhausted) -> Diagnostic {
+    fn limit(&self, exhausted: Exhausted, blame: Option<(Excess, Span)>) -> Diagnostic {
         let limit = self.builder.budget.explain(exhausted);
-        match self.blame() {
+        match blame {
             Some((excess, span)) => {
                 self.builder.diagnose(ValueProblem::Limit(Box::new(limit), excess), span)
             }

@@ -35,7 +35,7 @@ impl Builder<'_> {
                     Arithmetic::Subtract => &x - &y,
                     Arithmetic::Multiply => &x * &y,
                     Arithmetic::Divide => &x / &y,
-                    Arithmetic::Remainder => &x - &(&y * &(&x / &y).floor()),
+                    Arithmetic::Remainder => x.modulo(&y),
                     Arithmetic::Power => power(&x, &self.whole_number(b, Purpose::Exponent)?)?,
                     Arithmetic::BitOr => (self.bits(a)? | self.bits(b)?).into(),
                     Arithmetic::BitAnd => (self.bits(a)? & self.bits(b)?).into(),
@@ -175,7 +175,7 @@ impl Builder<'_> {
         Ok(at_most(&self.whole_number(count, Purpose::Bits)?, MAX_BITS + 1))
     }
 
-    pub(super) fn count(&mut self, count: usize) -> Value {
+    pub fn count(&mut self, count: usize) -> Value {
         self.vocabulary.values.number((count as i64).into())
     }
 }

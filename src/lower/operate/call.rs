@@ -130,11 +130,16 @@ impl Builder<'_> {
 
     /// Whether this call is a draw that is made here.
     pub(super) fn call_draws(&self, parts: &[Value], span: Span) -> bool {
-        self.function(parts[0]).is_some_and(|function| self.function_draws(function, &parts[1..]))
-            && !self.calls.opaque_calls.contains_key(&span)
+        let function = self.computed_function(parts[0], span);
+        function.is_some_and(|function| self.function_draws(function, &parts[1..]))
     }
 
-    pub(super) fn function(&self, callee: Value) -> Option<Function> {
+    /// The function that a call of `callee` at `span` computes.
+    pub fn computed_function(&self, callee: Value, span: Span) -> Option<Function> {
+        self.function(callee).filter(|_| !self.calls.opaque_calls.contains_key(&span))
+    }
+
+    pub fn function(&self, callee: Value) -> Option<Function> {
         match self.vocabulary.values.data(callee) {
             Data::Name(name) => self.dialect.function(None, self.vocabulary.values.text(name)),
             Data::Field(object, name) => {

@@ -88,7 +88,7 @@ impl<'a> Builder<'a> {
         Ok(self.true_with(r, span))
     }
 
-    pub(super) fn true_with(&mut self, r: Rational, span: Span) -> Computed {
+    pub fn true_with(&mut self, r: Rational, span: Span) -> Computed {
         let [heads, tails] = [Value::TRUE, Value::FALSE].map(|side| self.returning(side));
         let coin = self.flip(r, heads, tails, span);
         self.of_term(coin)
@@ -109,12 +109,12 @@ impl<'a> Builder<'a> {
         Ok(self.of_term(draw))
     }
 
-    pub(super) fn too_many<T>(&self, excess: Excess) -> Operated<T> {
+    pub fn too_many<T>(&self, excess: Excess) -> Operated<T> {
         fault(ValueProblem::Limit(Box::new(self.budget.explain(Exhausted::States)), excess))
     }
 
     /// The first value of a `uniform`, and the number of its values.
-    fn range(&self, low: Value, high: Value) -> Operated<(Rational, Rational)> {
+    pub fn range(&self, low: Value, high: Value) -> Operated<(Rational, Rational)> {
         let first = self.whole_number(low, Purpose::UniformBound)?;
         let last = self.whole_number(high, Purpose::UniformBound)?;
         if last < first {
@@ -188,7 +188,7 @@ impl<'a> Builder<'a> {
         Ok((weights, total))
     }
 
-    fn arms(&self, choose: StmtId) -> &'a Arms {
+    pub fn arms(&self, choose: StmtId) -> &'a Arms {
         let StmtKind::Choose(arms, _) = &self.ast.statements[choose].kind else {
             unreachable!("the operation names a `choose`")
         };

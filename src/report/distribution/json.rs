@@ -66,6 +66,17 @@ impl Serialize for OutcomeTable {
         if self.omitted > 0 {
             map.serialize_entry("outcomes_omitted", &self.omitted)?;
         }
+        match self.remaining.as_deref() {
+            Some([left, right]) => {
+                let [left, right] = [left, right].map(Rational::to_string);
+                map.serialize_entry(
+                    "remaining",
+                    &serde_json::json!({ "left": left, "right": right }),
+                )?;
+            }
+            Some(only) => map.serialize_entry("remaining", &only[0].to_string())?,
+            None => {}
+        }
         if let Some(total) = &self.total_variation {
             map.serialize_entry("total_variation", &total.to_string())?;
         }

@@ -38,7 +38,13 @@ pub fn outcomes(
         budget.spend(row.probabilities.iter().map(|it| 16 * it.cost()).sum())?;
         cells.push(RowCells::new(label(row), row, &bars, style));
     }
-    Ok(grid(cells, names, style) + &footer(table, &table.rows))
+    let Some(remaining) = &table.remaining else {
+        return Ok(grid(cells, names, style) + &footer(table, &table.rows));
+    };
+    let rest = OutcomeRow { ending: None, probabilities: remaining.clone() };
+    cells.push(RowCells::new("all other runs".to_owned(), &rest, &bars, style));
+    let note = "there are too many runs to list; some of the others may end in these ways too";
+    Ok(grid(cells, names, style) + &footer(table, &table.rows) + &aside("note", note, style))
 }
 
 /// The part of a difference's report that says how the two programs end.
@@ -150,7 +156,7 @@ impl Bars {
     /// To an eighth of a column, and empty only for 0.
     fn bar(&self, probability: &Rational) -> String {
         const PARTS: [&str; 8] = ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"];
-        let eighths = probability.approximate() / self.largest * (8 * self.width) as f64;
+        let eighths = (probability.approximate() / self.largest).min(1.0) * (8 * self.width) as f64;
         let eighths = (eighths.round() as usize).max(usize::from(!probability.is_zero()));
         "█".repeat(eighths / 8) + PARTS[eighths % 8]
     }

@@ -53,6 +53,7 @@ impl File {
         let error = Diagnostic::error(Code::Unmerged, "the file is unmerged", help);
         let sources = [(); 2].map(|()| Source::new(path.to_string_lossy(), ""));
         let report = Report {
+            progress: Default::default(),
             verdict: Verdict::Error,
             semantics,
             set: Vec::new(),

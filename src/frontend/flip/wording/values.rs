@@ -108,11 +108,12 @@ impl Wording<'_, '_> {
                 format!("the variable `{this}` takes too many values"),
                 format!("bound it, or {help}"),
             ),
-            Excess::UnboundedVariable => (
-                format!("the variable `{this}` grows without bound"),
-                "no higher limit would do: cap it with `min`, or leave its loop at a bound"
-                    .to_owned(),
-            ),
+            Excess::UnboundedVariable => {
+                return words(
+                    format!("the variable `{this}` grows without bound, so the states have no end"),
+                    "no higher limit would do: cap it with `min`, or leave its loop at a bound",
+                );
+            }
             Excess::Calls => (
                 format!("the call `{this}` expands to too many further calls"),
                 format!("replace repeated calls with a loop, or {help}"),
@@ -124,6 +125,12 @@ impl Wording<'_, '_> {
             Excess::Uniform([low, high]) => (
                 format!("`uniform({}, {})` has too many values", self.shown(low), self.shown(high)),
                 help.to_string(),
+            ),
+            Excess::ListedDraw(count) => (
+                format!("`{this}` needs each of the {} values of a draw", self.shown(count)),
+                format!(
+                    "a wide draw can be compared, scaled, shifted, masked, divided or shown once; narrow it first, or {help}"
+                ),
             ),
             Excess::Draw => {
                 (format!("`{this}` has too many values"), format!("draw from fewer, or {help}"))
