@@ -44,8 +44,8 @@ impl SilentLoops {
         Ok(loops)
     }
 
-    /// Makes each round of each loop end with `action`.
-    pub fn cut(&self, cfg: &mut Cfg, action: Value) {
+    /// Makes each round of each loop end with `action`. Says whether there is any.
+    pub fn cut(&self, cfg: &mut Cfg, action: Value) -> bool {
         for cycle in &self.cycles {
             cov_mark::hit!(silent_loop_cut);
             let order: FxHashMap<Point, usize> = cycle.iter().copied().zip(0..).collect();
@@ -65,5 +65,6 @@ impl SilentLoops {
                 cfg.controls[point] = control;
             }
         }
+        !self.cycles.is_empty()
     }
 }

@@ -58,7 +58,7 @@ pub type Observer = Arc<dyn Fn(&'static str) + Send + Sync>;
 pub type Interlude = Box<dyn FnMut(u64) -> ControlFlow<(), u64> + Send>;
 
 /// A shortcut that interrupts a listing may do this fraction of the listing's work.
-pub const SHARE: u64 = 32;
+pub const SHARE: u64 = 24;
 /// Until it has done this much work, a listing is not stopped for a lesser answer.
 pub const PATIENCE: u64 = 1 << 22;
 

@@ -82,12 +82,22 @@ pub fn check_by(
 ) -> Report {
     let (sources, budget) = ([left.clone(), right.clone()], Budget::new(options.limits, None));
     let input = options.input(&sources);
-    report(input, options, shortcuts::force(shortcut, threshold, input, options, &budget))
+    let findings = match shortcut {
+        Shortcut::None => list(input, options, Race::UNOPPOSED, &budget),
+        _ => shortcuts::force(shortcut, threshold, input, options, &budget),
+    };
+    report(input, options, findings)
 }
 
 pub(crate) fn check_input(input: Input, options: &Options, budget: &Budget) -> Report {
     let started = Instant::now();
-    let race = Race::start(input, options, budget);
+    let mut findings = list(input, options, Race::start(input, options, budget), budget);
+    findings.log.stats.total = started.elapsed();
+    report(input, options, findings)
+}
+
+/// What the full listing finds, or else the shortcuts beside it.
+fn list(input: Input, options: &Options, race: Race, budget: &Budget) -> Findings {
     let mut listed = Findings::default();
     let mut model = Model::load(input, &options.assume, budget, &mut listed.log);
     if let Some(model) = &mut model {
@@ -100,9 +110,7 @@ pub(crate) fn check_input(input: Input, options: &Options, budget: &Budget) -> R
     if let Some(mut model) = model {
         listed.quantify(&mut model, options);
     }
-    let mut findings = race.finish(listed, was_stopped, budget);
-    findings.log.stats.total = started.elapsed();
-    report(input, options, findings)
+    race.finish(listed, was_stopped, budget)
 }
 
 fn report(input: Input, options: &Options, findings: Findings) -> Report {

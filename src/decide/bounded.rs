@@ -27,6 +27,15 @@ pub struct Agreement {
     pub slack: Option<Rational>,
 }
 
+impl Agreement {
+    /// Becomes `later`, from a search that listed more, unless a limit left that with less to say.
+    pub fn improve(&mut self, later: Self) {
+        if (later.steps, later.slack.is_some()) >= (self.steps, self.slack.is_some()) {
+            *self = later;
+        }
+    }
+}
+
 id!(Prefix);
 
 /// Where the programs are after a run: the first with positive weights, the second with negative.

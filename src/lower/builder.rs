@@ -3,8 +3,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
+use super::Method;
 use super::operate::CallLog;
-use super::reduction::Reduction;
 use crate::base::budget::{Budget, Exhausted, Limited};
 use crate::base::deep;
 use crate::base::diagnostic::{Code, Diagnostic, MAX_ERRORS};
@@ -57,7 +57,7 @@ pub struct Builder<'a> {
     pub calls: CallLog,
     /// Whether a loop has run between bounds that are not known.
     pub has_opaque_bound: bool,
-    pub reduction: Option<Reduction>,
+    pub method: Method,
 }
 
 impl<'a> Builder<'a> {
@@ -80,7 +80,7 @@ impl<'a> Builder<'a> {
             named_bounds: FxHashSet::default(),
             calls: CallLog::default(),
             has_opaque_bound: false,
-            reduction: None,
+            method: Method::Listing,
         }
     }
 
@@ -109,6 +109,11 @@ impl<'a> Builder<'a> {
         if !self.has_errors() {
             self.diagnostics.push(self.budget.explain(exhausted));
         }
+    }
+
+    /// Whether the draws in an expression are to reach the machine one by one, to be put off.
+    pub fn defers_draws(&self) -> bool {
+        !matches!(self.method, Method::Listing)
     }
 
     pub fn has_errors(&self) -> bool {

@@ -4,7 +4,7 @@ use super::builder::Computed;
 use super::operate::Op;
 use crate::base::arena::{Arena, Id, id};
 use crate::base::source::Span;
-use crate::syntax::{Arithmetic, Ast, Definition, Name, Word};
+use crate::syntax::{Arithmetic, Ast, Builtin, Definition, Name, Word};
 use crate::term::TermId;
 
 id!(
@@ -140,6 +140,27 @@ pub struct Update {
 }
 
 impl Bytecode {
+    /// Whether the instruction at `pc` is a `uniform`, or a choice on its way to a variable.
+    pub fn may_defer(&self, pc: Pc) -> bool {
+        match self.instructions[pc] {
+            Instruction::Apply(Op::Builtin(Builtin::Uniform), _) => true,
+            Instruction::Push(Computed::Test(_) | Computed::Choice(_))
+            | Instruction::Apply(Op::Builtin(Builtin::Flip | Builtin::Bool), _) => {
+                self.keeps_operand(pc.next())
+            }
+            _ => false,
+        }
+    }
+
+    /// Whether the instruction at `pc` stores the operand on top, or leaves it for later.
+    pub fn keeps_operand(&self, pc: Pc) -> bool {
+        use Instruction::{Apply, Hold, Push, Store, Update};
+        match self.instructions[pc] {
+            Hold(_) => self.keeps_operand(pc.next()),
+            ref other => matches!(other, Store(_) | Update(_) | Push(_) | Apply(Op::List, _)),
+        }
+    }
+
     /// Where control can go from `pc` within its procedure.
     pub fn successors(&self, pc: Pc) -> impl Iterator<Item = Pc> + Clone {
         let (falls_through, targets): (bool, &[Pc]) = match &self.instructions[pc] {

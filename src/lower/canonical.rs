@@ -17,6 +17,8 @@ pub struct Canonical {
     tokens: Vec<Token>,
     /// Whether it has any instruction that can be an error.
     pub may_fault: bool,
+    /// Whether it has a draw or a test that a reduction could put off.
+    pub may_defer: bool,
 }
 
 #[derive(Clone, PartialEq)]
@@ -42,7 +44,7 @@ pub fn canonical(
 ) -> Option<Canonical> {
     let tokens = arguments.iter().copied().map(Token::Value).collect();
     let (procedures, slots, terms, pinned) = Default::default();
-    let form = Canonical { tokens, may_fault: false };
+    let form = Canonical { tokens, may_fault: false, may_defer: false };
     let mut writer = Writer { builder, code, form, procedures, slots, terms, pinned };
     code.pinned.iter().for_each(|&(pc, slot)| writer.pinned.entry(pc).or_default().push(slot));
     writer.callee(entry);
@@ -76,6 +78,7 @@ impl Writer<'_, '_> {
             let pinned = self.pinned.remove(&pc).unwrap_or_default();
             self.slots(&pinned);
             self.instruction(&code.instructions[pc], *entry)?;
+            self.form.may_defer |= code.may_defer(pc);
         }
         Some(())
     }

@@ -198,7 +198,8 @@ impl<'a> Lowering<'a> {
     /// Applies `op` to every combination of the operands' outcomes.
     fn combine(&mut self, op: Op, operands: &[Computed], span: Span) -> Limited<Option<Computed>> {
         let outcomes = operands.iter().map(|&operand| self.builder.ways(operand));
-        if outcomes.fold(1, usize::saturating_mul) > MOST_OUTCOMES {
+        let most = if op == Op::List && self.builder.defers_draws() { 1 } else { MOST_OUTCOMES };
+        if outcomes.fold(1, usize::saturating_mul) > most {
             return Ok(None);
         }
         self.combine_from(op, &mut SmallVec::new(), operands, span)

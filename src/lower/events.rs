@@ -2,6 +2,7 @@
 //! so that any two of their events are either the same or have nothing in common.
 
 use std::collections::BTreeSet;
+use std::collections::hash_map::Entry;
 use std::ops::Bound::Excluded;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -55,6 +56,14 @@ impl Application {
                 Term::Action(values.intern(Data::Assign(target, self.arguments[0])))
             }
         }
+    }
+
+    /// Its family and its progression, if it has one.
+    fn family(&self, values: &Values) -> Option<(Family, Progression)> {
+        self.arguments.iter().enumerate().find_map(|(position, &argument)| {
+            let progression = values.as_progression(argument)?;
+            Some(((self.with(position, Value::NOTHING), position), progression))
+        })
     }
 
     fn with(&self, position: usize, argument: Value) -> Self {
@@ -116,6 +125,9 @@ struct Cells {
     bounds: FxHashMap<Rational, BTreeSet<Rational>>,
 }
 
+/// Events that differ in one argument: one of them with no value there, and its position.
+type Family = (Application, usize);
+
 /// Replaces each progression in an event with a draw among its cells. The numbers of a cell are as
 /// likely as each other everywhere, so two events are enough for it: its first number, and the rest.
 pub fn split_progressions(
@@ -123,69 +135,95 @@ pub fn split_progressions(
     vocabulary: &mut Vocabulary,
     budget: &Budget,
 ) -> Limited<()> {
-    let values = &vocabulary.values;
-    let events = events(systems, values);
-    let mut positions = FxHashMap::default();
-    let mut wide = Vec::new();
+    let events = events(systems, &vocabulary.values);
+    let families = cells(&events, &vocabulary.values, budget)?;
+    let mut draws = FxHashMap::default();
     for (program, id, event) in &events {
-        let mut arguments = event.arguments.iter().enumerate();
-        let found = arguments.find_map(|(at, &it)| Some((at, values.as_progression(it)?)));
-        let Some((position, progression)) = found else { continue };
+        let Some((family, progression)) = event.family(&vocabulary.values) else { continue };
+        let system = &mut *systems[*program];
+        let span = system.spans[*id];
+        let draw = match draws.entry((program, span, event)) {
+            Entry::Occupied(known) => *known.get(),
+            Entry::Vacant(new) => {
+                let cells = &families[&family];
+                let arms = cells.arms(&family, &progression, span, system, vocabulary, budget)?;
+                *new.insert(weighted(&arms, system, vocabulary, span).1)
+            }
+        };
+        system.terms[*id] = system.terms[draw];
+        system.draws.insert(span, Draw::Uniform);
+    }
+    Ok(())
+}
+
+fn cells(
+    events: &[(usize, TermId, Application)],
+    values: &Values,
+    budget: &Budget,
+) -> Limited<FxHashMap<Family, Cells>> {
+    let wide = Vec::from_iter(events.iter().filter_map(|(.., event)| event.family(values)));
+    let (mut positions, mut families) = (FxHashMap::default(), FxHashMap::<_, Cells>::default());
+    for (family @ (event, position), Progression { step, .. }) in &wide {
         // `f(uniform(…), 1)` and `f(1, uniform(…))` have an event in common.
-        if *positions.entry((event.head, event.arguments.len())).or_insert(position) != position {
+        if positions.entry((event.head, event.arguments.len())).or_insert(position) != &position {
             return Err(Exhausted::States);
         }
-        wide.push((*program, *id, event.with(position, Value::NOTHING), position, progression));
-    }
-
-    let mut families = FxHashMap::<Application, Cells>::default();
-    for (_, _, family, _, Progression { step, .. }) in &wide {
         let fresh = Cells { step: step.clone(), bounds: FxHashMap::default() };
         let cells = families.entry(family.clone()).or_insert(fresh);
         cells.step = cells.step.lcm(step);
     }
-    for (_, _, family, _, progression) in &wide {
+    for (family, progression) in &wide {
         let Cells { step, bounds } = families.get_mut(family).expect("it was just added");
         for strand in progression.strands(step, budget)? {
             bounds.entry(strand[0].modulo(step)).or_default().extend(strand);
         }
     }
-    for (_, _, event) in &events {
-        if let Some(&position) = positions.get(&(event.head, event.arguments.len()))
+    for (.., event) in events {
+        if let Some(&&position) = positions.get(&(event.head, event.arguments.len()))
             && let Some(number) = values.as_number(event.arguments[position])
             && let Some(Cells { step, bounds }) =
-                families.get_mut(&event.with(position, Value::NOTHING))
+                families.get_mut(&(event.with(position, Value::NOTHING), position))
         {
             bounds.entry(number.modulo(step)).or_default().extend([&number + step, number]);
         }
     }
+    Ok(families)
+}
 
-    for (program, id, family, position, progression) in wide {
-        let (Cells { step, bounds }, system) = (&families[&family], &mut *systems[program]);
-        let (span, mut arms) = (system.spans[id], Vec::new());
+impl Cells {
+    /// The events of `family` that make up `progression`, each with the numbers that it stands for.
+    fn arms(
+        &self,
+        (event, position): &Family,
+        progression: &Progression,
+        span: Span,
+        system: &mut System,
+        Vocabulary { values, .. }: &mut Vocabulary,
+        budget: &Budget,
+    ) -> Limited<Vec<(Rational, TermId)>> {
+        let (Self { step, bounds }, mut arms) = (self, Vec::new());
         for [first, end] in progression.strands(step, budget)? {
             let inner = bounds[&first.modulo(step)].range((Excluded(&first), Excluded(&end)));
             let ends = Vec::from_iter([&first].into_iter().chain(inner).chain([&end]));
             for &[from, to] in ends.array_windows() {
-                budget.spend(64 * to.cost())?;
-                let values = &mut vocabulary.values;
-                let single = family.with(position, values.number(from.clone())).term(values);
+                budget.spend(16 * to.cost())?;
+                let single = event.with(*position, values.number(from.clone())).term(values);
                 arms.push((Rational::ONE, system.add(single, span)));
                 let count = &(&(to - from) / step) - &Rational::ONE;
                 if !count.is_zero() {
-                    let rest = Progression { first: from + step, step: step.clone(), count };
-                    let (count, rest) = (rest.count.clone(), values.progression(rest));
-                    let rest = family.with(position, rest).term(values);
+                    let rest = Progression {
+                        first: from + step,
+                        step: step.clone(),
+                        count: count.clone(),
+                    };
+                    let rest = event.with(*position, values.progression(rest)).term(values);
                     system.representatives.push([rest, single]);
                     arms.push((count, system.add(rest, span)));
                 }
             }
         }
-        let (_, draw) = weighted(&arms, system, vocabulary, span);
-        system.terms[id] = system.terms[draw];
-        system.draws.insert(span, Draw::Uniform);
+        Ok(arms)
     }
-    Ok(())
 }
 
 /// One of the `arms`, each in proportion to its weight, and the sum of the weights.

@@ -94,9 +94,7 @@ impl Interface {
 pub fn lower(unit: Unit, vocabulary: &mut Vocabulary, budget: &Budget) -> Lowered {
     let mut lowering = Lowering::new(Builder::new(unit.ast, unit.dialect, vocabulary, budget));
     lowering.builder.calls.opaque_calls = unit.opaque_calls.clone();
-    if let Method::Reduced(reduction) = unit.method {
-        lowering.builder.reduction = Some(reduction);
-    }
+    lowering.builder.method = unit.method;
     let (mut interface, mut canonical) = (Interface::default(), None);
     let caveats = run(&mut lowering, unit, &mut interface, &mut canonical);
     let caveats = caveats.map_err(|exhausted| lowering.builder.stop(exhausted)).unwrap_or_default();

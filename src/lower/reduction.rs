@@ -13,13 +13,21 @@ pub struct Reduction {
     pub most_values: usize,
     /// A draw with more outcomes than this is shown whole, as a progression.
     pub most_shown: usize,
+    /// If given, a stored test that must be read before an action is followed only where it has this
+    /// value. Its other case is left unlisted.
+    pub stored_tests: Option<bool>,
     pub remedy: Remedy,
 }
 
 impl Reduction {
     /// One that leaves the programs' runs as they are.
-    pub const EXACT: Self =
-        Self { draws_late: true, most_values: 256, most_shown: 4096, remedy: Remedy::List };
+    pub const EXACT: Self = Self {
+        draws_late: true,
+        most_values: 256,
+        most_shown: 256,
+        stored_tests: None,
+        remedy: Remedy::List,
+    };
 }
 
 /// What becomes of a variable with many values that its readers tell apart.
@@ -43,6 +51,35 @@ pub struct Abstraction {
     pub waits_for_loops: bool,
     /// Whether registers are in the order of the variables' names, and not of their declarations.
     pub sorts_by_name: bool,
+    /// Whether a register holds how far a number is from its first value.
+    pub is_relative: bool,
+    /// Whether a comparison narrows the sort of a register. That rules out more errors.
+    pub narrows: bool,
+}
+
+impl Abstraction {
+    pub const PLAIN: Self = Self {
+        saturates: false,
+        waits_for_loops: false,
+        sorts_by_name: false,
+        is_relative: false,
+        narrows: false,
+    };
+
+    /// The next convention that would make a difference to so many `registers`.
+    pub fn next(self, registers: usize) -> Option<Self> {
+        let first = Self { saturates: self.saturates, ..Self::PLAIN };
+        match self {
+            _ if registers == 0 => None,
+            Self { waits_for_loops: false, .. } => Some(Self { waits_for_loops: true, ..self }),
+            Self { sorts_by_name: false, .. } if registers > 1 => {
+                Some(Self { sorts_by_name: true, is_relative: self.is_relative, ..first })
+            }
+            Self { is_relative, .. } => {
+                (!is_relative).then_some(Self { is_relative: true, ..first })
+            }
+        }
+    }
 }
 
 /// How the system that was made may differ from the full listing.
@@ -54,6 +91,8 @@ pub struct Caveats {
     pub is_unchecked: bool,
     /// A variable with many values is shown in an event.
     pub shows_variable: bool,
+    /// A test is kept in a variable across an action.
+    pub stores_test: bool,
     /// Some equations were left unmade.
     pub has_frontier: bool,
     /// A variable grows for ever, so no listing can be complete.
@@ -68,6 +107,7 @@ impl Caveats {
             has_late_draw: self.has_late_draw || other.has_late_draw,
             is_unchecked: self.is_unchecked || other.is_unchecked,
             shows_variable: self.shows_variable || other.shows_variable,
+            stores_test: self.stores_test || other.stores_test,
             has_frontier: self.has_frontier || other.has_frontier,
             is_endless: self.is_endless || other.is_endless,
             registers: self.registers.max(other.registers),

@@ -15,6 +15,8 @@ use crate::outcomes::endings::{Endings, endings};
 /// The frontiers of a reduction grow by this factor, from this many equations.
 const GROWTH: usize = 4;
 const FIRST_FRONTIER: usize = 64;
+/// Enough work for a reduction to make and check one equation of each program.
+const WORK_PER_EQUATION: u64 = 512;
 /// A frontier is far enough once less than 2 to minus this power is left.
 const ENOUGH_BITS: u32 = 40;
 /// The work for making or solving one partial listing: about a second's worth.
@@ -31,7 +33,8 @@ impl<'a> Model<'a> {
         if let Some(owned) = OwnedInput::new(input) {
             let (assumptions, side) = (assumptions.to_vec(), budget.fork());
             let interlude = move |work: u64| {
-                let (frontier, log) = ((work / SHARE / SHARE / 8) as usize, &mut Log::default());
+                let (frontier, log) =
+                    ((work / SHARE / WORK_PER_EQUATION) as usize, &mut Log::default());
                 let load = || Ok(Model::reduced(owned.input(), &assumptions, frontier, &side, log));
                 match side.attempt(work / SHARE, load).flatten() {
                     Some(model) if model.gaps.is_empty() || model.caveats.is_endless => {

@@ -22,12 +22,14 @@ use crate::term::value::Values;
 use crate::term::{Probability, Vocabulary};
 
 /// What to do with the silent loops that have at least some number of guards.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Loops {
     Solved,
-    /// Each round ends with an action. That proves equivalences.
+    /// Each round ends with an action. That proves equivalences. If it `must_cut` and there is no such
+    /// loop, there is no model.
     Cut {
         fewest_guards: usize,
+        must_cut: bool,
     },
     /// Their guards are assumed to be as in a sample, or as far as possible true. That proves
     /// differences.
@@ -49,6 +51,8 @@ pub struct Model<'a> {
     pub gaps: Vec<Diagnostic>,
     /// The literals that [`Loops::Fixed`] has added to the assumptions.
     pub fixed: Vec<Guard>,
+    /// Whether [`Loops::Cut`] has cut any.
+    pub has_cut: bool,
 }
 
 impl<'a> Model<'a> {
@@ -128,12 +132,15 @@ impl<'a> Model<'a> {
         for (source, system) in terms.systems {
             cfg.add(&system, &source, budget)?;
         }
-        let mut fixed = Vec::new();
+        let (mut fixed, mut has_cut) = (Vec::new(), false);
         match loops {
             Loops::Solved => {}
-            Loops::Cut { fewest_guards } => {
-                SilentLoops::find(&cfg, fewest_guards, budget)?
-                    .cut(&mut cfg, values.name("§round"));
+            Loops::Cut { fewest_guards, must_cut } => {
+                let loops = SilentLoops::find(&cfg, fewest_guards, budget)?;
+                has_cut = loops.cut(&mut cfg, values.name("§round"));
+                if must_cut && !has_cut {
+                    return Ok(None);
+                }
             }
             Loops::Fixed { fewest_guards, sample } => {
                 let guards = SilentLoops::find(&cfg, fewest_guards, budget)?.guards;
@@ -149,7 +156,17 @@ impl<'a> Model<'a> {
         (log.stats.states, log.stats.nodes) =
             (automaton.derivatives.len(), automaton.graph.nodes.len());
         let (caveats, gaps) = (terms.caveats, Vec::new());
-        Ok(Some(Self { values, probabilities, logic, cfg, automaton, caveats, gaps, fixed }))
+        Ok(Some(Self {
+            values,
+            probabilities,
+            logic,
+            cfg,
+            automaton,
+            caveats,
+            gaps,
+            fixed,
+            has_cut,
+        }))
     }
 
     fn report_faults(&mut self, has_gaps: bool, log: &mut Log) -> Limited<()> {

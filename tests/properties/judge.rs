@@ -3,7 +3,10 @@
 //! A fuzz target includes this file too, so it needs only a sibling module named `reference`.
 
 use num_traits::Zero;
-use probgkat::{Options, Report, Semantics, Source, Verdict, check};
+use probgkat::{
+    __Shortcut as Shortcut, __check_by as check_by, Options, Report, Semantics, Source, Verdict,
+    check,
+};
 use serde_json::Value as Json;
 
 use super::reference::automaton::{Event, Outcome};
@@ -67,12 +70,25 @@ impl Question {
     }
 
     pub fn ask(&self, configure: impl FnOnce(&mut Options)) -> Report {
+        let ([left, right], options) = self.prepare(configure);
+        check(&left, &right, &options)
+    }
+
+    /// The report of one shortcut alone, applied to whatever is larger than `threshold`.
+    pub fn force(&self, shortcut: Shortcut, threshold: usize, semantics: Semantics) -> Report {
+        let ([left, right], options) = self.prepare(|options| {
+            options.semantics = semantics;
+            options.limits.max_states = 20_000;
+        });
+        check_by(shortcut, threshold, [&left, &right], &options)
+    }
+
+    fn prepare(&self, configure: impl FnOnce(&mut Options)) -> ([Source; 2], Options) {
         let mut options = Options::default();
         options.assume.clone_from(&self.assume);
         configure(&mut options);
         let left = Source::new("left.flip", self.left.as_str());
-        let right = Source::new("right.flip", self.right.as_str());
-        check(&left, &right, &options)
+        ([left, Source::new("right.flip", self.right.as_str())], options)
     }
 
     pub fn on_failure(&self) -> OnFailure {
@@ -86,7 +102,7 @@ impl Question {
 /// The reference's answers for a pair.
 pub struct Answer {
     pub class: Class,
-    pair: Pair,
+    pub pair: Pair,
     trace_witness_length: Option<usize>,
     language_witness_length: Option<usize>,
 }

@@ -3,10 +3,13 @@
 //! A failure prints its seed and its programs. `PROBGKAT_SEEDS=20` runs twenty times the cases.
 
 mod agreement;
+mod forced;
 mod judge;
 mod laws;
+mod near_misses;
 mod outcomes;
 mod reference;
 mod seeds;
 mod self_check;
+mod shortcuts;
 mod views;

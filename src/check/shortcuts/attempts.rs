@@ -1,34 +1,33 @@
-//! The shortcuts, each as attempts that lead to further attempts, and what they have shown so far.
+//! The attempts that are still to be made, and what those so far have shown.
 
 use std::collections::VecDeque;
 
+use super::abstraction::Abstracting;
+use super::listing::Listing;
 use super::{Progress, Shortcut};
 use crate::base::budget::{Budget, Limited};
 use crate::base::diagnostic::{Code, Diagnostic};
-use crate::check::findings::{Findings, Goal};
+use crate::check::findings::Findings;
 use crate::check::{Options, Verdict};
-use crate::decide::Semantics;
-use crate::decide::bounded::Agreement;
 use crate::lower::Method;
-use crate::lower::reduction::{Abstraction, ERASED, Reduction, Remedy};
+use crate::lower::reduction::{Reduction, Remedy};
 use crate::pipeline::{Approach, Input, Log, Loops, Model, OwnedInput, Terms, Trees};
 
-/// Each frontier is this many times as far as the last, up to this fraction of the limit on states.
-const FRONTIER_GROWTH: usize = 8;
-/// The sample atoms under which a silent loop is solved.
-const SAMPLES: u32 = 8;
+/// Where draws can be put off, a listing is likelier to be hopeless, and attempts get this many times
+/// the work.
+const DRAW_FACTOR: u64 = 4;
 
 /// The sizes beyond which the shortcuts apply.
 #[derive(Clone, Copy)]
 pub struct Thresholds {
     /// The values of a variable. Abstraction tries each, and the other shortcuts the first.
-    values: [usize; 3],
+    pub values: [usize; 3],
     /// The outcomes of a draw that an event shows.
-    shown: usize,
+    pub shown: usize,
     /// The guards of a silent loop.
-    guards: usize,
+    pub guards: usize,
     /// The equations of the first partial listing.
-    frontier: usize,
+    pub frontier: usize,
 }
 
 impl Thresholds {
@@ -45,94 +44,88 @@ impl Thresholds {
 }
 
 #[derive(Clone, Copy)]
-enum Attempt {
-    Identity,
+pub enum Attempt {
+    /// Compares the compiled code. If it `leads_on`, the attempts that suit the code follow.
+    Identity {
+        leads_on: bool,
+    },
     Listing(Listing),
-    Abstraction { most_values: usize, abstraction: Abstraction },
-}
-
-/// A listing of what a reduction leaves.
-#[derive(Clone, Copy)]
-struct Listing {
-    reduction: Reduction,
-    loops: Loops,
-    frontier: Option<usize>,
+    Abstraction(Abstracting),
 }
 
 /// How good an answer other than "equivalent" is, from the worst up.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Rank {
+pub enum Rank {
     Unexplained,
     Erased,
     Bounded,
-    Partial,
-    Complete,
+    Exact,
     Error,
 }
 
-pub struct Attempts {
+/// The programs, and what is asked about them.
+pub struct Question {
     input: OwnedInput,
-    options: Options,
     trees: Trees,
-    thresholds: Thresholds,
-    budget: Budget,
+    pub options: Options,
+    pub thresholds: Thresholds,
+    pub budget: Budget,
+}
+
+#[derive(Default)]
+pub struct Knowledge {
+    /// That the programs are equivalent, unless a run of one reaches an error.
+    pub proof: Option<Findings>,
+    pub is_error_free: bool,
+    answer: Option<(Rank, Findings)>,
+    pub progress: Progress,
+    pub is_endless: bool,
+    may_defer: bool,
+    /// The listings that other attempts have suggested, as they began.
+    suggested: Vec<Listing>,
+    /// The warnings and the limits of the latest exact listing that could not be complete.
+    pub limits: Option<Log>,
+    /// The exact listing that was last wanted.
+    pub latest: Option<Listing>,
+}
+
+pub struct Attempts {
+    question: Question,
     pending: VecDeque<Attempt>,
     knowledge: Knowledge,
 }
 
-#[derive(Default)]
-struct Knowledge {
-    /// That the programs are equivalent, unless a run of one reaches an error.
-    proof: Option<Findings>,
-    is_error_free: bool,
-    answer: Option<(Rank, Findings)>,
-    progress: Progress,
-    is_endless: bool,
-    has_erased: bool,
-    /// The warnings and the limits of the latest exact listing that could not be complete.
-    limits: Option<Log>,
-    /// The exact listing that was last wanted.
-    latest: Option<Listing>,
-}
-
 impl Attempts {
-    /// `None` for input that has no variable and no coin.
+    /// Those of one `shortcut`, or else of all. `None` for input that has no variable and no coin.
     pub fn new(
-        shortcuts: &[Shortcut],
+        shortcut: Option<Shortcut>,
         thresholds: Thresholds,
         input: Input,
         options: &Options,
         budget: &Budget,
     ) -> Option<Self> {
-        let Thresholds { values, shown, guards, frontier } = thresholds;
-        let listing = |remedy, loops| {
-            let reduction =
-                Reduction { draws_late: true, most_values: values[0], most_shown: shown, remedy };
-            Attempt::Listing(Listing { reduction, loops, frontier: Some(frontier) })
-        };
-        let abstraction = |(level, most_values)| {
-            let abstraction =
-                Abstraction { saturates: level == 0, waits_for_loops: false, sorts_by_name: false };
-            Attempt::Abstraction { most_values, abstraction }
-        };
-        let pending = shortcuts.iter().flat_map(|shortcut| match shortcut {
-            Shortcut::Identity => vec![Attempt::Identity],
-            Shortcut::Reduction => vec![listing(Remedy::List, Loops::Solved)],
-            Shortcut::Erasure => vec![listing(Remedy::Erase, Loops::Solved)],
-            Shortcut::FixedTests => {
-                vec![listing(Remedy::List, Loops::Fixed { fewest_guards: guards, sample: None })]
+        let (input, trees) = (OwnedInput::new(input)?, Trees::default());
+        let question =
+            Question { input, trees, options: options.clone(), thresholds, budget: budget.fork() };
+        let exact = Listing::exact(thresholds);
+        let listings =
+            |listings: &[Listing]| listings.iter().copied().map(Attempt::Listing).collect();
+        let pending = match shortcut {
+            None | Some(Shortcut::Identity) => {
+                [Attempt::Identity { leads_on: shortcut.is_none() }].into()
             }
-            Shortcut::Abstraction => values.into_iter().enumerate().map(abstraction).collect(),
-        });
-        Some(Self {
-            input: OwnedInput::new(input)?,
-            options: options.clone(),
-            trees: Trees::default(),
-            thresholds,
-            budget: budget.fork(),
-            pending: pending.collect(),
-            knowledge: Knowledge::default(),
-        })
+            Some(Shortcut::None) => VecDeque::new(),
+            Some(Shortcut::Reduction) => listings(&[exact]),
+            Some(Shortcut::Erasure) => listings(&[exact.with(|it| it.remedy = Remedy::Erase)]),
+            Some(Shortcut::FixedTests) => listings(&[
+                exact.with_fixed_loops(thresholds),
+                exact.with(|it| it.stored_tests = Some(true)),
+            ]),
+            Some(Shortcut::Abstraction) => {
+                Abstracting::levels().map(Attempt::Abstraction).collect()
+            }
+        };
+        Some(Self { question, pending, knowledge: Knowledge::default() })
     }
 
     pub fn rule_out_errors(&mut self) {
@@ -147,7 +140,7 @@ impl Attempts {
 
     /// Whether there is an error, or a difference with all the explanation that was asked for.
     pub fn has_answer(&self) -> bool {
-        self.knowledge.answer.as_ref().is_some_and(|(rank, _)| *rank > Rank::Unexplained)
+        self.knowledge.rank() > Some(Rank::Unexplained)
     }
 
     pub fn is_endless(&self) -> bool {
@@ -156,23 +149,37 @@ impl Attempts {
 
     /// Whether more work could not change the verdict, or only by finding an error far out.
     pub fn is_settled(&self) -> bool {
-        self.pending.is_empty() || self.knowledge.proof.is_some() || self.budget.check().is_err()
+        self.pending.is_empty()
+            || self.knowledge.proof.is_some()
+            || self.question.budget.check().is_err()
     }
 
-    /// Makes each attempt with `allowance` units of work. Those that need more stay pending.
+    /// Gives each attempt, together with those that follow from it, about `allowance` units of work.
+    /// Those that need more stay pending.
     pub fn round(&mut self, allowance: u64) {
-        let mut queue = std::mem::take(&mut self.pending);
-        while let Some(attempt) = queue.pop_front() {
-            let best = self.knowledge.answer.as_ref().map(|(rank, _)| *rank);
-            if self.is_proved() || best >= Some(Rank::Partial) {
+        let mut queue = VecDeque::from_iter(self.pending.drain(..).map(|attempt| (attempt, 0)));
+        while let Some((attempt, spent)) = queue.pop_front() {
+            if self.is_proved() || self.knowledge.rank() >= Some(Rank::Exact) {
                 return;
             }
-            let (mut knowledge, mut findings) = Default::default();
-            std::mem::swap(&mut knowledge, &mut self.knowledge);
-            let next = self.make(attempt, allowance, &mut findings, &mut knowledge);
-            self.knowledge = knowledge;
+            let Self { question, knowledge, .. } = self;
+            let allowance =
+                allowance.saturating_mul(if knowledge.may_defer { DRAW_FACTOR } else { 1 });
+            let (allowance, before) = (allowance.saturating_sub(spent), question.budget.total());
+            let (t0, w0) = (std::time::Instant::now(), question.budget.total()); //DBG
+            let next = match attempt {
+                Attempt::Identity { leads_on } => Ok(question.identity(leads_on, knowledge)),
+                Attempt::Listing(listing) => listing.make(question, allowance, knowledge),
+                Attempt::Abstraction(abstracting) => {
+                    question.budget.within(allowance, || abstracting.make(question, knowledge))
+                }
+            };
+            #[rustfmt::skip] let _ = if std::env::var("DBG").is_ok() { let d = match attempt { Attempt::Identity{..} => "id".into(), Attempt::Listing(l) => format!("list {:?} {:?} late={} {:?} fixed={}", l.reduction.remedy, l.frontier, l.reduction.draws_late, l.reduction.stored_tests, !matches!(l.loops, Loops::Solved)), Attempt::Abstraction(a) => format!("abs {} {}{}{}{}", a.level, a.abstraction.waits_for_loops as u8, a.abstraction.sorts_by_name as u8, a.abstraction.is_relative as u8, a.abstraction.narrows as u8) }; eprintln!("{allowance:9} {d:50} work {:9} {:5}ms {} proof={} free={} ans={}", question.budget.total() - w0, t0.elapsed().as_millis(), if next.is_ok() { "done" } else { "OUT" }, knowledge.proof.is_some(), knowledge.is_error_free, knowledge.answer.is_some()); }; //DBG
             match next {
-                Ok(next) => queue.extend(next),
+                Ok(next) => {
+                    let spent = spent + (question.budget.total() - before);
+                    queue.extend(next.into_iter().map(|attempt| (attempt, spent)));
+                }
                 Err(_) => self.pending.push_back(attempt),
             }
         }
@@ -186,8 +193,8 @@ impl Attempts {
         }
     }
 
-    /// The best findings. With no verdict they are the `listed` ones, but for their limits if
-    /// `has_truer_limits`.
+    /// The best findings. With no verdict they are the `listed` ones, but for their limits if the
+    /// reduction `has_truer_limits`.
     pub fn conclude(&mut self, listed: Findings, has_truer_limits: bool) -> Findings {
         let Knowledge { proof, is_error_free, answer, progress, is_endless, limits, .. } =
             std::mem::take(&mut self.knowledge);
@@ -202,219 +209,93 @@ impl Attempts {
             (None, None) => Findings { progress, log, ..listed },
         }
     }
+}
 
-    fn approach(&self, method: Method, frontier: Option<usize>) -> Approach<'_> {
+impl Question {
+    pub fn input(&self) -> Input<'_> {
+        self.input.input()
+    }
+
+    pub fn approach(&self, method: Method, frontier: Option<usize>) -> Approach<'_> {
         Approach { method, frontier, trees: Some(&self.trees) }
     }
 
-    fn terms(&self, approach: Approach, log: &mut Log) -> Terms {
-        Terms::read_once(self.input.input(), &self.options.assume, approach, &self.budget, log)
+    pub fn terms(&self, method: Method, log: &mut Log) -> Terms {
+        let approach = self.approach(method, None);
+        Terms::read_once(self.input(), &self.options.assume, approach, &self.budget, log)
     }
 
-    /// The attempts that follow from this one.
-    fn make(
+    pub fn model(
         &self,
-        attempt: Attempt,
-        allowance: u64,
-        findings: &mut Findings,
-        knowledge: &mut Knowledge,
-    ) -> Limited<Vec<Attempt>> {
-        match attempt {
-            Attempt::Identity => self.identity(findings, knowledge),
-            Attempt::Listing(listing) => self.list(listing, allowance, findings, knowledge),
-            Attempt::Abstraction { most_values, abstraction } => {
-                self.budget.within(allowance, || {
-                    self.abstract_(most_values, abstraction, findings, knowledge)
-                })
-            }
-        }
+        terms: Terms,
+        method: Method,
+        loops: Loops,
+        log: &mut Log,
+    ) -> Option<Model<'_>> {
+        let approach = self.approach(method, None);
+        Model::of_terms(
+            terms,
+            self.input(),
+            &self.options.assume,
+            approach,
+            loops,
+            &self.budget,
+            log,
+        )
     }
 
-    fn identity(
-        &self,
-        findings: &mut Findings,
-        knowledge: &mut Knowledge,
-    ) -> Limited<Vec<Attempt>> {
-        let terms = self.terms(self.approach(Method::Canonical, None), &mut findings.log);
-        if let [left, right] = &terms.canonical[..]
-            && left == right
-            && !findings.log.has_errors()
-        {
-            knowledge.is_error_free |= !left.may_fault;
-            findings.verdict = Some(Verdict::Equivalent);
-            knowledge.proof = Some(std::mem::take(findings));
+    fn identity(&self, leads_on: bool, knowledge: &mut Knowledge) -> Vec<Attempt> {
+        let mut findings = Findings::default();
+        let mut terms = self.terms(Method::Canonical, &mut findings.log);
+        let forms = std::mem::take(&mut terms.canonical);
+        // The programs are empty here, but the assumptions may have an error.
+        let is_sound =
+            self.model(terms, Method::Canonical, Loops::Solved, &mut findings.log).is_some();
+        if is_sound && matches!(&forms[..], [left, right] if left == right) {
+            knowledge.is_error_free |= !forms[0].may_fault;
+            knowledge.proof = Some(Findings { verdict: Some(Verdict::Equivalent), ..findings });
         }
-        Ok(Vec::new())
-    }
-
-    fn abstract_(
-        &self,
-        most_values: usize,
-        abstraction: Abstraction,
-        findings: &mut Findings,
-        knowledge: &mut Knowledge,
-    ) -> Limited<Vec<Attempt>> {
-        let (Options { semantics, assume, .. }, log) = (&self.options, &mut findings.log);
-        let reduction = Reduction {
-            draws_late: *semantics != Semantics::Bisim,
-            most_values,
-            most_shown: self.thresholds.shown,
-            remedy: Remedy::Abstract(abstraction),
-        };
-        let approach = self.approach(Method::Reduced(reduction), None);
-        let (terms, loops) =
-            (self.terms(approach, log), Loops::Cut { fewest_guards: self.thresholds.guards });
-        let model =
-            Model::of_terms(terms, self.input.input(), assume, approach, loops, &self.budget, log);
-        // An error here may be one that no run of the programs themselves reaches.
-        let Some(mut model) = model.filter(|model| model.gaps.is_empty()) else {
-            return log.time_left().map(|()| Vec::new());
-        };
-        knowledge.is_error_free |= !model.caveats.is_unchecked;
-        if knowledge.proof.is_some() {
-            return Ok(Vec::new());
-        }
-        let goal = Goal { semantics: *semantics, explains: false };
-        findings.investigate(&mut model, goal, &self.options)?;
-        if findings.verdict == Some(Verdict::Equivalent) {
-            knowledge.proof = Some(std::mem::take(findings));
-            return Ok(Vec::new());
-        }
-        let registers = model.caveats.registers;
-        let next = match abstraction {
-            Abstraction { waits_for_loops: false, .. } if registers > 0 => {
-                Some(Abstraction { waits_for_loops: true, ..abstraction })
+        knowledge.may_defer = forms.iter().any(|form| form.may_defer);
+        match forms.len() == 2 && forms.iter().all(|form| !form.may_fault) && is_sound {
+            _ if !leads_on => Vec::new(),
+            // Code with no variable has nothing to reduce but its silent loops.
+            true => vec![Attempt::Abstraction(Abstracting::LOOPS)],
+            false => {
+                let exact = Attempt::Listing(Listing::exact(self.thresholds));
+                Abstracting::levels().map(Attempt::Abstraction).chain([exact]).collect()
             }
-            Abstraction { sorts_by_name: false, .. } if registers > 1 => {
-                Some(Abstraction { waits_for_loops: false, sorts_by_name: true, ..abstraction })
-            }
-            _ => None,
-        };
-        Ok(Vec::from_iter(
-            next.map(|abstraction| Attempt::Abstraction { most_values, abstraction }),
-        ))
-    }
-
-    fn list(
-        &self,
-        listing: Listing,
-        allowance: u64,
-        findings: &mut Findings,
-        knowledge: &mut Knowledge,
-    ) -> Limited<Vec<Attempt>> {
-        let Listing { reduction, loops, frontier } = listing;
-        let is_exact = reduction.remedy == Remedy::List && matches!(loops, Loops::Solved);
-        if is_exact {
-            knowledge.latest = Some(listing);
-        } else if knowledge.proof.is_some() {
-            return Ok(Vec::new());
         }
-        let (budget, options, log) = (&self.budget, &self.options, &mut findings.log);
-        let approach = self.approach(Method::Reduced(reduction), frontier);
-        let load = || {
-            Ok(Model::load_by(self.input.input(), &options.assume, approach, loops, budget, log))
-        };
-        let Some(mut model) = budget.within(allowance, load)? else {
-            let time_left = findings.log.time_left();
-            if findings.log.has_bad_input() {
-                knowledge.hold(Rank::Error, findings);
-            } else if is_exact && frontier.is_none() {
-                knowledge.limits = Some(std::mem::take(&mut findings.log));
-            }
-            return time_left.map(|()| Vec::new());
-        };
-        let (caveats, is_complete) = (model.caveats, model.gaps.is_empty());
-        if is_exact {
-            knowledge.is_error_free |= is_complete;
-            knowledge.is_endless |= caveats.is_endless && !is_complete;
-        }
-        if is_exact && !is_complete {
-            let diagnostics = [&findings.log.diagnostics[..], &model.gaps].concat();
-            let limits = knowledge.limits.insert(Log { diagnostics, ..findings.log.clone() });
-            limits.sort(&self.input.input().sources());
-        }
-
-        // Programs that differ in a run are not bisimilar, whenever their draws are made.
-        let is_too_late = options.semantics == Semantics::Bisim && caveats.has_late_draw;
-        let semantics = if is_too_late { Semantics::Trace } else { options.semantics };
-        let (goal, mut agreement) =
-            (Goal { semantics, explains: options.explain }, Agreement::default());
-        let finished = budget.within(allowance, || match is_complete {
-            true => findings.investigate(&mut model, goal, options),
-            false if knowledge.proof.is_some() => Ok(()),
-            false => findings.search(&mut model, goal, &mut agreement),
-        });
-        if is_exact && agreement.steps >= knowledge.progress.agreement.steps {
-            knowledge.progress.agreement = agreement;
-        }
-        match findings.verdict {
-            Some(Verdict::Different) if finished.is_err() => {
-                knowledge.hold(Rank::Unexplained, findings);
-            }
-            Some(Verdict::Different) => {
-                findings.quantify(&mut model, options);
-                knowledge.hold(rank(findings, reduction.remedy, is_exact && is_complete), findings);
-            }
-            Some(_) if is_exact && is_too_late => {
-                knowledge.progress.is_trace_equivalent = true;
-                let reduction = Reduction { draws_late: false, ..reduction };
-                return Ok(vec![Attempt::Listing(Listing { reduction, ..listing })]);
-            }
-            Some(_) if is_exact => knowledge.proof = Some(std::mem::take(findings)),
-            _ => {}
-        }
-        finished?;
-
-        let mut next = Vec::new();
-        if is_exact && caveats.shows_variable && !std::mem::replace(&mut knowledge.has_erased, true)
-        {
-            next.push(Listing {
-                reduction: Reduction { remedy: Remedy::Erase, ..reduction },
-                ..listing
-            });
-        }
-        let farthest = budget.limits().max_states / FRONTIER_GROWTH;
-        match (frontier.filter(|&frontier| frontier < farthest), loops) {
-            (Some(near), _) if caveats.has_frontier && !is_complete => {
-                next.push(Listing { frontier: Some(near * FRONTIER_GROWTH), ..listing });
-            }
-            (_, Loops::Fixed { fewest_guards, sample }) if sample < Some(SAMPLES) => {
-                let sample = Some(sample.map_or(0, |last| last + 1));
-                next.push(Listing { loops: Loops::Fixed { fewest_guards, sample }, ..listing });
-            }
-            _ => {}
-        }
-        Ok(next.into_iter().map(Attempt::Listing).collect())
     }
 }
 
 impl Knowledge {
-    fn hold(&mut self, rank: Rank, findings: &mut Findings) {
-        if self.answer.as_ref().is_none_or(|(best, _)| *best < rank) {
-            self.answer = Some((rank, std::mem::take(findings)));
+    fn rank(&self) -> Option<Rank> {
+        self.answer.as_ref().map(|(rank, _)| *rank)
+    }
+
+    /// Keeps the answer, unless there is one as good.
+    pub fn hold(&mut self, rank: Rank, findings: Findings) {
+        if self.rank() < Some(rank) {
+            self.answer = Some((rank, findings));
         }
+    }
+
+    /// The attempt, unless it has been suggested before.
+    pub fn suggest(&mut self, listing: Listing) -> Option<Attempt> {
+        let is_new = !self.suggested.contains(&listing);
+        self.suggested.extend(is_new.then_some(listing));
+        is_new.then_some(Attempt::Listing(listing))
     }
 }
 
-/// That of a difference. The outcomes of erased events are not those of the programs, and are dropped.
-fn rank(findings: &mut Findings, remedy: Remedy, is_complete: bool) -> Rank {
-    let Some(difference) = &mut findings.difference else { return Rank::Complete };
-    let mut names = difference.steps.iter().filter_map(|step| step.event.name());
-    difference.has_erased = remedy == Remedy::Erase && names.any(|name| name.contains(ERASED));
-    difference.outcomes.take_if(|_| !is_complete);
-    match () {
-        () if difference.has_erased => Rank::Erased,
-        () if difference.slack.is_some() => Rank::Bounded,
-        () if is_complete => Rank::Complete,
-        () => Rank::Partial,
-    }
-}
+/// The attempts that follow from one, unless it ran out of work.
+pub type Sequel = Limited<Vec<Attempt>>;
 
 /// The warning on an "equivalent" for programs that were not listed, at what stopped the listing.
 fn unchecked(listed: &Log) -> Diagnostic {
     let message =
         "errors at run time were not ruled out: there are too many states to try them all";
-    let help = "the programs behave the same provided that no run reaches one, such as a division by zero; bound this, or --set smaller constants, to have that checked";
+    let help = "the verdict holds if no run reaches one, such as a division by zero; to have that checked, bound the variables or --set smaller constants";
     let cause = listed.diagnostics.iter().find(|found| found.code.is_limit());
     let (source, span) = cause.map_or((None, None), |cause| (cause.source.clone(), cause.span));
     Diagnostic { source, span, ..Diagnostic::warning(Code::UncheckedErrors, message, help) }

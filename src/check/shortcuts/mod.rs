@@ -4,7 +4,9 @@
 //! its work has grown fourfold it is interrupted, and each shortcut gets a small share of that. Work
 //! is counted and not timed, so every run takes the same course.
 
+mod abstraction;
 mod attempts;
+mod listing;
 
 use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -28,6 +30,8 @@ const WORK_PER_STATE: u64 = 8;
 /// A way to a verdict that does not list every state. `docs/architecture.md` describes each.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Shortcut {
+    /// The full listing alone.
+    None,
     /// The programs compile to the same code.
     Identity,
     /// Draws are put off and variables forgotten, and what is left is listed in full or in part.
@@ -52,11 +56,11 @@ pub struct Progress {
 pub struct Race(Option<Arc<Mutex<Attempts>>>);
 
 impl Race {
+    pub const UNOPPOSED: Self = Self(None);
+
     pub fn start(input: Input, options: &Options, budget: &Budget) -> Self {
-        use Shortcut::{Abstraction, FixedTests, Identity, Reduction};
-        let shortcuts = [Reduction, Identity, Abstraction, FixedTests];
-        let attempts = Attempts::new(&shortcuts, Thresholds::USUAL, input, options, budget);
-        let Some(attempts) = attempts.map(Mutex::new).map(Arc::new) else { return Self(None) };
+        let attempts = Attempts::new(None, Thresholds::USUAL, input, options, budget);
+        let Some(attempts) = attempts.map(Mutex::new).map(Arc::new) else { return Self::UNOPPOSED };
         let bytes: usize = input.sources().iter().map(|source| source.text().len()).sum();
         let (shared, is_recorded) = (Arc::clone(&attempts), options.is_recorded);
         let interlude = move |work: u64| {
@@ -117,7 +121,8 @@ pub fn force(
     options: &Options,
     budget: &Budget,
 ) -> Findings {
-    let attempts = Attempts::new(&[shortcut], Thresholds::all(threshold), input, options, budget);
+    let attempts =
+        Attempts::new(Some(shortcut), Thresholds::all(threshold), input, options, budget);
     attempts.map_or_else(Findings::default, |mut attempts| {
         attempts.round(FIRST_MILESTONE);
         attempts.conclude(Findings::default(), true)

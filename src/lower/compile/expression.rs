@@ -112,7 +112,7 @@ impl Compiler<'_, '_> {
             &ExprKind::Compare(comparison, [draw, bound])
                 if let Some([low, high]) = self.lowering.bounds_of_draw(draw)
                     && self.is_atomic(bound)
-                    && self.lowering.builder.reduction.is_none() =>
+                    && !self.lowering.builder.defers_draws() =>
             {
                 deep(|| self.apply(Op::CompareDraw(comparison), &[low, high, bound], span))?;
             }

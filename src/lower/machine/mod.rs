@@ -19,6 +19,7 @@ use self::draws::Draws;
 use self::execute::Effect;
 use self::liveness::Liveness;
 use self::reduce::Reducer;
+use super::Method;
 use super::builder::{Builder, Computed};
 use super::bytecode::{Bytecode, Pc, Procedure, Slot};
 use super::operate::{Operated, Refusal};
@@ -49,7 +50,10 @@ pub fn run(
 ) -> Limited<Caveats> {
     // A long program has an equation or so for each instruction, with no variable to blame.
     let frontier = frontier.map_or(usize::MAX, |frontier| frontier + 2 * code.instructions.len());
-    let mut reducer = builder.reduction.map(|reduction| Box::new(Reducer::new(reduction, code)));
+    let mut reducer = match builder.method {
+        Method::Reduced(reduction) => Some(Box::new(Reducer::new(reduction, code))),
+        _ => None,
+    };
     let mut live = Liveness::analyse(code, builder.budget)?;
     loop {
         let (pc, parameters) = &code.procedures[entry];
@@ -250,12 +254,13 @@ impl Machine<'_, '_> {
         let outcomes = self.builder.outcomes(computed);
         self.branches += outcomes.len();
         self.admit()?;
-        let mut sequels = SmallVec::<[TermId; 4]>::new();
+        let (mut sequels, compared) = (SmallVec::<[TermId; 4]>::new(), self.take_compared());
         for outcome in outcomes {
             self.resume();
             self.now.pc = pc;
             self.now.stack.truncate(depth);
             self.now.stack.push(outcome);
+            compared.iter().for_each(|compared| self.narrow(compared, outcome));
             sequels.push(self.settle()?);
         }
         Ok(self.builder.graft(computed, span, &sequels))

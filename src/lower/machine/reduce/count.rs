@@ -2,24 +2,12 @@
 
 use super::linear::Linear;
 use crate::base::rational::Rational;
-use crate::syntax::Comparison;
 
-/// The chance that `linear` stands so to 0, if it has two summands.
-pub fn chance(linear: &Linear, how: Comparison) -> Option<Rational> {
-    let (less, greater) = (chance_if_negative(linear)?, chance_if_negative(&linear.negated())?);
-    Some(match how {
-        Comparison::Less => less,
-        Comparison::AtLeast => less.complement(),
-        Comparison::Greater => greater,
-        Comparison::AtMost => greater.complement(),
-        Comparison::NotEqual => &less + &greater,
-        Comparison::Equal => (&less + &greater).complement(),
-    })
-}
-
+/// The chance that `linear` is negative, if it has two summands.
+///
 /// A digit and its reverse are spread alike, so the number is its least value plus `a * u + b * v`
 /// for positive `a` and `b`. The points of a rectangle under a line are those of four triangles.
-fn chance_if_negative(linear: &Linear) -> Option<Rational> {
+pub fn chance_if_negative(linear: &Linear) -> Option<Rational> {
     let [u, v] = &linear.summands[..] else { return None };
     let ([a, b], [low, _]) = ([u.factor.abs(), v.factor.abs()], linear.range());
     let [width, height] = [&a * &u.count, &b * &v.count];
@@ -82,11 +70,9 @@ mod tests {
             let value = |pair: [i64; 2]| {
                 &offset + &(&(&factors[0] * &pair[0].into()) + &(&factors[1] * &pair[1].into()))
             };
-            for how in [Comparison::Less, Comparison::Equal, Comparison::AtMost] {
-                let holding = pairs.clone().filter(|&at| how.holds(value(at).cmp(&Rational::ZERO)));
-                let listed = Rational::new(holding.count() as i64, counts[0] * counts[1]);
-                assert_eq!(chance(&linear, how), Some(listed), "{linear:?} {how} 0");
-            }
+            let negative = pairs.filter(|&pair| value(pair).is_negative()).count() as i64;
+            let listed = Rational::new(negative, counts[0] * counts[1]);
+            assert_eq!(chance_if_negative(&linear), Some(listed), "{linear:?}");
         }
     }
 }

@@ -1,7 +1,9 @@
 //! A variable with many values keeps only its sort. An instruction that needs more of it makes the
 //! next pass more precise: first the variable saturates at a bound, and in the end it is kept.
 
-use rustc_hash::FxHashSet;
+use std::collections::BTreeSet;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::sort::{Congruence, Range, Sort};
 use super::transfer::{self, is_power_of_two};
@@ -18,6 +20,8 @@ use crate::lower::reduction::{ERASED, Remedy};
 use crate::syntax::{Arithmetic, Builtin};
 use crate::term::value::Value;
 
+/// A bound that is too small for a comparison grows by this factor in each pass.
+const BOUND_GROWTH: i64 = 8;
 /// A reader may see a fraction of a counter, so a bound that fails is doubled, this many times.
 const MOST_DOUBLINGS: usize = 8;
 /// Each residue is a configuration, so larger moduli are not followed.
@@ -50,6 +54,10 @@ pub struct Variables {
     treatments: Arena<Slot, Treatment>,
     /// Each includes all that the variable has held while it was forgotten or in a register.
     sorts: Arena<Slot, Sort>,
+    /// Where a widened bound may stop short of infinity.
+    pub thresholds: BTreeSet<Rational>,
+    /// The first number that each has put in a register.
+    pub origins: FxHashMap<Slot, Value>,
     /// Those whose treatment this pass has made more precise.
     revised: FxHashSet<Slot>,
 }
@@ -59,12 +67,18 @@ impl Variables {
         Self {
             treatments: Arena::filled(Treatment::Counted(FxHashSet::default()), count),
             sorts: Arena::filled(Sort::Empty, count),
+            thresholds: [Rational::ZERO, Rational::ONE].into(),
+            origins: FxHashMap::default(),
             revised: FxHashSet::default(),
         }
     }
 
     pub fn finish_pass(&mut self) {
-        self.revised.clear();
+        // What a variable held under its old treatment says little of its range under the new.
+        if !std::mem::take(&mut self.revised).is_empty() {
+            self.sorts = Arena::filled(Sort::Empty, self.sorts.len());
+            self.origins.clear();
+        }
     }
 
     pub fn is_kept(&self, slot: Slot) -> bool {
@@ -121,11 +135,12 @@ impl Machine<'_, '_> {
         self.builder.budget.spend(8 + self.builder.vocabulary.values.bits(value) as usize / 4)?;
         let sort = self.sort_of(value);
         let reducer = self.reducer_mut();
-        let known = &mut reducer.variables.sorts[slot];
-        let widened = known.widen(&sort);
-        reducer.is_stale |= widened != *known;
-        known.clone_from(&widened);
-        Ok(widened)
+        let Variables { sorts, thresholds, .. } = &mut reducer.variables;
+        let known = &mut sorts[slot];
+        if known.join(&sort) != *known {
+            (*known, reducer.is_stale) = (known.widen(&sort, thresholds), true);
+        }
+        Ok(known.clone())
     }
 
     /// Makes the next pass keep more of `slot`.
@@ -140,8 +155,12 @@ impl Machine<'_, '_> {
         }
         reducer.is_stale = true;
         match (&mut *treatment, need) {
-            (Treatment::Saturated { bound, .. }, Need::Order(other)) if other.abs() >= *bound => {
-                *bound = &other.abs().floor() + &Rational::ONE;
+            (Treatment::Saturated { bound, .. }, Need::Order(other))
+                if other.abs() >= *bound && is_first =>
+            {
+                // A reader may see a power of the counter, for which a far smaller bound will do.
+                let further = &(&*bound + &Rational::ONE) * &Rational::from(BOUND_GROWTH);
+                *bound = further.min(&other.abs().floor() + &Rational::ONE);
             }
             (Treatment::Saturated { modulus, .. }, Need::Residue(divisor))
                 if !modulus.modulo(divisor).is_zero()

@@ -14,6 +14,7 @@ use crate::lower::machine::Machine;
 use crate::lower::machine::execute::Effect;
 use crate::lower::operate::{Op, Operated, fault};
 use crate::syntax::{Arithmetic, Builtin, Comparison, ValueProblem, Warning};
+use crate::term::TermId;
 use crate::term::value::Value;
 
 type Operands = SmallVec<[Value; 4]>;
@@ -21,6 +22,7 @@ type Operands = SmallVec<[Value; 4]>;
 impl Machine<'_, '_> {
     /// [`Self::execute`], in a reduction. A run that pauses is left as it was.
     pub(in super::super) fn execute_reduced(&mut self, may_act: bool) -> Operated<Effect> {
+        self.reducer_mut().compared = None;
         if !may_act && self.must_spill(false) {
             return Ok(Effect::Pause);
         }
@@ -31,11 +33,20 @@ impl Machine<'_, '_> {
             Err(Obstacle::Divide(digit, division)) => {
                 Ok(Effect::Divide(Box::new((digit, division))))
             }
-            Err(Obstacle::DeadEnd) => {
-                let limit = self.builder.budget.explain(Exhausted::States);
-                Ok(Effect::Ended(self.builder.system.fault(limit)))
+            Err(Obstacle::Reread(pc)) => {
+                cov_mark::hit!(item_reread);
+                let reducer = self.reducer_mut();
+                reducer.is_stale |= reducer.rereads.insert(pc);
+                Ok(Effect::Ended(self.dead_end()))
             }
+            Err(Obstacle::DeadEnd) => Ok(Effect::Ended(self.dead_end())),
         }
+    }
+
+    /// A run that is left unlisted.
+    pub(super) fn dead_end(&mut self) -> TermId {
+        let limit = self.builder.budget.explain(Exhausted::States);
+        self.builder.system.fault(limit)
     }
 
     /// `None` if the machine can run the instruction.
@@ -80,6 +91,7 @@ impl Machine<'_, '_> {
         span: Span,
     ) -> Reduced<Option<Effect>> {
         let base = self.now.stack.len() - count;
+        self.condense(op, base, span)?;
         let mut operands = Operands::from_slice(&self.now.stack[base..]);
         let (computed, action) = if self.is_hidden_draw(op, &operands, span) {
             self.demand_draws(&operands)?;
@@ -104,6 +116,7 @@ impl Machine<'_, '_> {
             _ if !may_act => return Ok(Some(Effect::Pause)),
             _ => Effect::Chose(computed, None),
         };
+        self.take_item(op, &operands)?;
         self.now.stack.truncate(base);
         if let (Computed::Value(value), None) = (computed, action) {
             self.now.stack.push(value);

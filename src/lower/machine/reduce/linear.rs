@@ -37,8 +37,12 @@ pub enum Division {
     Cut(Vec<Rational>),
     /// Write it as `radix * high + low`. The radix divides the count, so the two are independent.
     Radix(Rational),
+    /// Draw only the sign of this number, which has one other digit.
+    Sign(Linear),
     /// Draw its value.
     Values,
+    /// The same, since it reads a test that an action is about to change.
+    Test,
 }
 
 pub type Divided<T> = Result<T, (Digit, Division)>;

@@ -6,20 +6,26 @@
 
 mod count;
 mod digits;
+mod draws;
 mod forget;
+mod hidden;
 mod instruction;
 mod linear;
+mod lists;
 mod numbers;
 mod registers;
 mod sort;
 mod symbolic;
 mod transfer;
 
+use rustc_hash::FxHashSet;
+
 use self::digits::Digits;
 use self::forget::Variables;
 use self::linear::Linear;
 pub use self::linear::{Digit, Division};
 use self::sort::{Range, Sort};
+use self::symbolic::Compared;
 use super::Machine;
 use super::configuration::Packed;
 use crate::base::arena::{Arena, Id, Interner, id};
@@ -33,13 +39,15 @@ use crate::term::value::{Data, Value};
 
 id!(DeferredId);
 
-/// What a [`Data::Deferred`] stands for. Only the first two can be items of a list.
+/// What a [`Data::Deferred`] stands for. Only the first three can be items of a list.
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Deferred {
     /// It is no constant.
     Linear(Linear),
     /// The outcome of a term of choices.
     Choice(Digit, TermId),
+    /// An item that this instruction has taken from its list, in the hope that nothing else will.
+    Taken(Pc),
     /// Some value of this sort, which came from this variable.
     Forgotten(Slot, Sort),
     /// The value of an expression over registers.
@@ -53,6 +61,9 @@ pub struct Reducer {
     digits: Digits,
     variables: Variables,
     loop_heads: Arena<Pc, bool>,
+    compared: Option<Compared>,
+    /// The instructions that take an item from a list, and whose item is looked at again.
+    rereads: FxHashSet<Pc>,
     /// Whether this pass has learnt something.
     is_stale: bool,
     pub caveats: Caveats,
@@ -62,6 +73,8 @@ pub struct Reducer {
 enum Obstacle {
     Refused(Refusal),
     Divide(Digit, Division),
+    /// It needs an item that this instruction has taken.
+    Reread(Pc),
     /// The run is given up. Either the pass is stale, or the reduction does not apply.
     DeadEnd,
 }
@@ -98,9 +111,19 @@ impl Reducer {
                 _ => {}
             }
         }
-        let (deferred, digits, is_stale, caveats) = Default::default();
+        let (deferred, digits, compared, rereads, is_stale, caveats) = Default::default();
         let variables = Variables::new(code.variables.len());
-        Self { reduction, deferred, digits, variables, loop_heads, is_stale, caveats }
+        Self {
+            reduction,
+            deferred,
+            digits,
+            variables,
+            loop_heads,
+            compared,
+            rereads,
+            is_stale,
+            caveats,
+        }
     }
 
     /// Ends a pass. Says whether its equations can be kept.
@@ -148,6 +171,7 @@ impl Machine<'_, '_> {
         let values = &self.builder.vocabulary.values;
         match self.deferred(value) {
             Some(Deferred::Forgotten(_, sort) | Deferred::Symbolic(_, sort)) => sort.clone(),
+            Some(Deferred::Taken(_)) => Sort::Any,
             Some(Deferred::Linear(linear)) => {
                 let [low, high] = linear.range().map(Some);
                 let whole = Range::whole(low, high);

@@ -1,7 +1,7 @@
 //! Operations on values with draws in them that have not been made.
 
 use super::linear::{Division, Linear};
-use super::{Deferred, Reduced, count};
+use super::{Deferred, Obstacle, Reduced, Reducer};
 use crate::base::budget::MAX_BITS;
 use crate::base::rational::Rational;
 use crate::base::source::Span;
@@ -57,9 +57,9 @@ impl Machine<'_, '_> {
             numbers.and_then(|numbers| numbers.iter().map(|&it| self.as_linear(it)).collect());
         let zero = Linear::constant(Rational::ZERO);
         let result = match (op, numbers.as_deref()) {
-            (Op::Compare(how), Some([a, b])) => return self.compare(how, &a.minus(b), span),
-            (Op::TRUTH, Some([a])) => return self.compare(Comparison::NotEqual, a, span),
-            (Op::Not, Some([a])) => return self.compare(Comparison::Equal, a, span),
+            (Op::Compare(how), Some([a, b])) => return self.compare(how, &a.minus(b)),
+            (Op::TRUTH, Some([a])) => return self.compare(Comparison::NotEqual, a),
+            (Op::Not, Some([a])) => return self.compare(Comparison::Equal, a),
             (Op::Call(_), Some(items)) if is_sum => Some(items.iter().fold(zero, |a, b| a.plus(b))),
             (Op::Call(_), Some(numbers)) => function.map_or(Ok(None), |it| call(it, numbers))?,
             (_, Some(numbers)) => operate(op, numbers)?,
@@ -88,34 +88,27 @@ impl Machine<'_, '_> {
             }
     }
 
-    /// Dividing two wide draws until they are apart would list one of them. If nothing else will look
-    /// at either, the comparison is one coin.
-    fn compare(&mut self, how: Comparison, difference: &Linear, span: Span) -> Reduced<Computed> {
+    fn compare(&mut self, how: Comparison, difference: &Linear) -> Reduced<Computed> {
         self.builder.budget.spend(difference.numbers().map(|it| 16 * it.cost()).sum())?;
-        let divided = difference.compare(how);
-        if divided.is_err()
-            && difference.summands.len() == 2
-            && self.is_last_use(difference)
-            && let Some(chance) = count::chance(difference, how)
-        {
-            cov_mark::hit!(two_draws_counted);
-            self.consult(difference);
-            return Ok(self.builder.true_with(chance, span));
-        }
-        Ok(Computed::Value(Value::of_bool(divided?)))
+        let Reducer { digits, reduction, .. } = self.reducer();
+        let holds = match (digits.known_sign(difference), difference.compare(how)) {
+            (Some(sign), _) => how.holds(sign),
+            // Dividing two wide draws until they are apart would list one of them.
+            (None, Err((digit, _))) if digits.may_order(difference, reduction.most_values) => {
+                return Err(Obstacle::Divide(digit, Division::Sign(difference.clone())));
+            }
+            (None, divided) => divided?,
+        };
+        Ok(Computed::Value(Value::of_bool(holds)))
     }
 
-    /// Whether each digit of `linear`, which is made of operands, is in no other live value.
+    /// Whether each digit of `linear`, which is made of operands, is spread evenly and is in no
+    /// other live value.
     fn is_last_use(&self, linear: &Linear) -> bool {
         let live = self.live_digits();
         let uses = |digit| live.iter().filter(|&&other| other == digit).count();
-        linear.summands.iter().all(|summand| uses(summand.digit) == 1)
-    }
-
-    fn consult(&mut self, linear: &Linear) {
-        for summand in &linear.summands {
-            self.reducer_mut().digits.consult(summand.digit, &Division::Values);
-        }
+        let is_free = |digit| uses(digit) == 1 && !self.reducer().digits.is_ordered(digit);
+        linear.summands.iter().all(|summand| is_free(summand.digit))
     }
 
     fn is_wide(&self, value: Value) -> bool {
@@ -133,7 +126,9 @@ impl Machine<'_, '_> {
             && self.is_last_use(&linear)
         {
             cov_mark::hit!(progression_shown);
-            self.consult(&linear);
+            for summand in &linear.summands {
+                self.reducer_mut().digits.consult(summand.digit, &Division::Values);
+            }
             return Ok(self.builder.vocabulary.values.progression(progression));
         }
         self.demand_draws(&[value]).map(|()| value)
@@ -158,16 +153,8 @@ fn operate(op: Op, operands: &[Linear]) -> Reduced<Option<Linear>> {
         (Op::Builtin(Builtin::Abs), [a]) => {
             Some(if a.is_negative()? { a.negated() } else { a.clone() })
         }
-        (Op::Builtin(builtin @ (Builtin::Min | Builtin::Max)), [first, rest @ ..])
-            if !rest.is_empty() =>
-        {
-            let mut best = first;
-            for next in rest {
-                if next.minus(best).is_negative()? == (builtin == Builtin::Min) {
-                    best = next;
-                }
-            }
-            Some(best.clone())
+        (Op::Builtin(builtin @ (Builtin::Min | Builtin::Max)), [a, b]) => {
+            Some(if b.minus(a).is_negative()? == (builtin == Builtin::Min) { b } else { a }.clone())
         }
         _ => None,
     })

@@ -7,6 +7,7 @@ use crate::base::source::Span;
 use crate::lower::bytecode::Slot;
 use crate::lower::machine::Machine;
 use crate::lower::operate::Operated;
+use crate::syntax::Arithmetic;
 use crate::term::value::{Data, Value};
 use crate::term::{Term, TermId};
 
@@ -51,9 +52,23 @@ impl Machine<'_, '_> {
         let Some(abstraction) = reducer.abstraction() else { return false };
         let values = &self.builder.vocabulary.values;
         let is_moved = |(index, spill): (usize, &Spill)| {
-            values.data(self.name_of(spill.value)) != Data::Register(index)
+            let origin = spill.slot.and_then(|slot| reducer.variables.origins.get(&slot));
+            let origin = origin.filter(|&&origin| origin != Value::ZERO);
+            let register = match values.data(self.name_of(spill.value)) {
+                Data::Arithmetic(Arithmetic::Add, register, added) if origin == Some(&added) => {
+                    register
+                }
+                _ if origin.is_some() && self.sort_of(spill.value).as_range().is_some() => {
+                    return true;
+                }
+                _ => self.name_of(spill.value),
+            };
+            values.data(register) != Data::Register(index)
         };
-        (reducer.loop_heads[self.now.pc] || would_pause && !abstraction.waits_for_loops)
+        // Within an expression, two spellings of one condition would assign different operands.
+        let is_between = || self.now.stack.iter().all(|&operand| self.name_of(operand) == operand);
+        (reducer.loop_heads[self.now.pc]
+            || would_pause && !abstraction.waits_for_loops && is_between())
             && self.spills().iter().enumerate().any(is_moved)
     }
 
@@ -90,8 +105,16 @@ impl Machine<'_, '_> {
                 Some(slot) => self.widen(slot, value)?,
                 None => self.sort_of(value),
             };
-            live[position] = self.register(names.len(), sort);
-            names.push(self.name_of(value));
+            let mut register = self.builder.vocabulary.values.intern(Data::Register(names.len()));
+            let mut name = self.name_of(value);
+            if let Some(origin) =
+                self.first_number(slot, value).filter(|_| sort.as_range().is_some())
+            {
+                name = self.arithmetic(Arithmetic::Subtract, name, origin)?;
+                register = self.arithmetic(Arithmetic::Add, register, origin)?;
+            }
+            live[position] = self.defer(Deferred::Symbolic(register, sort));
+            names.push(name);
         }
         let caveats = &mut self.reducer_mut().caveats;
         caveats.registers = caveats.registers.max(names.len());
@@ -100,6 +123,15 @@ impl Machine<'_, '_> {
         let assignment = self.hidden_action("assign", &names, span);
         let rest = self.settle()?;
         Ok(self.builder.system.seq(assignment, rest))
+    }
+
+    /// What the register of `slot` counts from, unless that is 0.
+    fn first_number(&mut self, slot: Option<Slot>, value: Value) -> Option<Value> {
+        let slot =
+            slot.filter(|_| self.reducer().abstraction().is_some_and(|it| it.is_relative))?;
+        let first = if value.as_small().is_some() { value } else { Value::ZERO };
+        let origins = &mut self.reducer_mut().variables.origins;
+        Some(*origins.entry(slot).or_insert(first)).filter(|&origin| origin != Value::ZERO)
     }
 
     /// A call that no program can write.

@@ -1,6 +1,9 @@
 //! Sets of known values: the abstract domain for what the machine does not list.
 
+use std::collections::BTreeSet;
+
 use crate::base::rational::Rational;
+use crate::syntax::Comparison;
 use crate::term::value::{Data, Value, Values};
 
 /// Lists that are nested deeper than this hold anything, so that widening ends.
@@ -95,13 +98,35 @@ impl Range {
         }
     }
 
-    /// A bound that has moved goes to 1, to 0 or to infinity.
-    fn widen(&self, other: &Self) -> Self {
+    /// Those of its numbers for which the comparison with a whole `bound` `holds` or fails, if they
+    /// are whole and there are any.
+    pub fn given(&self, how: Comparison, holds: bool, bound: Rational) -> Option<Self> {
+        let mut range = Some(self.clone()).filter(|it| it.is_whole() && bound.is_integer())?;
+        let (below, above) = (&bound - &Rational::ONE, &bound + &Rational::ONE);
+        match (how, holds) {
+            (Comparison::Less, true) | (Comparison::AtLeast, false) => {
+                range.high = range.high.into_iter().chain([below]).min();
+            }
+            (Comparison::Less, false) | (Comparison::AtLeast, true) => {
+                range.low = range.low.max(Some(bound));
+            }
+            (Comparison::Equal, true) | (Comparison::NotEqual, false) => range = Self::point(bound),
+            (Comparison::AtMost | Comparison::Greater, _) => {}
+            _ if range.low.as_ref() == Some(&bound) => range.low = Some(above),
+            _ if range.high.as_ref() == Some(&bound) => range.high = Some(below),
+            _ => {}
+        }
+        (!range.is_below(&range)).then_some(range)
+    }
+
+    /// A bound that has moved goes on to the next of the `thresholds`, or to infinity.
+    fn widen(&self, other: &Self, thresholds: &BTreeSet<Rational>) -> Self {
         let joined = self.join(other);
-        let threshold = |low| [Rational::ONE, Rational::ZERO].into_iter().find(|it| *it <= low);
+        let below = |low| thresholds.range(..=low).next_back().cloned();
+        let above = |high| thresholds.range(high..).next().cloned();
         Self {
-            low: if joined.low == self.low { joined.low } else { joined.low.and_then(threshold) },
-            high: joined.high.filter(|high| Some(high) == self.high.as_ref()),
+            low: if joined.low == self.low { joined.low } else { joined.low.and_then(below) },
+            high: if joined.high == self.high { joined.high } else { joined.high.and_then(above) },
             class: joined.class.map(|_| Congruence::WHOLE),
         }
     }
@@ -148,15 +173,15 @@ impl Sort {
     }
 
     pub fn join(&self, other: &Self) -> Self {
-        self.merge(other, Range::join, 0)
+        self.merge(other, &Range::join, 0)
     }
 
     /// A sort that includes both. Widening again and again reaches a fixed point.
-    pub fn widen(&self, other: &Self) -> Self {
-        self.merge(other, Range::widen, 0)
+    pub fn widen(&self, other: &Self, thresholds: &BTreeSet<Rational>) -> Self {
+        self.merge(other, &|a, b| a.widen(b, thresholds), 0)
     }
 
-    fn merge(&self, other: &Self, ranges: fn(&Range, &Range) -> Range, depth: usize) -> Self {
+    fn merge(&self, other: &Self, ranges: &dyn Fn(&Range, &Range) -> Range, depth: usize) -> Self {
         match (self, other) {
             (Self::List(..), _) | (_, Self::List(..)) if depth == DEEPEST_LIST => Self::Any,
             (Self::Empty, Self::List(..)) => other.merge(other, ranges, depth),
