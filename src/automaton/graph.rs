@@ -89,48 +89,54 @@ impl Graph {
         self.add(Node::Sum([Self::ONE, weight], [base, node]))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, node: Node) -> NodeId {
-        let height = node.children().iter().map(|&child| self.heights[child] + 1).max();
-        self.heights.push(height.unwrap_or(0));
+        self.heights.push(match node {
+            Node::Zero | Node::Leaf(_) => 0,
+            Node::Guard(_, [a, b]) | Node::Sum(_, [a, b]) => {
+                self.heights[a].max(self.heights[b]) + 1
+            }
+        });
         self.nodes.push(node)
     }
 
     /// Applies the laws that need no solver: G1, G2, G3, P1 and P3.
-    #[inline]
+    #[inline(always)]
     pub fn simplify(&mut self, node: Node) -> Simplified {
         match node {
             Node::Zero => Simplified::Existing(Self::ZERO),
             Node::Leaf(_) => Simplified::New(node),
-            Node::Guard(guard, [a, b]) => {
-                let (guard, arms) =
-                    if guard.polarity() { (guard, [a, b]) } else { (!guard, [b, a]) };
-                // A test that is repeated at once makes no second node (benchmarks `guards`, `nest`).
-                let arms = [0, 1].map(|side| match self.nodes[arms[side]] {
-                    Node::Guard(again, inner) if again == guard => inner[side],
-                    _ => arms[side],
-                });
-                match guard == Guard::TRUE || arms[0] == arms[1] {
-                    true => Simplified::Existing(arms[0]),
-                    false => Simplified::New(Node::Guard(guard, arms)),
-                }
+            Node::Guard(guard, arms) => self.simplify_guard(guard, arms),
+            Node::Sum(weights, children) => self.simplify_sum(weights, children),
+        }
+    }
+
+    #[inline]
+    fn simplify_guard(&self, guard: Guard, [a, b]: [NodeId; 2]) -> Simplified {
+        let (guard, arms) = if guard.polarity() { (guard, [a, b]) } else { (!guard, [b, a]) };
+        // A test that is repeated at once makes no second node (benchmarks `guards`, `nest`).
+        let arms = [0, 1].map(|side| match self.nodes[arms[side]] {
+            Node::Guard(again, inner) if again == guard => inner[side],
+            _ => arms[side],
+        });
+        match guard == Guard::TRUE || arms[0] == arms[1] {
+            true => Simplified::Existing(arms[0]),
+            false => Simplified::New(Node::Guard(guard, arms)),
+        }
+    }
+
+    fn simplify_sum(&mut self, [v, w]: [Weight; 2], [a, b]: [NodeId; 2]) -> Simplified {
+        let ([v, w], [a, b]) = if a >= b { ([v, w], [a, b]) } else { ([w, v], [b, a]) };
+        let (v, w, b) = match b {
+            Self::ZERO => (v, Self::ONE, b),
+            _ if a == b => {
+                (self.weights.intern(&self.weights[v] + &self.weights[w]), Self::ONE, Self::ZERO)
             }
-            Node::Sum([v, w], [a, b]) => {
-                let ([v, w], [a, b]) = if a >= b { ([v, w], [a, b]) } else { ([w, v], [b, a]) };
-                let (v, w, b) = match b {
-                    Self::ZERO => (v, Self::ONE, b),
-                    _ if a == b => (
-                        self.weights.intern(&self.weights[v] + &self.weights[w]),
-                        Self::ONE,
-                        Self::ZERO,
-                    ),
-                    _ => (v, w, b),
-                };
-                match a == Self::ZERO || (v, b) == (Self::ONE, Self::ZERO) {
-                    true => Simplified::Existing(a),
-                    false => Simplified::New(Node::Sum([v, w], [a, b])),
-                }
-            }
+            _ => (v, w, b),
+        };
+        match a == Self::ZERO || (v, b) == (Self::ONE, Self::ZERO) {
+            true => Simplified::Existing(a),
+            false => Simplified::New(Node::Sum([v, w], [a, b])),
         }
     }
 }

@@ -7,11 +7,12 @@
 //! Any bisimulation that relates two states will do to prove them bisimilar. So the exact pass at
 //! first has little fuel for telling states apart, and runs again if that parts the two.
 
-use super::fingerprint::{Fingerprints, Sampler};
+use super::fingerprint::{BitPrints, Sampler};
 use super::partition::Partition;
 use super::refine::{Refiner, Schedule};
 use super::sweep::Sweeper;
 use super::verify;
+use crate::automaton::graph::Node;
 use crate::automaton::{Automaton, State};
 use crate::base::arena::Arena;
 use crate::base::budget::Limited;
@@ -20,18 +21,13 @@ use crate::logic::Logic;
 /// The first exact pass's fuel, for each node of the graph. Telling apart n states that differ only
 /// under rare atoms would take at least quadratic time (benchmark `equalities`).
 const FUEL: usize = 4;
+/// The sample atoms under which the first steps are compared.
+const GLANCES: u32 = 8;
 
-/// Refinement that has gone as far as the queries so far needed.
+/// Questions about the bisimilarity of one automaton's states.
 pub struct Bisimulation<'a> {
     automaton: &'a Automaton,
-    refiner: Refiner<'a>,
-    stage: Stage<'a>,
-}
-
-enum Stage<'a> {
-    Sampling(Sampler<'a>),
-    /// With the partition that sampling left.
-    Sweeping(Box<Sweeper>, Partition),
+    class_count: usize,
 }
 
 /// The automaton whose states are the classes of another's.
@@ -41,36 +37,40 @@ pub struct Quotient {
 }
 
 impl<'a> Bisimulation<'a> {
-    pub fn new(automaton: &'a Automaton, logic: &Logic) -> Limited<Self> {
-        let mut refiner = Refiner::new(automaton);
-        refiner.restart();
-        let fingerprints = Fingerprints::new(&automaton.graph, logic.budget)?;
-        Ok(Self {
-            automaton,
-            refiner,
-            stage: Stage::Sampling(Sampler { graph: &automaton.graph, fingerprints }),
-        })
+    pub fn new(automaton: &'a Automaton, _: &Logic) -> Limited<Self> {
+        Ok(Self { automaton, class_count: 1 })
     }
 
     /// Whether two states are bisimilar. It stops as soon as they are apart.
     pub fn relates(&mut self, pair: [State; 2], logic: &mut Logic) -> Limited<bool> {
-        self.refine(Some(pair), logic)?;
-        Ok(self.refiner.together(pair))
+        if differ_at_once(self.automaton, pair, logic)? {
+            cov_mark::hit!(first_steps_differ);
+            return Ok(false);
+        }
+        let mut refiner = Refiner::new(self.automaton);
+        let finished = self.refine(&mut refiner, pair, logic);
+        self.class_count = refiner.partition.len();
+        finished.map(|()| refiner.together(pair))
     }
 
+    /// The number of classes at which [`Self::relates`] stopped.
     pub fn class_count(&self) -> usize {
-        self.refiner.partition.len()
+        self.class_count
     }
 
-    pub fn quotient(mut self, logic: &mut Logic) -> Limited<Quotient> {
-        self.refine(None, logic)?;
-        let Self { automaton, mut refiner, stage: Stage::Sweeping(mut sweeper, _) } = self else {
-            unreachable!("refinement to the end is exact")
-        };
+    /// It refines from one class, so that the numbering depends on no earlier question.
+    pub fn quotient(self, logic: &mut Logic) -> Limited<Quotient> {
+        let Self { automaton, .. } = self;
+        let mut refiner = Refiner::new(automaton);
+        refiner.run(&mut Sampler::new(automaton, logic)?, Schedule::CheapestFirst, None, logic)?;
+        let mut sweeper = Sweeper::new(&automaton.graph, logic)?;
+        refiner.run(&mut sweeper, Schedule::CheapestFirst, None, logic)?;
+        logic.debug_check(|logic| verify::partition(automaton, &refiner.partition, logic));
+
         let (mut derivatives, mut points) = (Arena::default(), Arena::default());
         for class in refiner.partition.classes() {
             let first = *refiner.partition.members(class).iter().min().expect("no class is empty");
-            refiner.refresh(automaton.derivatives[first], &mut *sweeper, logic)?;
+            refiner.refresh(automaton.derivatives[first], &mut sweeper, logic)?;
             derivatives.push(sweeper.image(automaton.derivatives[first]));
             points.push(automaton.points[first]);
         }
@@ -82,34 +82,62 @@ impl<'a> Bisimulation<'a> {
         })
     }
 
-    fn refine(&mut self, watched: Option<[State; 2]>, logic: &mut Logic) -> Limited<()> {
-        if let Stage::Sampling(sampler) = &mut self.stage {
-            self.refiner.run(sampler, Schedule::CheapestFirst, watched, logic)?;
-            if watched.is_none_or(|pair| self.refiner.together(pair)) {
-                let mut sweeper = Box::new(Sweeper::new(&self.automaton.graph, logic)?);
-                if watched.is_some() {
-                    sweeper.fuel = FUEL * self.automaton.graph.nodes.len();
-                }
-                self.stage = Stage::Sweeping(sweeper, self.refiner.partition.clone());
-                self.refiner.restart();
-            }
+    /// Leaves a bisimulation that relates `pair`, or else the two apart.
+    fn refine(&self, refiner: &mut Refiner, pair: [State; 2], logic: &mut Logic) -> Limited<()> {
+        self.sample(refiner, pair, logic)?;
+        if !refiner.together(pair) {
+            return Ok(());
         }
-        let Stage::Sweeping(sweeper, sampled) = &mut self.stage else { return Ok(()) };
-        self.refiner.run(&mut **sweeper, Schedule::CheapestFirst, watched, logic)?;
-        if sweeper.fuel == 0 && !watched.is_some_and(|pair| self.refiner.together(pair)) {
+        let mut sweeper = Sweeper::new(&self.automaton.graph, logic)?;
+        sweeper.fuel = FUEL * self.automaton.graph.nodes.len();
+        refiner.run(&mut sweeper, Schedule::CheapestFirst, Some(pair), logic)?;
+        if sweeper.fuel == 0 && !refiner.together(pair) {
             cov_mark::hit!(second_sweep);
             sweeper.fuel = usize::MAX;
-            self.refiner.partition.clone_from(sampled);
-            self.refiner.restart();
-            self.refiner.run(&mut **sweeper, Schedule::CheapestFirst, watched, logic)?;
+            refiner.partition = Partition::new(self.automaton.derivatives.len());
+            self.sample(refiner, pair, logic)?;
+            refiner.run(&mut sweeper, Schedule::CheapestFirst, Some(pair), logic)?;
         }
-        if watched.is_none_or(|pair| self.refiner.together(pair)) {
-            logic.debug_check(|logic| {
-                verify::partition(self.automaton, &self.refiner.partition, logic)
-            });
+        if refiner.together(pair) {
+            logic.debug_check(|logic| verify::partition(self.automaton, &refiner.partition, logic));
         }
         Ok(())
     }
+
+    /// Splits one class of all the states as far as fingerprints can, or until `pair` is apart.
+    fn sample(&self, refiner: &mut Refiner, pair: [State; 2], logic: &mut Logic) -> Limited<()> {
+        if let Some(prints) = BitPrints::new(self.automaton, logic) {
+            let is_stable;
+            (refiner.partition, is_stable) = prints.partition(logic.budget)?;
+            if is_stable || !refiner.together(pair) {
+                return Ok(());
+            }
+            cov_mark::hit!(bit_prints_unstable);
+        }
+        let sampler = &mut Sampler::new(self.automaton, logic)?;
+        refiner.run(sampler, Schedule::CheapestFirst, Some(pair), logic)
+    }
+}
+
+/// Whether, under some sample atom, each state is certain of its next event and the two are not the
+/// same. That needs no look at any other state (benchmark: rust-gkat's `ne` sets).
+fn differ_at_once(automaton: &Automaton, pair: [State; 2], logic: &mut Logic) -> Limited<bool> {
+    for sample in 0..GLANCES {
+        let mut ends = pair.map(|state| automaton.graph.nodes[automaton.derivatives[state]]);
+        for node in &mut ends {
+            while let Node::Guard(guard, [then, otherwise]) = *node {
+                logic.budget.tick()?;
+                let holds = logic.samples(guard) >> sample & 1 == 1;
+                *node = automaton.graph.nodes[if holds { then } else { otherwise }];
+            }
+        }
+        match ends {
+            [Node::Leaf(left), Node::Leaf(right)] if left.event != right.event => return Ok(true),
+            [Node::Leaf(_), Node::Zero] | [Node::Zero, Node::Leaf(_)] => return Ok(true),
+            _ => {}
+        }
+    }
+    Ok(false)
 }
 
 /// The largest n with x ~ₙ y, or `None` if the states are bisimilar. Their distance is 2⁻ⁿ.
@@ -123,7 +151,6 @@ pub fn agreement(
     }
     // Fingerprints could split a class a round late, so every round here is exact.
     let mut refiner = Refiner::new(automaton);
-    refiner.restart();
     refiner.run(
         &mut Sweeper::new(&automaton.graph, logic)?,
         Schedule::Rounds,

@@ -6,9 +6,10 @@
 
 use num_integer::Integer;
 
+use super::partition::Partition;
 use super::refine::Signer;
-use crate::automaton::State;
 use crate::automaton::graph::{Graph, Node, NodeId, Weight};
+use crate::automaton::{Automaton, Outcome, State};
 use crate::base::arena::{Arena, Id, hash};
 use crate::base::budget::{Budget, Limited};
 use crate::logic::Logic;
@@ -31,7 +32,7 @@ pub struct Fingerprints {
 }
 
 /// Most nodes are leaves, whose lanes are cheaper to make again than to keep.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 enum Fingerprint {
     Zero,
     Leaf([u32; 2]),
@@ -56,27 +57,32 @@ impl Fingerprints {
         // Newton's iteration doubles the correct bits of the inverse, from three.
         let inverse =
             (0..4).fold(prime, |x, _| x.wrapping_mul(2_u32.wrapping_sub(prime.wrapping_mul(x))));
-        let (weights, fingerprints) = (Arena::default(), Arena::default());
         Ok(Self {
             prime,
             reducer: inverse.wrapping_neg(),
-            weights,
-            fingerprints,
+            weights: Arena::default(),
+            fingerprints: Arena::default(),
             lanes: Vec::new(),
         })
     }
 
     /// Sets the fingerprint of `id` to that of `node`.
-    #[inline]
+    #[inline(always)]
     pub fn update(&mut self, graph: &Graph, id: NodeId, node: Node, logic: &mut Logic) {
         self.fingerprints.grow(graph.nodes.len(), Fingerprint::Zero);
-        let lanes: Lanes = match node {
-            Node::Zero => return,
+        match node {
+            Node::Zero => {}
             Node::Leaf(outcome) => {
                 let seed = mix(hash(&outcome));
                 self.fingerprints[id] = Fingerprint::Leaf([seed as u32, (seed >> 32) as u32]);
-                return;
             }
+            Node::Guard(..) | Node::Sum(..) => self.combine(graph, id, node, logic),
+        }
+    }
+
+    fn combine(&mut self, graph: &Graph, id: NodeId, node: Node, logic: &mut Logic) {
+        let lanes: Lanes = match node {
+            Node::Zero | Node::Leaf(_) => unreachable!("these have no children"),
             Node::Guard(guard, arms) => {
                 let (atoms, [a, b]) =
                     (logic.samples(guard) as u32, arms.map(|arm| self.lanes(arm)));
@@ -166,14 +172,20 @@ fn mix(x: u64) -> u64 {
 
 /// Signs by fingerprint: fast, and it may leave together states that are not bisimilar.
 pub struct Sampler<'a> {
-    pub graph: &'a Graph,
-    pub fingerprints: Fingerprints,
+    automaton: &'a Automaton,
+    fingerprints: Fingerprints,
+}
+
+impl<'a> Sampler<'a> {
+    pub fn new(automaton: &'a Automaton, logic: &Logic) -> Limited<Self> {
+        Ok(Self { automaton, fingerprints: Fingerprints::new(&automaton.graph, logic.budget)? })
+    }
 }
 
 impl Signer for Sampler<'_> {
     #[inline]
     fn update(&mut self, id: NodeId, node: Node, logic: &mut Logic) -> Limited<()> {
-        self.fingerprints.update(self.graph, id, node, logic);
+        self.fingerprints.update(&self.automaton.graph, id, node, logic);
         Ok(())
     }
 
@@ -184,9 +196,82 @@ impl Signer for Sampler<'_> {
         signed: &mut [(u64, State)],
         _: &mut Logic,
     ) -> Limited<()> {
-        nodes
-            .zip(signed)
-            .for_each(|(node, (signature, _))| *signature = self.fingerprints.digest(node));
+        // Most neighbours in a class are the same leaf (benchmark `ring`).
+        let mut last = None;
+        for (node, (signature, _)) in nodes.zip(signed) {
+            let fingerprint = self.fingerprints.fingerprints[node];
+            *signature = match last {
+                Some((same, digest)) if same == fingerprint => digest,
+                _ => self.fingerprints.digest(node),
+            };
+            last = Some((fingerprint, *signature));
+        }
         Ok(())
+    }
+}
+
+/// Fingerprints for an automaton with no coin. There a node has one outcome under each atom, so one
+/// bit for each sample will do, and a whole round takes a few instructions for each node. That is
+/// far less than tracking which states to sign again (benchmark: rust-gkat's `eq` sets).
+pub struct BitPrints<'a> {
+    derivatives: &'a Arena<State, NodeId>,
+    /// Each with the hash of its event.
+    actions: Vec<(NodeId, State, u64)>,
+    /// Each with its samples, children first.
+    guards: Vec<(NodeId, [NodeId; 2], u64)>,
+    /// Bit i is bit i of the hash of the node's outcome under sample i.
+    bits: Arena<NodeId, u64>,
+    /// A hash of each state's bits in all rounds so far. Bisimilar states have the same.
+    histories: Arena<State, u64>,
+}
+
+impl<'a> BitPrints<'a> {
+    /// `None` if there is a coin.
+    pub fn new(automaton: &'a Automaton, logic: &mut Logic) -> Option<Self> {
+        let Automaton { graph, derivatives, .. } = automaton;
+        let mut actions = Vec::with_capacity(derivatives.len());
+        let mut guards = Vec::with_capacity(graph.nodes.len().saturating_sub(derivatives.len()));
+        let mut bits = Arena::filled(0, graph.nodes.len());
+        for (id, node) in graph.nodes.iter() {
+            match *node {
+                Node::Zero => {}
+                Node::Leaf(Outcome { event, next: None }) => bits[id] = mix(hash(&event)),
+                Node::Leaf(Outcome { event, next: Some(next) }) => {
+                    actions.push((id, next, hash(&event)));
+                }
+                Node::Guard(guard, arms) => guards.push((id, arms, logic.samples(guard))),
+                Node::Sum(..) => return None,
+            }
+        }
+        let histories = Arena::filled(0, derivatives.len());
+        Some(Self { derivatives, actions, guards, bits, histories })
+    }
+
+    /// The states by their first 2 log n steps, and whether one more step splits no class.
+    pub fn partition(mut self, budget: &Budget) -> Limited<(Partition, bool)> {
+        for _ in 0..2 * self.derivatives.len().ilog2() {
+            self.round(budget)?;
+        }
+        let partition = Partition::by(&self.histories);
+        self.round(budget)?;
+        let is_stable = partition.classes().all(|class| {
+            let mut neighbours = partition.members(class).array_windows();
+            neighbours.all(|&[x, y]| self.histories[x] == self.histories[y])
+        });
+        Ok((partition, is_stable))
+    }
+
+    fn round(&mut self, budget: &Budget) -> Limited<()> {
+        let Self { derivatives, actions, guards, bits, histories } = self;
+        for &(id, next, event) in &*actions {
+            bits[id] = mix(event ^ histories[next]);
+        }
+        for &(id, [then, otherwise], samples) in &*guards {
+            bits[id] = bits[then] & samples | bits[otherwise] & !samples;
+        }
+        for (state, &node) in derivatives.iter() {
+            histories[state] = histories[state].rotate_left(23).wrapping_add(bits[node]);
+        }
+        budget.spend(bits.len() / 8)
     }
 }

@@ -2,8 +2,10 @@
 
 use std::ops::Range;
 
+use hashbrown::HashTable;
+
 use crate::automaton::State;
-use crate::base::arena::{Arena, Id, id};
+use crate::base::arena::{Arena, Id, hash, id};
 
 id!(pub Class);
 
@@ -14,7 +16,6 @@ impl Class {
     }
 }
 
-#[derive(Clone)]
 pub struct Partition {
     /// Class by class.
     states: Vec<State>,
@@ -41,6 +42,42 @@ impl Partition {
             classes: Arena::filled(Class(0), size),
             blocks: vec![Extent { start: 0, clean: 0, end: size as u32 }].into(),
         }
+    }
+
+    /// One class for each distinct hash, numbered in the order of their first states.
+    pub fn by(hashes: &Arena<State, u64>) -> Self {
+        let mut firsts = HashTable::with_capacity(hashes.len());
+        let mut classes = Arena::filled(Class(0), hashes.len());
+        for (state, own) in hashes.iter() {
+            let new = Class::new(firsts.len());
+            let entry = firsts.entry(
+                hash(own),
+                |&first| hashes[first] == *own,
+                |&first| hash(&hashes[first]),
+            );
+            let first = *entry.or_insert(state).get();
+            classes[state] = if first == state { new } else { classes[first] };
+        }
+        Self::of_classes(classes, firsts.len())
+    }
+
+    /// Sorts the states by class, by counting.
+    fn of_classes(classes: Arena<State, Class>, count: usize) -> Self {
+        let mut blocks = Arena::filled(Extent { start: 0, clean: 0, end: 0 }, count);
+        classes.values().for_each(|&class| blocks[class].end += 1);
+        let mut start = 0;
+        for class in blocks.ids() {
+            let size = blocks[class].end;
+            blocks[class] = Extent { start, clean: start, end: start };
+            start += size;
+        }
+        let mut states = vec![State::new(0); classes.len()];
+        let positions = classes.iter().map(|(state, &class)| {
+            let position = blocks[class].end;
+            (states[position as usize], blocks[class].end) = (state, position + 1);
+            position
+        });
+        Self { positions: positions.collect(), states, classes, blocks }
     }
 
     #[inline]
@@ -102,7 +139,8 @@ impl Partition {
         }
         // The dirty states that turn out to be like the clean ones go next to them.
         let dirty = &mut signed[..(clean - start) as usize];
-        dirty.sort_unstable_by_key(|&(signature, state)| {
+        // The stable sort is linear on a class that is nearly in order (benchmark `ring`).
+        dirty.sort_by_key(|&(signature, state)| {
             (signature.wrapping_sub(last).wrapping_sub(1), state)
         });
         let mut parts = smallvec::SmallVec::<[Range<u32>; 4]>::new();

@@ -43,23 +43,28 @@ pub enum Schedule {
 pub struct Refiner<'a> {
     automaton: &'a Automaton,
     pub partition: Partition,
-    /// The rounds since the last restart.
+    /// The rounds of the last run.
     pub rounds: usize,
+    /// Made when the first state moves.
+    dependents: Option<Dependents>,
+    /// Nodes whose signature is out of date. So are those of all their ancestors.
+    stale: Arena<NodeId, bool>,
+    queue: Queue,
+    costs: Arena<Class, u8>,
+    open: Vec<NodeId>,
+}
+
+/// The automaton's arrows, backwards.
+struct Dependents {
     parents: Adjacency<NodeId, NodeId>,
     /// The states whose derivative each node is.
     owners: Adjacency<NodeId, State>,
     /// The leaves that lead to each state.
     leaves: Adjacency<State, NodeId>,
-    /// Nodes whose signature is out of date. So are those of all their ancestors.
-    stale: Arena<NodeId, bool>,
-    /// The classes that have dirty states, by the magnitude of their last cost.
-    queue: BinaryHeap<(Reverse<u8>, Class)>,
-    costs: Arena<Class, u8>,
-    open: Vec<NodeId>,
 }
 
-impl<'a> Refiner<'a> {
-    pub fn new(automaton: &'a Automaton) -> Self {
+impl Dependents {
+    fn new(automaton: &Automaton) -> Self {
         let (nodes, derivatives) = (&automaton.graph.nodes, &automaton.derivatives);
         let edges = nodes
             .iter()
@@ -69,33 +74,56 @@ impl<'a> Refiner<'a> {
             _ => None,
         });
         Self {
-            automaton,
-            partition: Partition::new(derivatives.len()),
-            rounds: 0,
             parents: Adjacency::new(nodes.len(), edges),
             owners: Adjacency::new(
                 nodes.len(),
                 derivatives.iter().map(|(state, &node)| (node, state)),
             ),
             leaves: Adjacency::new(derivatives.len(), arrivals),
-            stale: Arena::default(),
-            queue: BinaryHeap::new(),
-            costs: Arena::default(),
-            open: Vec::new(),
         }
+    }
+}
+
+/// The classes that have dirty states: by the magnitude of their last cost, then from the last.
+#[derive(Default)]
+struct Queue {
+    /// Those not yet signed in this run, in ascending order. They count as costing nothing.
+    unsigned: Vec<Class>,
+    marked: BinaryHeap<(Reverse<u8>, Class)>,
+}
+
+impl Queue {
+    fn is_empty(&self) -> bool {
+        self.unsigned.is_empty() && self.marked.is_empty()
+    }
+
+    #[inline]
+    fn pop(&mut self) -> Option<Class> {
+        let unsigned = self.unsigned.last().map(|&class| (Reverse(0), class));
+        match unsigned.as_ref() > self.marked.peek() {
+            true => self.unsigned.pop(),
+            false => self.marked.pop().map(|(_, class)| class),
+        }
+    }
+}
+
+impl<'a> Refiner<'a> {
+    pub fn new(automaton: &'a Automaton) -> Self {
+        let partition = Partition::new(automaton.derivatives.len());
+        let (stale, queue, costs, open) = Default::default();
+        Self { automaton, partition, rounds: 0, dependents: None, stale, queue, costs, open }
     }
 
     /// Keeps the partition and forgets every signature, for a new signer to take over.
-    pub fn restart(&mut self) {
+    fn restart(&mut self) {
         self.stale = Arena::filled(true, self.automaton.graph.nodes.len());
         self.costs = Arena::filled(0, self.partition.len());
         let splittable = self.partition.classes().filter(|&class| self.partition.mark_all(class));
-        self.queue = splittable.map(|class| (Reverse(0), class)).collect();
+        self.queue = Queue { unsigned: splittable.collect(), marked: BinaryHeap::new() };
         self.rounds = 0;
     }
 
-    /// Refines until `signer` splits no class, or until the states of `watched` are apart. It can
-    /// be called again to go on.
+    /// Refines until `signer` splits no class, or until the states of `watched` are apart.
     pub fn run(
         &mut self,
         signer: &mut impl Signer,
@@ -103,10 +131,11 @@ impl<'a> Refiner<'a> {
         watched: Option<[State; 2]>,
         logic: &mut Logic,
     ) -> Limited<()> {
+        self.restart();
         let (mut signed, mut batch, mut moved) = (Vec::new(), Vec::new(), Vec::new());
         while !self.queue.is_empty() && watched.is_none_or(|pair| self.together(pair)) {
             self.rounds += 1;
-            while let Some((_, class)) = self.queue.pop() {
+            while let Some(class) = self.queue.pop() {
                 let first = signed.len();
                 signed.extend(self.partition.to_sign(class).iter().map(|&state| (0, state)));
                 let mut work = 1;
@@ -170,15 +199,17 @@ impl<'a> Refiner<'a> {
 
     /// Marks everything that leads to a state which has moved.
     fn invalidate(&mut self, moved: State) {
-        self.open.extend(&self.leaves[moved]);
+        let Dependents { parents, owners, leaves } =
+            self.dependents.get_or_insert_with(|| Dependents::new(self.automaton));
+        self.open.extend(&leaves[moved]);
         while let Some(node) = self.open.pop() {
             if std::mem::replace(&mut self.stale[node], true) {
                 continue;
             }
-            self.open.extend(&self.parents[node]);
-            for &owner in &self.owners[node] {
+            self.open.extend(&parents[node]);
+            for &owner in &owners[node] {
                 if let Some(class) = self.partition.mark(owner) {
-                    self.queue.push((Reverse(self.costs[class]), class));
+                    self.queue.marked.push((Reverse(self.costs[class]), class));
                 }
             }
         }

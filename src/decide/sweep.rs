@@ -6,7 +6,8 @@
 
 use std::collections::BTreeMap;
 
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use hashbrown::HashTable;
+use rustc_hash::FxHashMap;
 
 use super::explore::{Explorer, Halt};
 use super::fingerprint::Fingerprints;
@@ -14,7 +15,7 @@ use super::refine::Signer;
 use crate::automaton::State;
 use crate::automaton::graph::{Graph, Node, NodeId, Simplified};
 use crate::automaton::unfold::{Distribution, Unfolder, Unfolding};
-use crate::base::arena::{Arena, Id};
+use crate::base::arena::{Arena, Id, hash};
 use crate::base::budget::Limited;
 use crate::base::rational::Rational;
 use crate::logic::{Logic, Path};
@@ -31,14 +32,15 @@ pub struct Sweeper {
     pub graph: Graph,
     /// The image there of each node of the automaton.
     images: Arena<NodeId, NodeId>,
-    by_structure: FxHashMap<Node, NodeId>,
+    /// Every node of `graph` but the zero.
+    by_structure: HashTable<NodeId>,
     fingerprints: Fingerprints,
     /// The newest leaf below each node. It tells apart nodes that differ only under rare atoms,
     /// such as the later tests of a row (benchmark `silent-tests`).
     newest_leaf: Arena<NodeId, NodeId>,
     /// The last node with each fingerprint and newest leaf: the one to try a new node against.
     candidates: FxHashMap<(u64, NodeId), NodeId>,
-    /// For a node found equal to an older one only after it was in use, that one.
+    /// For a node proved equal to an older one, that one.
     merged: Arena<NodeId, NodeId>,
     explorer: Explorer<'static>,
     /// The inner proofs that ran out of their fuel since the last that succeeded.
@@ -56,10 +58,7 @@ impl Sweeper {
         Ok(Self {
             graph,
             images: Arena::filled(Graph::ZERO, original.nodes.len()),
-            by_structure: FxHashMap::with_capacity_and_hasher(
-                original.nodes.len() / 2,
-                FxBuildHasher,
-            ),
+            by_structure: HashTable::with_capacity(original.nodes.len() / 2),
             fingerprints,
             newest_leaf: vec![Graph::ZERO].into(),
             candidates: FxHashMap::default(),
@@ -83,9 +82,10 @@ impl Sweeper {
         node
     }
 
-    /// Adds a node whose structure is new, and returns it or an older one that is proved equal.
+    /// Adds a node whose structure is new, and merges it into an older one that is proved equal.
     fn admit(&mut self, node: Node, logic: &mut Logic) -> Limited<NodeId> {
         let new = self.graph.push(node);
+        self.by_structure.insert_unique(hash(&node), new, |&id| hash(&self.graph.nodes[id]));
         self.merged.push(new);
         self.fingerprints.update(&self.graph, new, node, logic);
         let newest_leaf = node.children().iter().map(|&child| self.newest_leaf[child]).max();
@@ -99,8 +99,8 @@ impl Sweeper {
             let difference = Unfolding::difference(candidate, new);
             match self.explorer.explore(&self.graph, logic, &difference, &mut reject) {
                 Ok(()) => {
-                    self.misses = 0;
-                    return Ok(candidate);
+                    (self.merged[new], self.misses) = (candidate, 0);
+                    return Ok(new);
                 }
                 Err(Halt::Exhausted(exhausted)) => return Err(exhausted),
                 Err(Halt::OutOfFuel) => self.misses += 1,
@@ -169,14 +169,12 @@ impl Signer for Sweeper {
         };
         self.images[id] = match self.graph.simplify(rebuilt) {
             Simplified::Existing(existing) => existing,
-            Simplified::New(node) => match self.by_structure.get(&node) {
-                Some(&known) => known,
-                None => {
-                    let image = self.admit(node, logic)?;
-                    self.by_structure.insert(node, image);
-                    image
+            Simplified::New(node) => {
+                match self.by_structure.find(hash(&node), |&id| self.graph.nodes[id] == node) {
+                    Some(&known) => known,
+                    None => self.admit(node, logic)?,
                 }
-            },
+            }
         };
         Ok(())
     }

@@ -81,6 +81,46 @@ fn states_that_the_first_sweep_parts_untried_are_compared_again() {
 }
 
 #[test]
+fn first_steps_that_differ_end_the_refinement() {
+    for [left, right] in [["p", "q"], ["if a { p }", "p"], ["assert a; p", "p"]] {
+        cov_mark::check!(first_steps_differ);
+        assert_eq!(verdict(left, right, Semantics::Bisim), Verdict::Different);
+    }
+}
+
+#[test]
+fn first_steps_are_not_judged_by_a_coin_a_successor_or_an_impossible_atom() {
+    cov_mark::check_count!(first_steps_differ, 0);
+    for (left, right, expected) in [
+        ("if flip(1/3) { p } else { p }", "p", Verdict::Equivalent),
+        ("if flip(1/3) { p } else { q }", "p", Verdict::Different),
+        ("p; q", "p; r", Verdict::Different),
+        ("if x < 1 && x > 2 { q } else { p }", "p", Verdict::Equivalent),
+        ("if x == 1 && x == \"one\" { q } else { p }", "p", Verdict::Equivalent),
+    ] {
+        assert_eq!(verdict(left, right, Semantics::Bisim), expected, "{left}");
+    }
+}
+
+#[test]
+fn states_with_the_same_bit_prints_are_still_compared_exactly() {
+    let rare = format!("p; if {} {{ q }} else {{ r }}", rare_condition());
+    cov_mark::check_count!(bit_prints_unstable, 0);
+    assert_eq!(verdict(&rare, "p; r", Semantics::Bisim), Verdict::Different);
+    assert_eq!(verdict(&rare, &rare, Semantics::Bisim), Verdict::Equivalent);
+}
+
+#[test]
+fn a_row_too_long_for_bit_prints_is_refined_to_its_end() {
+    let row = "p\n".repeat(100);
+    for (last, expected) in [("q", Verdict::Equivalent), ("r", Verdict::Different)] {
+        cov_mark::check!(bit_prints_unstable);
+        let [left, right] = ["q", last].map(|last| format!("{row}{last}"));
+        assert_eq!(verdict(&left, &right, Semantics::Bisim), expected);
+    }
+}
+
+#[test]
 fn the_sat_solver_decides_what_the_tableau_gives_up_on() {
     // Each of six pigeons is in a hole, and no two share one.
     let pigeons = |holes: usize| {
