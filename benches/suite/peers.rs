@@ -36,7 +36,7 @@ pub fn rust_gkat(bench: &Bench, pairs: &Path, peer: Option<&Path>) -> Table {
         "Memory",
         "rust-gkat",
         "Memory",
-        "Speed-up (1; 3 in all)",
+        "Speed-up (2; 8 in all)",
         "Memory ratio (1.5)",
     ];
     let mut table = Table::new("Beside rust-gkat", &columns[..if peer.is_some() { 8 } else { 4 }]);
@@ -77,9 +77,9 @@ pub fn rust_gkat(bench: &Bench, pairs: &Path, peer: Option<&Path>) -> Table {
             }
         }
         count += files.len();
-        row(&format!("`{}`", set.file_name().unwrap().display()), files.len(), totals, 1.0);
+        row(&format!("`{}`", set.file_name().unwrap().display()), files.len(), totals, 2.0);
     }
-    row("All", count, all, 3.0);
+    row("All", count, all, 8.0);
     table
 }
 
@@ -133,8 +133,10 @@ pub fn boa(bench: &Bench, boa: &Path) -> Table {
     assert!(theirs.stdout.contains(&format!("n_states_min: {}", N + 1)), "{}", theirs.stdout);
     let mut table = Table::new(
         "Refinement of `ring` 100000",
-        &["probgkat, refinement alone", "Boa, on the ready-made automaton"],
+        &["probgkat, refinement alone", "Boa, on the ready-made automaton", "Ratio (at most 1)"],
     );
-    table.row([time(scaling::phase(&ours, "refine_ms")), time(theirs.seconds)]);
+    let seconds = scaling::phase(&ours, "refine_ms");
+    let ratio = table.at_most(seconds / theirs.seconds, 1.0);
+    table.row([time(seconds), time(theirs.seconds), ratio]);
     table
 }
