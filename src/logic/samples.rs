@@ -58,6 +58,7 @@ impl Samples {
         if guard.polarity() { bits } else { !bits }
     }
 
+    #[cold]
     fn simulate(&mut self, guards: &Guards, last: GateId) {
         while self.gates.next_id() <= last {
             let bits = match guards.gate(self.gates.next_id()) {
