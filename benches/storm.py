@@ -1,38 +1,45 @@
-"""Asks Storm's exact engine for one face of the benchmark's die of 1000 sides.
+"""Asks Storm's exact engine for the chance that a PRISM chain reaches a goal: storm.py FILE GOAL
 
-Prints the probability, the number of states, and the seconds spent building and solving the chain.
-Starting Python and loading Storm are not counted. It needs stormpy 2.
+Prints the probability, the number of states, and the seconds spent building and solving the chain,
+or else `capped`. Starting Python and loading Storm are not counted. It needs stormpy 2.
 """
 
-import pathlib
-import tempfile
+import multiprocessing
+import resource
+import sys
 import time
 
 import stormpy
 
-CHAIN: str = """dtmc
-module die
-    v : [1..2000] init 1;
-    c : [0..2000] init 0;
-    [] v < 1000 -> 1/2 : (v'=2*v) & (c'=2*c) + 1/2 : (v'=2*v) & (c'=2*c+1);
-    [] v >= 1000 & c >= 1000 -> (v'=v-1000) & (c'=c-1000);
-    [] v >= 1000 & c < 1000 -> true;
-endmodule
-"""
+MOST_SECONDS: int = 20
+MOST_BYTES: int = 4 << 30
 
 
-def main() -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        path = pathlib.Path(folder, "die.pm")
-        path.write_text(CHAIN)
-        program = stormpy.parse_prism_program(str(path))
-    questions = stormpy.parse_properties("P=? [F v >= 1000 & c = 0]", program)
+def solve(path: str, goal: str) -> None:
+    resource.setrlimit(resource.RLIMIT_AS, (MOST_BYTES, MOST_BYTES))
+    program = stormpy.parse_prism_program(path)
+    questions = stormpy.parse_properties(f"P=? [F {goal}]", program)
     started = time.perf_counter()
-    model = stormpy.build_model[stormpy.Rational](program, questions)
-    answer = stormpy.model_checking(model, questions[0], only_initial_states=True)
+    try:
+        model = stormpy.build_model[stormpy.Rational](program, questions)
+        answer = stormpy.model_checking(model, questions[0], only_initial_states=True)
+    except MemoryError:
+        print("capped")
+        return
     seconds = time.perf_counter() - started
     print(answer.get_value(model.initial_states[0]), model.nr_states, seconds)
 
 
+def main() -> int:
+    # Storm does not return to Python while it works, so only another process can stop it.
+    solver = multiprocessing.Process(target=solve, args=sys.argv[1:3])
+    solver.start()
+    solver.join(MOST_SECONDS)
+    if solver.exitcode is None:
+        solver.kill()
+        print("capped")
+    return solver.exitcode or 0
+
+
 if __name__ == "__main__":
-    main()
+    sys.exit(main())

@@ -6,6 +6,8 @@ mod heuristics;
 mod measure;
 mod peers;
 mod scaling;
+mod sizes;
+mod storm;
 mod table;
 
 use std::ffi::OsString;
@@ -79,7 +81,8 @@ fn main() -> ExitCode {
         scaling::quadratic(bench).print(),
         scaling::real_draws(bench).print(),
         heuristics::table(bench).print(),
-        peers::storm(bench, args.storm.as_deref()).print(),
+        sizes::table(bench).print(),
+        storm::table(bench, args.storm.as_deref()).print(),
         args.boa.map_or(0, |boa| peers::boa(bench, &boa).print()),
         start_up(bench).print(),
     ];

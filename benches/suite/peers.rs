@@ -83,33 +83,6 @@ pub fn rust_gkat(bench: &Bench, pairs: &Path, peer: Option<&Path>) -> Table {
     table
 }
 
-const DIE: &str = "var v = 1
-var c = 0
-while true {
-    v *= 2; c = 2 * c + uniform(0, 1)
-    if v >= 1000 { if c < 1000 { return c }; v -= 1000; c -= 1000 }
-}";
-
-pub fn storm(bench: &Bench, python: Option<&Path>) -> Table {
-    let columns =
-        ["probgkat, all 1000 faces", "Storm, one face", "Storm's states", "Ratio (at most 1)"];
-    let mut table =
-        Table::new("A die of 1000 sides", &columns[..if python.is_some() { 4 } else { 1 }]);
-    let ours = bench.check("roller", [DIE, "return uniform(0, 999)"].map(str::to_owned), 0);
-    let Some(python) = python else {
-        table.row(medians([ours], bench.rounds).map(|run| time(run.seconds)));
-        return table;
-    };
-    let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/storm.py");
-    let [ours, theirs] = medians([ours, Job::new(python, 0).with([script])], bench.rounds);
-    let said: Vec<&str> = theirs.stdout.lines().last().unwrap().split(' ').collect();
-    assert_eq!(said[0], "1/1000");
-    let seconds: f64 = said[2].parse().unwrap();
-    let ratio = table.at_most(ours.seconds / seconds, 1.0);
-    table.row([time(ours.seconds), time(seconds), said[1].to_owned(), ratio]);
-    table
-}
-
 pub fn boa(bench: &Bench, boa: &Path) -> Table {
     const N: usize = 100_000;
     // State 0 accepts. Each loop is a test of the coin, then n states that do `p`.

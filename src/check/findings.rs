@@ -57,7 +57,8 @@ impl Findings {
     ) -> Limited<()> {
         let (Model { automaton, logic, cfg, .. }, stats) = (&mut *model, &mut self.log.stats);
         logic.budget.begin("searching for a run that differs");
-        let search = || bounded::search(automaton, goal.semantics, agreement, logic);
+        let is_nameable = |event| !cfg.representatives.contains_key(&event);
+        let search = || bounded::search(automaton, goal.semantics, is_nameable, agreement, logic);
         let Some((run, slack)) = timed(&mut stats.search, search)? else { return Ok(()) };
         self.verdict = Some(Verdict::Different);
         if goal.explains {

@@ -46,11 +46,15 @@ struct Position {
     lost: [Rational; 2],
 }
 
-/// A run that differs, with all its events, and the most by which either of its probabilities can be
-/// too low. `agreement` is right even if a limit stops the search.
+/// A run that differs, and the most by which either of its probabilities can be too low. Unless that
+/// is 0, the run has its last event too. `agreement` is right even if a limit stops the search.
+///
+/// An event that stands for the rest of a cell cannot be named. It is as likely, number for number,
+/// as the cell's first.
 pub fn search(
     automaton: &Automaton,
     semantics: Semantics,
+    is_nameable: impl Fn(Event) -> bool,
     agreement: &mut Agreement,
     logic: &mut Logic,
 ) -> Limited<Option<(Run, Rational)>> {
@@ -87,6 +91,9 @@ pub fn search(
             is_exact &= slack.is_zero();
             for same in outcomes.chunk_by(|(a, _), (b, _)| a.event == b.event) {
                 let (event, states) = (same[0].0.event, successors(same));
+                if !is_nameable(event) {
+                    continue;
+                }
                 let counts = semantics != Semantics::Language || same[0].0.next.is_none();
                 let differs = counts && mass(same, logic)?.abs() > slack;
                 let sizes = Vec::from_iter(states.iter().map(|(state, it)| (*state, it.abs())));
@@ -98,8 +105,10 @@ pub fn search(
                 if differs {
                     let run = std::iter::successors(prefix, |&later| links[later].0);
                     let run = Vec::from_iter(run).into_iter().rev();
-                    let (guards, events) = run.map(|it| (links[it].1.clone(), links[it].2)).unzip();
-                    return Ok(Some((Run { guards, events }, slack)));
+                    let (guards, mut events): (_, Vec<_>) =
+                        run.map(|it| (links[it].1.clone(), links[it].2)).unzip();
+                    events.truncate(steps + usize::from(!slack.is_zero()));
+                    return Ok(Some((Run { guards, events, is_partial: true }, slack)));
                 }
                 queue.push_back(Position { prefix, steps: steps + 1, states, lost: lost.clone() });
             }

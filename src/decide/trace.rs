@@ -27,6 +27,8 @@ use crate::term::guard::Guard;
 pub struct Run {
     pub guards: Vec<Vec<Guard>>,
     pub events: Vec<Event>,
+    /// Whether it was found in programs that are only partly listed.
+    pub is_partial: bool,
 }
 
 pub enum Finding {
@@ -217,7 +219,7 @@ impl<'a> Search<'a> {
         let links = prefixes.iter().map(|&prefix| &self.links[prefix]);
         let (guards, events) =
             links.map(|link| (path.guards_of(link.snapshot), link.event)).unzip();
-        Run { guards, events }
+        Run { guards, events, is_partial: false }
     }
 }
 

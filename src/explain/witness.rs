@@ -77,7 +77,7 @@ pub fn witness(
     }
     let invariant = match semantics {
         // Under another atom, more of the run might be unlisted.
-        _ if run.events.len() == run.guards.len() => Invariant::States,
+        _ if run.is_partial => Invariant::States,
         Semantics::Language => Invariant::Run,
         _ => Invariant::Steps,
     };

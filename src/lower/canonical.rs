@@ -19,6 +19,7 @@ pub struct Canonical {
     pub may_fault: bool,
     /// Whether it has a draw or a test that a reduction could put off.
     pub may_defer: bool,
+    pub has_calls: bool,
 }
 
 #[derive(Clone, PartialEq)]
@@ -44,7 +45,7 @@ pub fn canonical(
 ) -> Option<Canonical> {
     let tokens = arguments.iter().copied().map(Token::Value).collect();
     let (procedures, slots, terms, pinned) = Default::default();
-    let form = Canonical { tokens, may_fault: false, may_defer: false };
+    let form = Canonical { tokens, may_fault: false, may_defer: false, has_calls: false };
     let mut writer = Writer { builder, code, form, procedures, slots, terms, pinned };
     code.pinned.iter().for_each(|&(pc, slot)| writer.pinned.entry(pc).or_default().push(slot));
     writer.callee(entry);
@@ -53,7 +54,7 @@ pub fn canonical(
         writer.procedure(procedure)?;
         written += 1;
     }
-    Some(writer.form)
+    Some(Canonical { has_calls: written > 1, ..writer.form })
 }
 
 struct Writer<'w, 'a> {

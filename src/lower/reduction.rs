@@ -13,6 +13,8 @@ pub struct Reduction {
     pub most_values: usize,
     /// A draw with more outcomes than this is shown whole, as a progression.
     pub most_shown: usize,
+    /// One with more than this, which is read again after that, is followed for its first value alone.
+    pub most_listed: usize,
     /// If given, a stored test that must be read before an action is followed only where it has this
     /// value. Its other case is left unlisted.
     pub stored_tests: Option<bool>,
@@ -25,6 +27,7 @@ impl Reduction {
         draws_late: true,
         most_values: 256,
         most_shown: 256,
+        most_listed: 1 << 20,
         stored_tests: None,
         remedy: Remedy::List,
     };
@@ -66,6 +69,10 @@ impl Abstraction {
         narrows: false,
     };
 
+    pub fn is_first(self) -> bool {
+        self == Self { saturates: self.saturates, ..Self::PLAIN }
+    }
+
     /// The next convention that would make a difference to so many `registers`.
     pub fn next(self, registers: usize) -> Option<Self> {
         let first = Self { saturates: self.saturates, ..Self::PLAIN };
@@ -97,6 +104,8 @@ pub struct Caveats {
     pub has_frontier: bool,
     /// A variable grows for ever, so no listing can be complete.
     pub is_endless: bool,
+    /// The draws that are put off at one time have more outcomes than the limit on states.
+    pub is_vast: bool,
     /// The most registers in use at once.
     pub registers: usize,
 }
@@ -110,6 +119,7 @@ impl Caveats {
             stores_test: self.stores_test || other.stores_test,
             has_frontier: self.has_frontier || other.has_frontier,
             is_endless: self.is_endless || other.is_endless,
+            is_vast: self.is_vast || other.is_vast,
             registers: self.registers.max(other.registers),
         }
     }

@@ -19,6 +19,10 @@ const FIRST_FRONTIER: usize = 64;
 const WORK_PER_EQUATION: u64 = 512;
 /// A frontier is far enough once less than 2 to minus this power is left.
 const ENOUGH_BITS: u32 = 40;
+/// A frontier this far lets a reduction see enough values of a counter to forget it.
+const NEAREST_FINAL_FRONTIER: usize = 4 * Reduction::EXACT.most_values;
+/// A draw with no more outcomes than this gets a row for each.
+const MOST_ROWS: usize = 1 << 16;
 /// The work for making or solving one partial listing: about a second's worth.
 const ALLOWANCE: u64 = 1 << 25;
 
@@ -72,7 +76,8 @@ impl<'a> Model<'a> {
                 *log = latest.clone();
             }
             let Some(Some(left)) = budget.attempt(ALLOWANCE, || model.unlisted()) else { break };
-            let is_enough = left < half.pow(ENOUGH_BITS) || !model.caveats.has_frontier;
+            let is_enough = left < half.pow(ENOUGH_BITS) && frontier >= NEAREST_FINAL_FRONTIER
+                || !model.caveats.has_frontier;
             if left < half {
                 (*log, best) = (latest, Some(model));
             }
@@ -94,7 +99,7 @@ impl<'a> Model<'a> {
         budget: &'a Budget,
         log: &mut Log,
     ) -> Option<Self> {
-        let method = Method::Reduced(Reduction::EXACT);
+        let method = Method::Reduced(Reduction { most_shown: MOST_ROWS, ..Reduction::EXACT });
         let approach = Approach { method, frontier: Some(frontier), trees: None };
         Self::load_by(input, assumptions, approach, Loops::Solved, budget, log)
     }

@@ -14,6 +14,8 @@ pub struct Log {
     pub stats: Stats,
     /// Whether a loop runs between bounds that are not known.
     pub has_opaque_bound: bool,
+    /// Whether lowering has come to its end.
+    pub has_terms: bool,
     pub computed_calls: Vec<(Source, ComputedCall)>,
 }
 

@@ -120,6 +120,7 @@ impl<'a> Model<'a> {
         else {
             return Ok(None);
         };
+        log.has_terms = true;
         budget.begin("building the automaton");
         let Vocabulary { mut values, guards, probabilities } = terms.vocabulary;
         let Some(mut logic) = Logic::new(guards, &values, assumption, budget)? else {

@@ -66,6 +66,7 @@ fn on_near_misses() {
     cov_mark::check!(hidden_draw);
     cov_mark::check!(sort_narrowed);
     cov_mark::check!(item_reread);
+    cov_mark::check!(first_value_followed);
     let mut all = Verdicts::new();
     for_seeds(200, |rng| {
         let [left, right] = near_misses::pair(rng);
@@ -97,6 +98,7 @@ fn a_reduction_keeps_the_distribution_of_arithmetic_on_draws() {
     cov_mark::check!(progression_shown);
     cov_mark::check!(sign_drawn);
     cov_mark::check!(beyond_sign);
+    cov_mark::check!(sum_drawn);
     for_seeds(500, |rng| {
         let program = near_misses::arithmetic(rng);
         let Some(mut rows) = table(&program) else { return false };

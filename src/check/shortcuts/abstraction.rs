@@ -33,32 +33,33 @@ impl Abstracting {
     pub fn make(self, question: &Question, knowledge: &mut Knowledge) -> Sequel {
         let (thresholds, semantics) = (question.thresholds, question.options.semantics);
         let method = Method::Reduced(Reduction {
-            draws_late: semantics != Semantics::Bisim || knowledge.proof.is_some(),
+            draws_late: semantics != Semantics::Bisim || knowledge.has_verdict(),
             most_values: thresholds.values[self.level],
             most_shown: thresholds.shown,
-            stored_tests: None,
             remedy: Remedy::Abstract(self.abstraction),
+            ..Reduction::EXACT
         });
         let loops = Loops::Cut { fewest_guards: thresholds.guards, must_cut: self.must_cut };
         let mut findings = Findings::default();
         let terms = question.terms(method, &mut findings.log);
         let model = question.model(terms, method, loops, &mut findings.log);
+        knowledge.is_vast |= model.as_ref().is_some_and(|model| model.caveats.is_vast);
         // An error here may be one that no run of the programs themselves reaches.
         let Some(mut model) = model.filter(|model| model.gaps.is_empty()) else {
             return findings.log.time_left().map(|()| Vec::new());
         };
         knowledge.is_error_free |= !model.caveats.is_unchecked;
-        if knowledge.proof.is_none() {
+        if !knowledge.has_verdict() {
             let goal = Goal { semantics, explains: false };
             findings.investigate(&mut model, goal, &question.options)?;
             knowledge.proof = (findings.verdict == Some(Verdict::Equivalent)).then_some(findings);
         }
-        // With a proof in hand, all that is left is to rule out errors.
-        if knowledge.proof.is_some() {
-            let abstraction =
-                Abstraction { narrows: true, waits_for_loops: true, ..self.abstraction };
-            let next = (!self.abstraction.narrows).then_some(Self { abstraction, ..self });
-            return Ok(Vec::from_iter(next.map(Attempt::Abstraction)));
+        let narrowing = Abstraction { narrows: true, waits_for_loops: true, ..self.abstraction };
+        let narrowing = Attempt::Abstraction(Self { abstraction: narrowing, ..self });
+        let is_first = self.abstraction.is_first();
+        let narrowing = (is_first && !knowledge.is_error_free).then_some(narrowing);
+        if knowledge.has_verdict() || self.abstraction.narrows {
+            return Ok(Vec::from_iter(narrowing));
         }
         let exact = Listing::exact(thresholds);
         let fixed = model.has_cut.then(|| exact.with_fixed_loops(thresholds));
@@ -67,6 +68,6 @@ impl Abstracting {
         let listings = fixed.into_iter().chain(erased).filter_map(|it| knowledge.suggest(it));
         let next = self.abstraction.next(model.caveats.registers);
         let next = next.map(|abstraction| Attempt::Abstraction(Self { abstraction, ..self }));
-        Ok(listings.chain(next).collect())
+        Ok(listings.chain(next).chain(narrowing).collect())
     }
 }

@@ -14,8 +14,12 @@ use crate::lower::reduction::{Reduction, Remedy};
 use crate::pipeline::{Approach, Input, Log, Loops, Model, OwnedInput, Terms, Trees};
 
 /// Where draws can be put off, a listing is likelier to be hopeless, and attempts get this many times
-/// the work.
+/// the work. They get more again if the draws are seen to multiply (benchmark `dice`).
 const DRAW_FACTOR: u64 = 4;
+const VAST_FACTOR: u64 = 128;
+/// An attempt may do this much work for each state of the limit, or an eighth of that if no listing
+/// can be complete.
+const WORK_PER_STATE: u64 = 8;
 
 /// The sizes beyond which the shortcuts apply.
 #[derive(Clone, Copy)]
@@ -24,6 +28,8 @@ pub struct Thresholds {
     pub values: [usize; 3],
     /// The outcomes of a draw that an event shows.
     pub shown: usize,
+    /// The same, if it is read again after that.
+    pub listed: usize,
     /// The guards of a silent loop.
     pub guards: usize,
     /// The equations of the first partial listing.
@@ -34,12 +40,19 @@ impl Thresholds {
     pub const USUAL: Self = Self {
         values: [Reduction::EXACT.most_values, 8, 1],
         shown: Reduction::EXACT.most_shown,
+        listed: Reduction::EXACT.most_listed,
         guards: 8,
         frontier: 32,
     };
 
     pub fn all(size: usize) -> Self {
-        Self { values: [size, size, 1], shown: size, guards: size, frontier: size }
+        Self {
+            values: [size, size, 1],
+            shown: size,
+            listed: 4 * size,
+            guards: size,
+            frontier: size,
+        }
     }
 }
 
@@ -81,8 +94,11 @@ pub struct Knowledge {
     pub progress: Progress,
     pub is_endless: bool,
     may_defer: bool,
+    pub is_vast: bool,
     /// The listings that other attempts have suggested, as they began.
     suggested: Vec<Listing>,
+    /// What to try in place of the attempt that has just run out of work.
+    pub easier: Vec<Attempt>,
     /// The warnings and the limits of the latest exact listing that could not be complete.
     pub limits: Option<Log>,
     /// The exact listing that was last wanted.
@@ -143,6 +159,13 @@ impl Attempts {
         self.knowledge.rank() > Some(Rank::Unexplained)
     }
 
+    /// Whether there is such an answer, and the listing could find no error to put before it.
+    pub fn is_refuted(&self) -> bool {
+        let Knowledge { is_error_free, is_endless, .. } = self.knowledge;
+        self.has_answer() && (is_error_free || is_endless)
+            || self.knowledge.rank() == Some(Rank::Error)
+    }
+
     pub fn is_endless(&self) -> bool {
         self.knowledge.is_endless
     }
@@ -154,19 +177,24 @@ impl Attempts {
             || self.question.budget.check().is_err()
     }
 
+    /// The largest allowance that is worth giving.
+    pub fn most_work(&self) -> u64 {
+        let most = WORK_PER_STATE.saturating_mul(self.question.budget.limits().max_states as u64);
+        if self.is_endless() { most / 8 } else { most }
+    }
+
     /// Gives each attempt, together with those that follow from it, about `allowance` units of work.
     /// Those that need more stay pending.
     pub fn round(&mut self, allowance: u64) {
+        let most = allowance.max(DRAW_FACTOR.saturating_mul(self.most_work()));
         let mut queue = VecDeque::from_iter(self.pending.drain(..).map(|attempt| (attempt, 0)));
         while let Some((attempt, spent)) = queue.pop_front() {
-            if self.is_proved() || self.knowledge.rank() >= Some(Rank::Exact) {
+            if self.is_proved() || self.is_refuted() && self.knowledge.rank() >= Some(Rank::Exact) {
                 return;
             }
             let Self { question, knowledge, .. } = self;
-            let allowance =
-                allowance.saturating_mul(if knowledge.may_defer { DRAW_FACTOR } else { 1 });
+            let allowance = allowance.saturating_mul(knowledge.favour()).min(most);
             let (allowance, before) = (allowance.saturating_sub(spent), question.budget.total());
-            let (t0, w0) = (std::time::Instant::now(), question.budget.total()); //DBG
             let next = match attempt {
                 Attempt::Identity { leads_on } => Ok(question.identity(leads_on, knowledge)),
                 Attempt::Listing(listing) => listing.make(question, allowance, knowledge),
@@ -174,13 +202,15 @@ impl Attempts {
                     question.budget.within(allowance, || abstracting.make(question, knowledge))
                 }
             };
-            #[rustfmt::skip] let _ = if std::env::var("DBG").is_ok() { let d = match attempt { Attempt::Identity{..} => "id".into(), Attempt::Listing(l) => format!("list {:?} {:?} late={} {:?} fixed={}", l.reduction.remedy, l.frontier, l.reduction.draws_late, l.reduction.stored_tests, !matches!(l.loops, Loops::Solved)), Attempt::Abstraction(a) => format!("abs {} {}{}{}{}", a.level, a.abstraction.waits_for_loops as u8, a.abstraction.sorts_by_name as u8, a.abstraction.is_relative as u8, a.abstraction.narrows as u8) }; eprintln!("{allowance:9} {d:50} work {:9} {:5}ms {} proof={} free={} ans={}", question.budget.total() - w0, t0.elapsed().as_millis(), if next.is_ok() { "done" } else { "OUT" }, knowledge.proof.is_some(), knowledge.is_error_free, knowledge.answer.is_some()); }; //DBG
             match next {
                 Ok(next) => {
                     let spent = spent + (question.budget.total() - before);
                     queue.extend(next.into_iter().map(|attempt| (attempt, spent)));
                 }
-                Err(_) => self.pending.push_back(attempt),
+                Err(_) => {
+                    self.pending.push_back(attempt);
+                    queue.extend(knowledge.easier.drain(..).map(|attempt| (attempt, 0)));
+                }
             }
         }
     }
@@ -251,19 +281,21 @@ impl Question {
         // The programs are empty here, but the assumptions may have an error.
         let is_sound =
             self.model(terms, Method::Canonical, Loops::Solved, &mut findings.log).is_some();
+        let is_plain = is_sound && forms.len() == 2 && forms.iter().all(|form| !form.may_fault);
+        knowledge.is_error_free |= is_plain;
         if is_sound && matches!(&forms[..], [left, right] if left == right) {
-            knowledge.is_error_free |= !forms[0].may_fault;
             knowledge.proof = Some(Findings { verdict: Some(Verdict::Equivalent), ..findings });
         }
         knowledge.may_defer = forms.iter().any(|form| form.may_defer);
-        match forms.len() == 2 && forms.iter().all(|form| !form.may_fault) && is_sound {
+        let exact = Attempt::Listing(Listing::exact(self.thresholds));
+        match is_plain {
             _ if !leads_on => Vec::new(),
-            // Code with no variable has nothing to reduce but its silent loops.
-            true => vec![Attempt::Abstraction(Abstracting::LOOPS)],
-            false => {
-                let exact = Attempt::Listing(Listing::exact(self.thresholds));
-                Abstracting::levels().map(Attempt::Abstraction).chain([exact]).collect()
+            // Code with no variable has nothing to reduce but its silent loops and its calls.
+            true => {
+                let calls = forms.iter().any(|form| form.has_calls).then_some(exact);
+                [Attempt::Abstraction(Abstracting::LOOPS)].into_iter().chain(calls).collect()
             }
+            false => Abstracting::levels().map(Attempt::Abstraction).chain([exact]).collect(),
         }
     }
 }
@@ -271,6 +303,20 @@ impl Question {
 impl Knowledge {
     fn rank(&self) -> Option<Rank> {
         self.answer.as_ref().map(|(rank, _)| *rank)
+    }
+
+    /// How many times its usual share of the work an attempt gets.
+    fn favour(&self) -> u64 {
+        match (self.is_vast, self.may_defer) {
+            (true, _) => VAST_FACTOR,
+            (false, true) => DRAW_FACTOR,
+            (false, false) => 1,
+        }
+    }
+
+    /// Whether all that is left to find out is whether a run reaches an error.
+    pub fn has_verdict(&self) -> bool {
+        self.proof.is_some() || self.rank() >= Some(Rank::Exact)
     }
 
     /// Keeps the answer, unless there is one as good.

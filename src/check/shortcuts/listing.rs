@@ -1,5 +1,7 @@
 //! The attempt to list what a reduction leaves of the programs, as far as a frontier.
 
+use std::mem::take;
+
 use super::attempts::{Attempt, Knowledge, Question, Rank, Sequel, Thresholds};
 use crate::check::Verdict;
 use crate::check::findings::{Findings, Goal};
@@ -11,6 +13,10 @@ use crate::pipeline::{Log, Loops, Model};
 
 /// Each frontier is this many times as far as the last, up to this fraction of the limit on states.
 const FRONTIER_GROWTH: usize = 8;
+/// If one is too far for the work allowed, this fraction of it is tried, with no more outcomes of a
+/// draw listed than this: each number shown is a cell of every progression (benchmark `jitter`).
+const NEARER: usize = 3;
+const FEWER_SHOWN: usize = 8;
 /// The sample atoms under which a silent loop is solved.
 const SAMPLES: u32 = 8;
 
@@ -19,12 +25,19 @@ pub struct Listing {
     pub reduction: Reduction,
     pub loops: Loops,
     pub frontier: Option<usize>,
+    /// Whether no farther frontier is to follow it.
+    pub is_last: bool,
 }
 
 impl Listing {
-    pub fn exact(Thresholds { values, shown, frontier, .. }: Thresholds) -> Self {
-        let reduction = Reduction { most_values: values[0], most_shown: shown, ..Reduction::EXACT };
-        Self { reduction, loops: Loops::Solved, frontier: Some(frontier) }
+    pub fn exact(Thresholds { values, shown, listed, frontier, .. }: Thresholds) -> Self {
+        let reduction = Reduction {
+            most_values: values[0],
+            most_shown: shown,
+            most_listed: listed,
+            ..Reduction::EXACT
+        };
+        Self { reduction, loops: Loops::Solved, frontier: Some(frontier), is_last: false }
     }
 
     pub fn with(mut self, change: impl FnOnce(&mut Reduction)) -> Self {
@@ -43,12 +56,36 @@ impl Listing {
     }
 
     pub fn make(self, question: &Question, allowance: u64, knowledge: &mut Knowledge) -> Sequel {
-        if self.is_exact() {
+        if self.is_exact() && !self.is_last {
             knowledge.latest = Some(self);
-        } else if knowledge.proof.is_some() {
+        } else if knowledge.has_verdict() {
             return Ok(Vec::new());
         }
-        let (Question { budget, options, .. }, mut findings) = (question, Findings::default());
+        let mut findings = Findings::default();
+        let sequel = self.list(question, allowance, &mut findings, knowledge);
+        if sequel.is_err() && self.is_exact() && !knowledge.has_verdict() {
+            // A search costs more than linear time in the frontier, and a silent loop may too.
+            let nearer = self.frontier.filter(|_| knowledge.progress.agreement.steps > 0);
+            let sparing = self.with(|it| it.most_shown = it.most_shown.min(FEWER_SHOWN));
+            let nearer =
+                nearer.map(|far| Self { frontier: Some(far / NEARER), is_last: true, ..sparing });
+            let first = Self::exact(question.thresholds);
+            let fixed = first.with_fixed_loops(question.thresholds);
+            let easier = nearer.filter(|_| !self.is_last).into_iter();
+            let easier = easier.chain(findings.log.has_terms.then_some(fixed));
+            knowledge.easier = easier.filter_map(|listing| knowledge.suggest(listing)).collect();
+        }
+        sequel
+    }
+
+    fn list(
+        self,
+        question: &Question,
+        allowance: u64,
+        findings: &mut Findings,
+        knowledge: &mut Knowledge,
+    ) -> Sequel {
+        let Question { budget, options, .. } = question;
         let approach = question.approach(Method::Reduced(self.reduction), self.frontier);
         let (input, log) = (question.input(), &mut findings.log);
         let before = budget.total();
@@ -56,12 +93,13 @@ impl Listing {
         let Some(mut model) = budget.within(allowance, load)? else {
             let time_left = findings.log.time_left();
             if findings.log.has_bad_input() {
-                knowledge.hold(Rank::Error, findings);
+                knowledge.hold(Rank::Error, take(findings));
             } else if self.is_exact() && self.frontier.is_none() {
-                knowledge.limits = Some(findings.log);
+                knowledge.limits = Some(take(&mut findings.log));
             }
             return time_left.map(|()| Vec::new());
         };
+        knowledge.is_vast |= model.caveats.is_vast;
         let is_complete = model.gaps.is_empty();
         if self.is_exact() {
             self.note_gaps(&model, &findings.log, question, knowledge);
@@ -74,8 +112,8 @@ impl Listing {
         let mut agreement = Agreement::default();
         let allowance = allowance.saturating_sub(budget.total() - before);
         let finished = budget.within(allowance, || match is_complete {
+            _ if knowledge.has_verdict() => Ok(()),
             true => findings.investigate(&mut model, goal, options),
-            false if knowledge.proof.is_some() => Ok(()),
             false => findings.search(&mut model, goal, &mut agreement),
         });
         if self.is_exact() {
@@ -83,17 +121,17 @@ impl Listing {
         }
         match findings.verdict {
             Some(Verdict::Different) if finished.is_err() => {
-                knowledge.hold(Rank::Unexplained, findings)
+                knowledge.hold(Rank::Unexplained, take(findings))
             }
             Some(Verdict::Different) => {
                 findings.quantify(&mut model, options);
-                knowledge.hold(self.rank(&mut findings), findings);
+                knowledge.hold(self.rank(findings), take(findings));
             }
             Some(_) if self.is_exact() && is_too_late => {
                 knowledge.progress.is_trace_equivalent = true;
                 return Ok(vec![Attempt::Listing(self.with(|it| it.draws_late = false))]);
             }
-            Some(_) if self.is_exact() => knowledge.proof = Some(findings),
+            Some(_) if self.is_exact() => knowledge.proof = Some(take(findings)),
             _ => {}
         }
         finished.map(|()| self.sequel(&model, question, knowledge))
@@ -138,7 +176,7 @@ impl Listing {
             next.extend(cases.chain(erased).filter_map(|listing| knowledge.suggest(listing)));
         }
         let farthest = question.budget.limits().max_states / FRONTIER_GROWTH;
-        match (self.frontier.filter(|&frontier| frontier < farthest), self.loops) {
+        match (self.frontier.filter(|&frontier| frontier < farthest && !self.is_last), self.loops) {
             (Some(near), _) if model.caveats.has_frontier && !model.gaps.is_empty() => {
                 next.push(Attempt::Listing(Self {
                     frontier: Some(near * FRONTIER_GROWTH),

@@ -23,9 +23,6 @@ use crate::pipeline::Input;
 const FIRST_MILESTONE: u64 = 1 << 18;
 const WORK_PER_BYTE: u64 = 64;
 const GROWTH: u64 = 4;
-/// Once the listing has failed, an attempt may do this much work for each state of the limit, or an
-/// eighth of that if no listing can be complete.
-const WORK_PER_STATE: u64 = 8;
 
 /// A way to a verdict that does not list every state. `docs/architecture.md` describes each.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -66,7 +63,7 @@ impl Race {
         let interlude = move |work: u64| {
             let mut attempts = lock(&shared);
             attempts.round(work / SHARE);
-            let is_beaten = attempts.is_endless() || !is_recorded && attempts.has_answer();
+            let is_beaten = attempts.is_endless() || !is_recorded && attempts.is_refuted();
             match attempts.is_proved() || work >= PATIENCE && is_beaten {
                 true => ControlFlow::Break(()),
                 false => ControlFlow::Continue(work * GROWTH),
@@ -90,12 +87,11 @@ impl Race {
             || listed.log.has_bad_input();
         let Some(attempts) = self.0.filter(|_| !is_answer) else { return listed };
         let mut attempts = lock(&attempts);
-        let most = WORK_PER_STATE.saturating_mul(budget.limits().max_states as u64);
         let mut allowance = FIRST_MILESTONE;
         loop {
             attempts.round(allowance);
-            let most = if attempts.is_endless() { most / 8 } else { most };
-            if attempts.has_answer() || attempts.is_settled() || allowance * GROWTH > most {
+            let is_last = allowance * GROWTH > attempts.most_work();
+            if attempts.has_answer() || attempts.is_settled() || is_last {
                 break;
             }
             allowance *= GROWTH;

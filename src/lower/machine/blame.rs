@@ -152,14 +152,22 @@ fn are_never_tested(code: &Bytecode, growing: &[Slot], round: Pc) -> bool {
 /// Whether the value loaded at `load` is only shown, or grown and put in one of `growing`.
 fn is_only_passed_on(code: &Bytecode, growing: &[Slot], load: Pc) -> bool {
     use Arithmetic::{Add, Divide, Multiply, Power, ShiftLeft, Subtract};
-    let grows = |op| [Add, Subtract, Multiply, Divide, Power, ShiftLeft].contains(&op);
-    let mut above = 0;
+    // An error would end the run, and a function of a growing variable may still come to 0.
+    let grows = |op, is_right: bool, is_changed: bool| match op {
+        Add | Subtract | Multiply => true,
+        Divide | ShiftLeft => !(is_right && is_changed),
+        _ => op == Power && !is_changed,
+    };
+    let (mut above, mut is_changed) = (0, false);
     for instruction in code.instructions.values().skip(load.next().index()).take(LOOK_AHEAD) {
         above = match *instruction {
             Instruction::Load(_) | Instruction::Push(_) => above + 1,
             Instruction::Hold(_) => above,
             Instruction::Apply(_, count) if count <= above => above + 1 - count,
-            Instruction::Apply(Op::Arithmetic(op), _) if grows(op) => 0,
+            Instruction::Apply(Op::Arithmetic(op), _) if grows(op, above == 0, is_changed) => {
+                is_changed = true;
+                0
+            }
             Instruction::Apply(
                 Op::List | Op::Negate | Op::Action | Op::CallAction | Op::Assign(_),
                 _,
@@ -167,7 +175,8 @@ fn is_only_passed_on(code: &Bytecode, growing: &[Slot], load: Pc) -> bool {
             Instruction::Act | Instruction::Return(_) => return true,
             Instruction::Store(slot) => return growing.contains(&slot),
             Instruction::Update(ref update) => {
-                return growing.contains(&update.slot) && update.op.is_none_or(grows);
+                return growing.contains(&update.slot)
+                    && update.op.is_none_or(|op| grows(op, true, is_changed));
             }
             Instruction::TailCall { procedure, .. } => {
                 let mut parameters = code.procedures[procedure].1.iter().rev();

@@ -219,6 +219,10 @@ impl Machine<'_, '_> {
                     let error = self.builder.diagnose(problem, self.code.spans[call]);
                     return Ok(self.builder.system.fault(error));
                 }
+                if self.is_unfollowed() {
+                    let gap = self.dead_end();
+                    return Ok(self.builder.system.seq(term, gap));
+                }
                 if let Some((digit, division)) = self.due_before(term) {
                     return self.divide(digit, division).or_else(|it| self.refused(it, pc));
                 }

@@ -45,6 +45,8 @@ pub struct Digits {
     pub divisions: FxHashMap<Digit, Division>,
     /// Those that this pass has kept across an action.
     pub crossed: FxHashSet<Digit>,
+    /// Those with which no run is followed past an action, so that one may be shown though it is live.
+    pub unfollowed: FxHashSet<Digit>,
     /// The sites of those of which more than a sign was needed.
     pub beyond_sign: FxHashSet<Span>,
 }
@@ -65,6 +67,18 @@ impl Digits {
         let taken = FxHashSet::from_iter(live.iter().map(|&digit| self.roots[digit]));
         let number = (0..).find(|&number| !taken.contains(&(span, number)));
         self.intern(Origin::Site(span, number.expect("few digits are live"), outcomes))
+    }
+
+    /// At least how many outcomes the `digits` have together.
+    pub fn ways(&self, digits: &[Digit]) -> usize {
+        let each =
+            FxHashSet::from_iter(digits).into_iter().map(|&digit| match self.outcomes(digit) {
+                Outcomes::Below(count) => {
+                    count.to_integer().map_or(usize::MAX, |count| count as usize)
+                }
+                Outcomes::Of(_) => 2,
+            });
+        each.fold(1, usize::saturating_mul)
     }
 
     /// Whether to draw just the sign of `linear`.

@@ -24,6 +24,8 @@ const MOST_OUTCOMES: usize = 256;
 enum Outcome {
     Numbers(Vec<(Digit, Linear)>),
     Value(Digit, Value),
+    /// The only value that holds them, and its number.
+    Sum(Value, Value),
 }
 
 impl Machine<'_, '_> {
@@ -65,7 +67,10 @@ impl Machine<'_, '_> {
 
     fn new_digit(&mut self, span: Span, outcomes: Outcomes) -> Digit {
         let live = self.live_digits();
-        self.reducer_mut().digits.fresh(span, outcomes, &live)
+        let most = self.builder.budget.limits().max_states;
+        let Reducer { digits, caveats, .. } = self.reducer_mut();
+        caveats.is_vast = caveats.is_vast || digits.ways(&live) > most;
+        digits.fresh(span, outcomes, &live)
     }
 
     /// Each once for each value that it is in.
@@ -95,12 +100,26 @@ impl Machine<'_, '_> {
         {
             return Err(Obstacle::Reread(pc));
         }
+        if let Some((digit, sum)) = operands.iter().find_map(|&it| self.as_sum_of_dice(it)) {
+            return Err(Obstacle::Divide(digit, Division::Sum(sum)));
+        }
         let width = |&digit: &Digit| match self.reducer().digits.outcomes(digit) {
             Outcomes::Below(count) => count,
             Outcomes::Of(_) => Rational::ZERO,
         };
         let narrowest = digits_of(&deferred).into_iter().min_by_key(width);
         narrowest.map_or(Ok(()), |digit| Err(Obstacle::Divide(digit, Division::Values)))
+    }
+
+    /// One of the digits of `value` and itself, if it adds up narrow draws that nothing else holds.
+    fn as_sum_of_dice(&self, value: Value) -> Option<(Digit, Value)> {
+        let Some(Deferred::Linear(linear)) = self.deferred(value) else { return None };
+        let narrow = Rational::from(self.reducer().reduction.most_shown as i64);
+        let is_sum = linear.summands.iter().all(|it| it.count <= narrow)
+            && linear.overlaps()
+            && self.live_values().iter().any(|&(_, live)| live == value)
+            && self.is_last_use(linear);
+        is_sum.then(|| (linear.summands[0].digit, value))
     }
 
     /// The division that must come before `term`, which the run has just done. If there is none, all
@@ -146,7 +165,11 @@ impl Machine<'_, '_> {
             digits.divisions.retain(|_, division| !matches!(division, Division::Sign(_)));
             return Ok(self.dead_end());
         }
-        digits.consult(digit, &division);
+        match division {
+            Division::Sum(sum) => return self.draw_sum(sum, span),
+            Division::First => digits.consult(digit, &Division::Values),
+            _ => digits.consult(digit, &division),
+        }
         let count = match digits.outcomes(digit) {
             Outcomes::Below(count) => count,
             Outcomes::Of(term) => return self.make_choice(digit, term, &division, span),
@@ -159,6 +182,13 @@ impl Machine<'_, '_> {
             }
             Division::Sign(of) => return self.draw_sign(&of, span),
             Division::Cut(cuts) => cuts,
+            Division::Sum(_) => unreachable!("it has been drawn"),
+            Division::First => {
+                let rest =
+                    digits.part(digit, Rational::ONE, Rational::ONE, &count - &Rational::ONE);
+                digits.unfollowed.extend(rest.summands.iter().map(|summand| summand.digit));
+                vec![Rational::ONE]
+            }
             Division::Values | Division::Test => {
                 let values = count.to_integer().unwrap_or(i64::MAX);
                 if self.builder.budget.admit_states(values as usize).is_err() {
@@ -201,6 +231,32 @@ impl Machine<'_, '_> {
         Ok(self.builder.graft(Computed::Choice(term), span, &arms))
     }
 
+    fn draw_sum(&mut self, sum: Value, span: Span) -> Operated<TermId> {
+        cov_mark::hit!(sum_drawn);
+        let Some(Deferred::Linear(linear)) = self.deferred(sum).cloned() else {
+            unreachable!("a sum is linear")
+        };
+        for summand in &linear.summands {
+            self.reducer_mut().digits.consult(summand.digit, &Division::Values);
+        }
+        let (mut bounds, mut arms) = (vec![Rational::ZERO], Vec::new());
+        for (number, ways) in linear.tally(self.builder.budget)? {
+            self.branches += 1;
+            bounds.push(&bounds[arms.len()] + &ways);
+            let number = self.builder.vocabulary.values.number(number);
+            arms.push(self.given(&Outcome::Sum(sum, number))?);
+        }
+        self.builder.system.draws.insert(span, Draw::Uniform);
+        Ok(self.builder.select(&bounds, &arms, span)?)
+    }
+
+    /// Whether the run is to be left unlisted after the action that it has just done.
+    pub(in super::super) fn is_unfollowed(&self) -> bool {
+        let Some(Reducer { digits, .. }) = self.reducer.as_deref() else { return false };
+        !digits.unfollowed.is_empty()
+            && self.live_digits().iter().any(|digit| digits.unfollowed.contains(digit))
+    }
+
     fn draw_sign(&mut self, linear: &Linear, span: Span) -> Operated<TermId> {
         cov_mark::hit!(sign_drawn);
         let chance = |linear: &Linear| chance_if_negative(linear).expect("it has two digits");
@@ -231,6 +287,7 @@ impl Machine<'_, '_> {
     fn substitute(&mut self, value: Value, outcome: &Outcome) -> Operated<Value> {
         let values = &self.builder.vocabulary.values;
         match (self.deferred(value), outcome) {
+            (_, &Outcome::Sum(sum, number)) if sum == value => Ok(number),
             (Some(Deferred::Linear(linear)), Outcome::Numbers(numbers)) => {
                 let given = |linear: Linear, (digit, number): &(Digit, Linear)| {
                     linear.given(*digit, number)

@@ -44,7 +44,7 @@ impl Machine<'_, '_> {
     }
 
     /// A run that is left unlisted.
-    pub(super) fn dead_end(&mut self) -> TermId {
+    pub(in super::super) fn dead_end(&mut self) -> TermId {
         let limit = self.builder.budget.explain(Exhausted::States);
         self.builder.system.fault(limit)
     }

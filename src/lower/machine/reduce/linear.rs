@@ -1,13 +1,16 @@
 //! Numbers that are linear in draws not yet made. An operation either has such a number for its
 //! result under every outcome, or asks for one draw to be divided and is then tried again.
 
+use std::collections::BTreeMap;
+
 use num_bigint::BigInt;
 use num_traits::{One, Signed, Zero};
 
 use crate::base::arena::id;
+use crate::base::budget::{Budget, Limited};
 use crate::base::rational::Rational;
 use crate::syntax::Comparison;
-use crate::term::value::Progression;
+use crate::term::value::{Progression, Value};
 
 id!(
     /// A draw that has not been made. It is independent of every other digit and of all that the run
@@ -39,6 +42,10 @@ pub enum Division {
     Radix(Rational),
     /// Draw only the sign of this number, which has one other digit.
     Sign(Linear),
+    /// Draw only the value of this number, which holds it and all else that it holds.
+    Sum(Value),
+    /// Draw whether it is 0, and follow the other case only as far as the next action.
+    First,
     /// Draw its value.
     Values,
     /// The same, since it reads a test that an action is about to change.
@@ -141,6 +148,22 @@ impl Linear {
             below += &summand.span();
             overlaps
         })
+    }
+
+    /// Each of its values in ascending order, with the number of outcomes that give it.
+    pub fn tally(&self, budget: &Budget) -> Limited<BTreeMap<Rational, Rational>> {
+        let mut tally = BTreeMap::from([(self.offset.clone(), Rational::ONE)]);
+        for Summand { count, factor, .. } in &self.summands {
+            budget.admit_states(tally.len())?;
+            for (mut sum, ways) in std::mem::take(&mut tally) {
+                for _ in 0..count.to_integer().unwrap_or(i64::MAX) {
+                    budget.spend(2 * ways.cost())?;
+                    *tally.entry(sum.clone()).or_insert(Rational::ZERO) += &ways;
+                    sum += factor;
+                }
+            }
+        }
+        Ok(tally)
     }
 
     /// The progression that it is spread evenly over, if there is one.

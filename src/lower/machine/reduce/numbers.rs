@@ -1,11 +1,12 @@
 //! Operations on values with draws in them that have not been made.
 
-use super::linear::{Division, Linear};
+use super::linear::{Division, Linear, Summand};
 use super::{Deferred, Obstacle, Reduced, Reducer};
 use crate::base::budget::MAX_BITS;
 use crate::base::rational::Rational;
 use crate::base::source::Span;
 use crate::lower::builder::Computed;
+use crate::lower::bytecode::Instruction;
 use crate::lower::machine::Machine;
 use crate::lower::operate::{Op, Operated, fault};
 use crate::syntax::{Arithmetic, Builtin, Comparison, Function, Rounding, ValueProblem};
@@ -104,7 +105,7 @@ impl Machine<'_, '_> {
 
     /// Whether each digit of `linear`, which is made of operands, is spread evenly and is in no
     /// other live value.
-    fn is_last_use(&self, linear: &Linear) -> bool {
+    pub(super) fn is_last_use(&self, linear: &Linear) -> bool {
         let live = self.live_digits();
         let uses = |digit| live.iter().filter(|&&other| other == digit).count();
         let is_free = |digit| uses(digit) == 1 && !self.reducer().digits.is_ordered(digit);
@@ -123,7 +124,7 @@ impl Machine<'_, '_> {
         if self.is_wide(value)
             && let Some(linear) = self.as_linear(value)
             && let Some(progression) = linear.as_progression()
-            && self.is_last_use(&linear)
+            && (self.is_last_use(&linear) || self.is_shown_before_a_gap(&linear)?)
         {
             cov_mark::hit!(progression_shown);
             for summand in &linear.summands {
@@ -132,6 +133,24 @@ impl Machine<'_, '_> {
             return Ok(self.builder.vocabulary.values.progression(progression));
         }
         self.demand_draws(&[value]).map(|()| value)
+    }
+
+    /// A draw that is too wide to list, and is read again after an action shows it, is followed for
+    /// its first value alone. Says whether `linear` is the rest of one.
+    fn is_shown_before_a_gap(&self, linear: &Linear) -> Reduced<bool> {
+        let Reducer { digits, reduction, .. } = self.reducer();
+        let [Summand { digit, count, .. }] = &linear.summands[..] else { return Ok(false) };
+        let is_action = matches!(self.code.instructions[self.now.pc.next()], Instruction::Act);
+        if !is_action || digits.is_ordered(*digit) {
+            return Ok(false);
+        }
+        match digits.unfollowed.contains(digit) {
+            false if *count > (reduction.most_listed as i64).into() => {
+                cov_mark::hit!(first_value_followed);
+                Err(Obstacle::Divide(*digit, Division::First))
+            }
+            is_rest => Ok(is_rest),
+        }
     }
 
     /// A sum of dice has far fewer values than ways to get them, so a variable does not hold one.
