@@ -15,6 +15,14 @@ struct Case {
 
 const LANGUAGE: &[&str] = &["--semantics", "language"];
 
+const WALK: &str =
+    "var x = 5; while x > 0 && x < goal { if flip() { x++ } else { x-- } }; return x > 0";
+const RETESTED_WALK: &str = "var x = 1; while x > 0 {
+    if hit && flip() { return 1 }
+    if hit { return 2 }
+    if flip(1/3) { x++ } else { x-- }
+}";
+
 pub fn table(bench: &Bench) -> Table {
     let mut table = Table::new("Inputs that need a heuristic", &["Input", "Time"]);
     let checks = [on_guards(), on_cycles(), on_refinement(), on_mixtures()].into_iter().flatten();
@@ -23,7 +31,13 @@ pub fn table(bench: &Bench) -> Table {
     });
     let listed = bench.write("listed-ladder.flip", &ladder(0..1500, |i| format!("t{i}")));
     let listing = ("listed-ladder", Job::new(BINARY, 0).with(["equations"]).with([listed]));
-    for (name, job) in checks.chain([listing]) {
+    // These have no end of states, and should get to the limit quickly.
+    let endless =
+        [("unbounded-walk", WALK), ("retested-walk", RETESTED_WALK)].map(|(name, text)| {
+            let job = Job::new(BINARY, 3).with(["automaton", "--max-states", "300000"]);
+            (name, job.with([bench.write(&format!("{name}.flip"), text)]))
+        });
+    for (name, job) in checks.chain(endless).chain([listing]) {
         let [run] = medians([job], bench.rounds);
         table.row([format!("`{name}`"), time(run.seconds)]);
     }
@@ -66,13 +80,6 @@ fn on_guards() -> Vec<Case> {
 }
 
 fn on_cycles() -> Vec<Case> {
-    let walk =
-        "var x = 5; while x > 0 && x < goal { if flip() { x++ } else { x-- } }; return x > 0";
-    let retested = "var x = 1; while x > 0 {
-        if hit && flip() { return 1 }
-        if hit { return 2 }
-        if flip(1/3) { x++ } else { x-- }
-    }";
     let scramble = "var x = 1; while x != 0 {
         if flip() { x = (x * 3 + 1) % 151 } else { x = (x * 5 + 2) % 151 }
         if flip(1/9) { return x % 3 }
@@ -84,9 +91,7 @@ fn on_cycles() -> Vec<Case> {
     vec![
         equivalent("silent-tests", bodies.map(|body| format!("while go {{\n{body}}}"))),
         equivalent("scramble", twice(scramble.to_owned())),
-        equivalent("bounded-walk", twice(format!("assert goal <= 20; {walk}"))),
-        undecided("unbounded-walk", walk),
-        undecided("retested-walk", retested),
+        equivalent("bounded-walk", twice(format!("assert goal <= 20; {WALK}"))),
     ]
 }
 
@@ -150,14 +155,9 @@ fn different(name: &'static str, programs: [String; 2]) -> Case {
     Case { name, programs, status: 1, options: &[] }
 }
 
-/// A program with no end of states, which should get to the limit quickly.
-fn undecided(name: &'static str, program: &str) -> Case {
-    let programs = [program, "p"].map(str::to_owned);
-    Case { name, programs, status: 3, options: &["--max-states", "300000"] }
-}
-
+/// With code of its own on each side, so that the engine has to compare them.
 fn twice(program: String) -> [String; 2] {
-    [program.clone(), program]
+    [format!("if a0 {{ skip }}\n{program}"), program]
 }
 
 fn row(indices: impl Iterator<Item = usize>, line: impl Fn(usize) -> String) -> String {

@@ -17,13 +17,14 @@ pub struct Question {
     semantics: &'static str,
 }
 
-pub const QUESTIONS: [Question; 15] = [
+pub const QUESTIONS: [Question; 16] = [
     equivalent("counters", "counters", 1, counters),
     different("late-start", "as the start", 1, late_start),
     equivalent("misses", "values", 1000, misses),
     equivalent("capped", "as the cap", 32, capped),
     equivalent("unread", "counters", 1, unread),
     different("reservoir", "places", 4, reservoir),
+    different("jitter", "ms as the cap", 60_000, jitter),
     different("modulo", "bits", 64, modulo),
     equivalent("rejection", "bits", 32, rejection),
     different("multiply", "bits", 32, multiply),
@@ -161,6 +162,12 @@ fn reservoir(n: usize) -> [String; 2] {
             }}"
         )
     })
+}
+
+/// Exponential backoff with jitter, which on one side has a cap.
+fn jitter(cap: usize) -> [String; 2] {
+    ["2 * d".to_owned(), format!("min(2 * d, {cap})")]
+        .map(|next| format!("var d = 1\nwhile !ok {{ sleep(uniform(0, d)); d = {next} }}"))
 }
 
 fn modulo(bits: usize) -> [String; 2] {

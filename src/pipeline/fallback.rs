@@ -5,7 +5,7 @@
 use super::Log;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::source::{Source, Span};
-use crate::lower::{ComputedCall, OpaqueCalls};
+use crate::lower::{ComputedCall, Method, OpaqueCalls};
 
 /// Each attempt can show errors that the last one's hid. After this many, all calls are suspects.
 const NARROW_ATTEMPTS: usize = 4;
@@ -59,7 +59,10 @@ impl Fallback {
 }
 
 /// The first `attempt` that succeeds, with its log. If none does, the errors are those of the first.
+///
+/// Only a limit of the full listing makes a call opaque: a reduction has limits of its own.
 pub fn with_fallback<T>(
+    method: Method,
     log: &mut Log,
     attempt: impl Fn(&Fallback, &mut Log) -> Option<T>,
 ) -> Option<T> {
@@ -71,6 +74,9 @@ pub fn with_fallback<T>(
     // A call that no failed run got to is not yet in a log, so the broad step may have to repeat.
     for round in 0.. {
         let failed = latest.as_ref().unwrap_or(&*log);
+        if matches!(method, Method::Reduced(_)) && !failed.has_bad_input() {
+            break;
+        }
         if !(round < NARROW_ATTEMPTS && fallback.narrow(failed) || fallback.broad(failed)) {
             break;
         }

@@ -17,6 +17,7 @@ pub use self::trees::Trees;
 use crate::base::budget::Budget;
 use crate::base::diagnostic::Severity;
 use crate::base::source::Source;
+use crate::lower::Method;
 
 /// The programs of a command.
 #[derive(Clone, Copy)]
@@ -74,7 +75,7 @@ impl Terms {
         budget: &Budget,
         log: &mut Log,
     ) -> Option<Self> {
-        with_fallback(log, |opaque_calls, log| {
+        with_fallback(Method::Listing, log, |opaque_calls, log| {
             let terms =
                 Self::read(input, assumptions, Approach::LISTING, opaque_calls, budget, log);
             // Only the automaton can tell whether a run reaches a fault.

@@ -75,7 +75,7 @@ impl<'a> Model<'a> {
         budget: &'a Budget,
         log: &mut Log,
     ) -> Option<Self> {
-        with_fallback(log, |opaque_calls, log| {
+        with_fallback(approach.method, log, |opaque_calls, log| {
             let terms = Terms::read(input, assumptions, approach, opaque_calls, budget, log);
             Self::of_terms(terms, input, assumptions, approach, loops, budget, log)
         })

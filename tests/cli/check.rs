@@ -11,7 +11,7 @@ fn the_status_is_the_verdict() {
     check("p", "p()", &[]).exits(0).says("equivalent:");
     check("p", "q", &[]).exits(1).says("different:");
     check("p q", "p", &[]).exits(2).says("error[missing-separator]");
-    check("p; q; r", "p; q; r", &["--max-states", "2"])
+    check("p; q; r", "p; q; skip; if a { r } else { r }", &["--max-states", "2"])
         .exits(3)
         .says("undecided:")
         .says("--max-states");

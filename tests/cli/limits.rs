@@ -77,23 +77,21 @@ fn numbers_are_limited_to_65536_bits() {
     check("return 1e19728", "return 10 * 1e19727", &[]).exits(0);
     check("return 1e19729", "p", &[]).exits(2).says("number-too-large");
     check("var big = 1e19728; big *= 10; return big", "p", &[]).exits(3).says("`big`");
-    check("var a = [1]; while true { a = [a, a]; p }", "p", &[]).exits(3).says("`a`");
-    check("var s = \"ab\"; while true { s += s; p }", "p", &[]).exits(3).says("`s`");
+    view("automaton", "var a = [1]; while true { a = [a, a]; p }", &[]).exits(3).says("`a`");
+    view("automaton", "var s = \"ab\"; while true { s += s; p }", &[]).exits(3).says("`s`");
 }
 
 #[test]
 fn every_command_holds_every_limit() {
-    let unbounded = "var n = 0; while flip() { n++ }; return n";
+    let long = "var n = 0; while n < 1e9 { n++ }; return n";
     let limits = [["--max-states", "1000"], ["--timeout", "0.05"], ["--max-memory", "20MiB"]];
     for limit in limits {
         for command in VIEWS {
-            view(command, unbounded, &limit).exits(3).says(limit[0]).says("`n`");
+            view(command, long, &limit).exits(3).says(limit[0]).says("`n`");
         }
-        view("distance", unbounded, &[&["program.flip"][..], &limit].concat())
-            .exits(3)
-            .says(limit[0]);
+        view("distance", long, &[&["program.flip"][..], &limit].concat()).exits(3).says(limit[0]);
         assert_eq!(
-            check(unbounded, "p", &[&limit[..], &["--format", "json"]].concat()).json()["verdict"],
+            check(long, "p", &[&limit[..], &["--format", "json"]].concat()).json()["verdict"],
             "undecided"
         );
     }
@@ -198,7 +196,7 @@ fn a_bound_that_only_tests_set_is_found() {
         "var x = 5; while x > 0 && x < goal { if flip() { x++ } else { x-- } }; return x > 0";
     let bounded = format!("assert goal <= 10; {walk}");
     check(&bounded, bounded.replace("x < goal", "x < goal && x < 10"), &[]).exits(0);
-    check(walk, "p", &["--max-states", "20000"]).exits(3).says("the variable `x`");
+    view("automaton", walk, &["--max-states", "20000"]).exits(3).says("the variable `x`");
 
     let back_off =
         "var w = 2; for (var i = 0; i < n; i++) { p; var s = uniform(1, w); assert s > 1; w *= 2 }";

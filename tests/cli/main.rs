@@ -13,6 +13,7 @@ mod manual;
 mod real_draws;
 mod runs;
 mod settings;
+mod sizes;
 mod support;
 mod team;
 mod timing;

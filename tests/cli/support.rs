@@ -108,7 +108,7 @@ pub fn same(left: &str, right: &str) {
 /// The first error or warning of a program, as JSON.
 #[track_caller]
 pub fn first_diagnostic(program: &str, options: &[&str]) -> Value {
-    let report = check(program, program, &[&["--format", "json"], options].concat()).json();
+    let report = view("automaton", program, &[&["--format", "json"], options].concat()).json();
     assert!(report["diagnostics"][0].is_object(), "nothing is wrong with {program}");
     report["diagnostics"][0].clone()
 }

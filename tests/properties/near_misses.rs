@@ -16,7 +16,7 @@ pub fn pair(choices: &mut impl Choices) -> [String; 2] {
         let position = choices.below(used.min(script.len()));
         script[position] += 1;
     }
-    let style = choices.below(256) & choices.below(256);
+    let style = choices.below(256) & choices.below(256) | choices.below(2) << 8;
     [left, Writer { script: &script, used: 0, style }.program()]
 }
 
@@ -76,7 +76,7 @@ impl Writer<'_> {
 
     fn statement(&mut self, depth: usize, in_loop: bool) -> String {
         let name = self.pick(&NUMBERS);
-        match self.below(if depth == 0 { 10 } else { 20 }) {
+        match self.below(if depth == 0 { 11 } else { 21 }) {
             0 | 1 => self.spelled(1, [format!("{name}++"), format!("{name} = 1 + {name}")]),
             2 => format!("{name} = {}", self.number(1)),
             3 => self.pick(&["p", "q"]).to_owned(),
@@ -93,7 +93,25 @@ impl Writer<'_> {
             }
             8 => format!("if {} {{ return {name} }}", self.condition()),
             9 => self.spelled(3, [format!("{name} *= 2; q"), format!("q; {name} <<= 1")]),
-            10..14 => {
+            // The second spellings differ, since they draw twice.
+            10 if self.one_in(2) => {
+                let draw =
+                    self.pick(&["random() * n", "-(random() * abs(m))", "min(random() * r, 2)"]);
+                let spellings = match self.one_in(2) {
+                    true => [
+                        format!("h[floor({draw})] += 1"),
+                        format!("h[floor({draw})] = h[floor({draw})] + 1"),
+                    ],
+                    false => {
+                        [format!("f = -1 < {draw} < 1"), format!("f = -1 < {draw} && {draw} < 1")]
+                    }
+                };
+                self.spelled(8, spellings)
+            }
+            10 => self
+                .pick(&["wait(random() * n)", "n = floor(random() * m)", "show(6 / [n, x][0])"])
+                .to_owned(),
+            11..14 | 20 => {
                 let condition = self.condition();
                 let [first, second] = [(); 2].map(|()| self.block(depth - 1, in_loop));
                 let plain = format!("if {condition} {{\n{first}}} else {{\n{second}}}");

@@ -233,7 +233,9 @@ impl Attempts {
             (Some((rank, answer)), _) if rank > Rank::Unexplained => answer,
             (Some(_), _) => Findings { verdict: Some(Verdict::Different), log, ..listed },
             (None, Some(mut proof)) => {
-                proof.log.diagnostics.extend((!is_error_free).then(|| unchecked(&log)));
+                if !is_error_free {
+                    warn_of_errors(&mut proof.log.diagnostics, &log);
+                }
                 proof
             }
             (None, None) => Findings { progress, log, ..listed },
@@ -337,12 +339,18 @@ impl Knowledge {
 /// The attempts that follow from one, unless it ran out of work.
 pub type Sequel = Limited<Vec<Attempt>>;
 
-/// The warning on an "equivalent" for programs that were not listed, at what stopped the listing.
-fn unchecked(listed: &Log) -> Diagnostic {
-    let message =
-        "errors at run time were not ruled out: there are too many states to try them all";
+/// Warns of an "equivalent" for programs that were not listed, at what stopped the listing.
+fn warn_of_errors(diagnostics: &mut Vec<Diagnostic>, listed: &Log) {
     let help = "the verdict holds if no run reaches one, such as a division by zero; to have that checked, bound the variables or --set smaller constants";
-    let cause = listed.diagnostics.iter().find(|found| found.code.is_limit());
-    let (source, span) = cause.map_or((None, None), |cause| (cause.source.clone(), cause.span));
-    Diagnostic { source, span, ..Diagnostic::warning(Code::UncheckedErrors, message, help) }
+    let warning = |why: &str| {
+        let message = format!("errors at run time were not ruled out: {why}");
+        Diagnostic::warning(Code::UncheckedErrors, message, help)
+    };
+    let Some(cause) = listed.diagnostics.iter().find(|found| found.code.is_limit()) else {
+        return diagnostics.push(warning("there are too many states to try them all"));
+    };
+    // A call whose value is needed does not stay opaque.
+    diagnostics.retain(|found| found.code != Code::NotComputed || found.span != cause.span);
+    let (source, span) = (cause.source.clone(), cause.span);
+    diagnostics.push(Diagnostic { source, span, ..warning(&cause.message) });
 }

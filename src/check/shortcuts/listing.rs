@@ -4,6 +4,7 @@ use std::mem::take;
 
 use super::attempts::{Attempt, Knowledge, Question, Rank, Sequel, Thresholds};
 use crate::check::Verdict;
+use crate::check::difference::DifferenceKind;
 use crate::check::findings::{Findings, Goal};
 use crate::decide::Semantics;
 use crate::decide::bounded::Agreement;
@@ -153,6 +154,10 @@ impl Listing {
     /// That of a difference. The outcomes of erased events are not the programs', and are dropped.
     fn rank(self, findings: &mut Findings) -> Rank {
         let Some(difference) = &mut findings.difference else { return Rank::Exact };
+        // That no run differs is known only of what was looked at.
+        if !self.is_exact() && matches!(difference.kind, DifferenceKind::Commitment(_)) {
+            return Rank::Unexplained;
+        }
         if self.reduction.remedy == Remedy::Erase {
             let mut names = difference.steps.iter().filter_map(|step| step.event.name());
             difference.has_erased = names.any(|name| name.contains(ERASED));

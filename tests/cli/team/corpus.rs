@@ -139,7 +139,7 @@ fn settings_apply() {
         ("semantics = ['bisim', 'trace']", EARLY_AND_LATE, both),
         ("entry = 'f'", ["def f() { a }\nb", "def f() { a }\nc"], "equivalent"),
         ("assume = ['x', 'y']", ["if x && y { a }", "a"], "equivalent"),
-        ("max-states = 100", [COUNTER, COUNTER], "undecided"),
+        ("max-states = 100", [COUNTER, "send(1e9)"], "undecided"),
         ("timeout = 0\nmax-memory = '1GiB'", ["a", "a"], "equivalent"),
     ] {
         let sandbox = corpus(&[("a", programs, Some(expected))]);

@@ -15,7 +15,8 @@ const RETRY: &str = include_str!("../../../docs/examples/retry.flip");
 /// Differs from [`RETRY`], on its fourth line.
 const RETRY_NEW: &str = include_str!("../../../docs/examples/retry-new.flip");
 /// Past `--max-states 100`.
-const COUNTER: &str = "var n = 0\nwhile more { n++; send(n) }\n";
+/// It counts for too long to be compared with anything but itself.
+const COUNTER: &str = "var n = 0\nwhile n < 1e9 { n++ }; send(n)\n";
 /// Equal under `trace`, but not under `bisim`.
 const EARLY_AND_LATE: [&str; 2] =
     ["if flip() { a; b } else { a; c }\n", "a; if flip() { b } else { c }\n"];

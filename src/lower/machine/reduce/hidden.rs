@@ -8,7 +8,7 @@ use crate::lower::machine::Machine;
 use crate::lower::operate::Op;
 use crate::syntax::{Builtin, Function};
 use crate::term::guard::Test;
-use crate::term::value::{Data, Value};
+use crate::term::value::Value;
 use crate::term::{Term, TermId};
 
 /// A longer list is shuffled into a register.
@@ -61,18 +61,6 @@ impl Machine<'_, '_> {
             }
             _ => false,
         }
-    }
-
-    /// Whether `value` is arithmetic on `random()` and known values.
-    fn is_real_draw(&self, value: Value) -> bool {
-        let values = &self.builder.vocabulary.values;
-        let is_random = |callee| self.builder.function(callee) == Some(Function::Random);
-        self.builder.holds_a_draw(value)
-            && values.opaque_parts(value).all(|part| match values.data(part) {
-                Data::Register(_) | Data::Arithmetic(..) | Data::Negate(_) => true,
-                Data::Call(parts) => matches!(*values.items(parts), [callee] if is_random(callee)),
-                _ => is_random(part),
-            })
     }
 
     /// The action that makes such a draw into a free register, and the result.

@@ -52,6 +52,7 @@ impl Machine<'_, '_> {
     /// `None` if the machine can run the instruction.
     fn reduce(&mut self, may_act: bool) -> Reduced<Option<Effect>> {
         let (code, span) = (self.code, self.code.spans[self.now.pc]);
+        self.use_draws_once(span)?;
         match code.instructions[self.now.pc] {
             Instruction::Apply(op, count) => return self.apply_deferred(op, count, may_act, span),
             Instruction::Update(ref update) => return self.update(update, may_act, span),

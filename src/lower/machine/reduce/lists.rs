@@ -1,5 +1,6 @@
 //! Keeps the draws of a long list from multiplying: one that has been made, and used, is not kept.
 
+use super::sort::Sort;
 use super::{Deferred, Reduced};
 use crate::base::source::Span;
 use crate::lower::builder::Computed;
@@ -49,9 +50,12 @@ impl Machine<'_, '_> {
         let (mut rest, known): (Vec<Value>, Vec<Value>) =
             items.iter().partition(|&&item| values.has_deferred(item));
         let is_call = matches!(op, Op::Call(_));
-        let is_number =
-            |&it: &Value| values.as_number(it).is_some() || is_call && it.as_bool().is_some();
-        if rest.is_empty() || known.is_empty() || !known.iter().all(is_number) {
+        // With any other item the call would be an error, or would stay opaque.
+        let is_number = |&item: &Value| match self.sort_of(item) {
+            Sort::Number(_) => true,
+            sort => is_call && sort == Sort::Bool,
+        };
+        if rest.is_empty() || known.is_empty() || !items.iter().all(is_number) {
             return Ok(());
         }
         let mut arguments = Vec::from_iter(is_call.then_some(operands[0]));

@@ -13,6 +13,7 @@ mod instruction;
 mod linear;
 mod lists;
 mod numbers;
+mod reals;
 mod registers;
 mod sort;
 mod symbolic;
@@ -64,6 +65,8 @@ pub struct Reducer {
     compared: Option<Compared>,
     /// The instructions that take an item from a list, and whose item is looked at again.
     rereads: FxHashSet<Pc>,
+    /// The expressions over registers that have been numbers.
+    numbers: FxHashSet<Value>,
     /// Whether this pass has learnt something.
     is_stale: bool,
     pub caveats: Caveats,
@@ -111,7 +114,7 @@ impl Reducer {
                 _ => {}
             }
         }
-        let (deferred, digits, compared, rereads, is_stale, caveats) = Default::default();
+        let (deferred, digits, compared, rereads, numbers, is_stale, caveats) = Default::default();
         let variables = Variables::new(code.variables.len());
         Self {
             reduction,
@@ -121,6 +124,7 @@ impl Reducer {
             loop_heads,
             compared,
             rereads,
+            numbers,
             is_stale,
             caveats,
         }
@@ -155,6 +159,9 @@ impl Machine<'_, '_> {
     }
 
     fn defer(&mut self, deferred: Deferred) -> Value {
+        if let Deferred::Symbolic(name, Sort::Number(_)) = deferred {
+            self.reducer_mut().numbers.insert(name);
+        }
         let id = self.reducer_mut().deferred.intern(deferred);
         self.builder.vocabulary.values.intern(Data::Deferred(id.index()))
     }

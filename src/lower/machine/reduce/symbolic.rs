@@ -196,7 +196,7 @@ impl Machine<'_, '_> {
 pub fn is_only_named(op: Op, sorts: &[Sort]) -> bool {
     use Arithmetic::{Add, Multiply, Subtract};
     match op {
-        Op::CallAction | Op::List | Op::Assign(None | Some(Add | Subtract | Multiply)) => true,
+        Op::CallAction | Op::Assign(None | Some(Add | Subtract | Multiply)) => true,
         Op::Arithmetic(Add | Subtract | Multiply) | Op::Call(_) => true,
         Op::Compare(Comparison::Equal | Comparison::NotEqual) => true,
         Op::Compare(_) => sorts.iter().any(|sort| matches!(sort, Sort::Number(_) | Sort::Text)),
