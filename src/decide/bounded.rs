@@ -98,7 +98,7 @@ pub fn search(
                 let differs = counts && mass(same, logic)?.abs() > slack;
                 let sizes = Vec::from_iter(states.iter().map(|(state, it)| (*state, it.abs())));
                 let may_differ = mass(&sizes, logic)? > slack;
-                if !differs && !(may_differ && basis.extend(states.clone(), logic)?) {
+                if !(differs || may_differ && basis.extend(states.clone(), logic)?) {
                     continue;
                 }
                 let prefix = Some(links.push((prefix, guards.clone(), event)));

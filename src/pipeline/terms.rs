@@ -9,7 +9,7 @@ use super::trees::Trees;
 use super::{Input, Log, SetArguments, timed};
 use crate::base::budget::{Budget, Limited};
 use crate::base::diagnostic::{Code, Diagnostic, quote};
-use crate::base::source::Source;
+use crate::base::source::{Source, Span};
 use crate::frontend::flip::{self, Flip};
 use crate::frontend::gkat;
 use crate::lower::reduction::{Caveats, Remedy};
@@ -182,8 +182,17 @@ impl Loader<'_> {
         {
             self.set.report_unused(&given, &bindings, log);
         }
+        let mut too_large = None;
         for program in &mut programs {
             let Some(ast) = &program.ast.take() else { continue };
+            let (source, settings) = (program.source, &settings);
+            let file = || Flip::new(ast, source);
+            // A copy of a program that is too large would take as long to show the same.
+            if too_large.is_some() && too_large == self.canonical(file(), settings, vocabulary, log)
+            {
+                program.lowered.system = System::new(Span::default());
+                continue;
+            }
             // A long program has gone past the near frontiers already.
             let made = program.lowered.system.equations.len();
             let further = FRONTIERS[1..].iter().copied().filter(|&frontier| frontier > made);
@@ -195,13 +204,14 @@ impl Loader<'_> {
                 {
                     break;
                 }
-                program.lowered = self.lower(
-                    Flip::new(ast, program.source),
-                    &settings,
-                    frontier,
-                    vocabulary,
-                    log,
-                );
+                program.lowered = self.lower(file(), settings, frontier, vocabulary, log);
+            }
+            // Where a draw may yet be made opaque, each program must name its own.
+            let Lowered { diagnostics, computed_calls, .. } = &program.lowered;
+            if diagnostics.iter().any(|found| found.code == Code::StateLimit)
+                && computed_calls.iter().all(|call| call.outcomes == 1)
+            {
+                too_large = self.canonical(file(), settings, vocabulary, log);
             }
         }
         programs
@@ -226,6 +236,17 @@ impl Loader<'_> {
             frontier,
         };
         timed(&mut log.stats.lower, || lower::lower(unit, vocabulary, self.budget))
+    }
+
+    fn canonical(
+        &self,
+        file: Flip,
+        settings: &Overrides,
+        vocabulary: &mut Vocabulary,
+        log: &mut Log,
+    ) -> Option<Canonical> {
+        let approach = Approach { method: Method::Canonical, ..self.approach };
+        Self { approach, ..*self }.lower(file, settings, None, vocabulary, log).canonical
     }
 
     /// Whether a run of `program` crosses its frontier.

@@ -149,8 +149,8 @@ fn settings_apply() {
 
 #[test]
 fn a_limit_on_the_command_line_overrides_the_settings() {
-    let program = "for i in 0..50 { send(i) }";
-    let sandbox = corpus(&[("a", [program; 2], Some("equivalent"))]);
+    let programs = ["for i in 0..50 { send(i * i) }", "for i in 0..50 { send(i ** 2) }"];
+    let sandbox = corpus(&[("a", programs, Some("equivalent"))]);
     test(sandbox.write("cases/a/settings.toml", "max-states = 10"), &[]).exits(1);
     test(&sandbox, &["--max-states", "10000"]).exits(0);
 }
