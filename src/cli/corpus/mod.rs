@@ -10,7 +10,7 @@ use super::parallel;
 use super::status::Status;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::source::Source;
-use crate::check::{Report, Verdict, check_input};
+use crate::check::{Options, Report, Verdict, check_input};
 use crate::report::corpus::{self, CaseResult, CaseStatus, Mismatch};
 use crate::report::json;
 
@@ -82,8 +82,10 @@ fn try_case(case: &CorpusCase, args: &TestArgs, console: &Console) -> Result<Tri
     let settings = case.settings()?;
     let sources = case.programs(args.encoding.or(settings.encoding))?;
     let (expected_verdicts, expected_report) = (case.read(VERDICTS)?, case.read(REPORT)?);
+    let is_recorded = args.reports || expected_report.is_some();
     let reports: Vec<Report> = (settings.checks.iter())
         .map(|options| {
+            let options = &Options { is_recorded, ..options.clone() };
             let input = options.input(&sources);
             check_input(input, options, &console.budget(args.limits.over(options.limits)))
         })
@@ -99,7 +101,7 @@ fn try_case(case: &CorpusCase, args: &TestArgs, console: &Console) -> Result<Tri
     // Show the error before it is blessed: it may be a typo in a new case.
     let lacks_answer =
         |report: &Report| matches!(report.verdict, Verdict::Error | Verdict::Undecided);
-    if args.reports || expected_report.is_some() {
+    if is_recorded {
         report = mismatch(REPORT, expected_report, full);
     } else if let Some(verdicts) = &mut verdicts {
         verdicts.explanation = (!args.bless || reports.iter().any(lacks_answer)).then_some(full);

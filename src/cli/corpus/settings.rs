@@ -81,7 +81,6 @@ pub fn parse(source: &Source) -> Result<CaseSettings, Diagnostic> {
         assume: settings.assume.into_vec(),
         set: settings.set.into_vec(),
         limits,
-        is_recorded: true,
         ..Options::default()
     };
     let mut texts = common.entry.iter().chain(&common.assume).chain(&common.set);
