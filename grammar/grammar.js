@@ -46,8 +46,9 @@ module.exports = grammar({
 
   inline: ($) => [$._simple, $._compound, $._expression],
 
-  // Only the `{` after it tells `switch (k) {` from a call of the action `switch`.
-  conflicts: ($) => [[$.switch_statement, $._switch_as_name]],
+  // Only the `{` after it tells `switch (k) {` from a call of the action `switch`, and only
+  // the next line tells whether `const p` has ended.
+  conflicts: ($) => [[$.switch_statement, $._switch_as_name], [$.const_declaration]],
 
   rules: {
     program: ($) => seq(repeat($._item), optional($._simple)),
@@ -133,12 +134,16 @@ module.exports = grammar({
         ':',
       ),
 
-    const_declaration: ($) => seq(keyword('const'), $._binding),
+    // With no value it is an unknown constant.
+    const_declaration: ($) =>
+      seq(
+        keyword('const'),
+        field('name', $.identifier),
+        optional(seq(optional('\n'), choice('=', ':='), field('value', $._expression))),
+      ),
 
-    var_declaration: ($) => seq(keyword('var'), $._binding),
-
-    _binding: ($) =>
-      seq(field('name', $.identifier), choice('=', ':='), field('value', $._expression)),
+    var_declaration: ($) =>
+      seq(keyword('var'), field('name', $.identifier), choice('=', ':='), field('value', $._expression)),
 
     // The arms are a flat list, so that a long ladder is not a deep tree.
     if_statement: ($) =>

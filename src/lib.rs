@@ -36,6 +36,8 @@ mod logic;
 
 mod automaton;
 
+mod parametric;
+
 mod decide;
 
 mod explain;

@@ -23,7 +23,7 @@ pub enum Control {
     Show(Event, Option<Point>),
     Fail,
     Test(Guard, [Point; 2]),
-    /// The probability is strictly between 0 and 1.
+    /// The probability is strictly between 0 and 1, or a formula.
     Flip(Probability, [Point; 2]),
     Jump(Point),
     /// A branch that the values of variables decided, kept so that a report can point at it.
@@ -33,6 +33,10 @@ pub enum Control {
 impl Control {
     pub fn shows(&self, event: Event) -> bool {
         matches!(*self, Self::Show(shown, _) if shown == event)
+    }
+
+    pub fn coin(&self) -> Option<Probability> {
+        if let Self::Flip(r, _) = *self { Some(r) } else { None }
     }
 
     /// Where control can go, with an action or without.
@@ -52,7 +56,7 @@ impl Control {
 }
 
 /// All the programs of a run. They share no point.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Cfg {
     pub controls: Arena<Point, Control>,
     pub spans: Arena<Point, Span>,
@@ -103,6 +107,13 @@ impl Cfg {
         Ok(())
     }
 
+    pub fn guards(&self) -> impl Iterator<Item = Guard> {
+        self.controls.values().filter_map(|control| match *control {
+            Control::Test(guard, _) => Some(guard),
+            _ => None,
+        })
+    }
+
     pub fn points_of(&self, program: usize) -> impl Iterator<Item = Point> {
         self.extents[program].clone().map(Point::new)
     }
@@ -118,7 +129,7 @@ impl Cfg {
     }
 
     #[inline]
-    pub(super) fn point(&mut self, control: Control, span: Span) -> Point {
+    pub fn point(&mut self, control: Control, span: Span) -> Point {
         self.spans.push(span);
         self.controls.push(control)
     }

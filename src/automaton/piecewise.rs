@@ -38,7 +38,7 @@ impl Piecewise {
                 for (overlap, more) in &theirs.0 {
                     logic.budget.spend(4 * (value.cost() + more.cost()))?;
                     let sum = value + more;
-                    if sum <= Rational::ONE {
+                    if may_be_probability(&sum) {
                         alone = logic.guards.and(alone, !*overlap);
                         pieces.extend(with_sums.then(|| (logic.guards.and(*guard, *overlap), sum)));
                     }
@@ -74,7 +74,7 @@ impl Piecewise {
 
     fn of_pieces(mut pieces: Pieces, logic: &mut Logic) -> Limited<Self> {
         // A value above 1 can only be under a guard that no atom satisfies.
-        pieces.retain(|(guard, value)| *guard != Guard::FALSE && *value <= Rational::ONE);
+        pieces.retain(|(guard, value)| *guard != Guard::FALSE && may_be_probability(value));
         if pieces.len() <= 1 {
             return Ok(Self(pieces));
         }
@@ -90,4 +90,8 @@ impl Piecewise {
         }
         Ok(Self(merged))
     }
+}
+
+fn may_be_probability(value: &Rational) -> bool {
+    !value.is_number() || *value <= Rational::ONE
 }

@@ -12,15 +12,24 @@ use crate::base::source::Span;
 use crate::term::guard::Guard;
 use crate::term::value::Value;
 
-/// The silent cycles of a graph that have many guards.
+/// Some of the silent cycles of a graph.
 pub struct SilentLoops {
     /// The points of each, in postorder.
-    cycles: Vec<Vec<Point>>,
+    pub cycles: Vec<Vec<Point>>,
     pub guards: BTreeSet<Guard>,
 }
 
 impl SilentLoops {
     pub fn find(cfg: &Cfg, fewest_guards: usize, budget: &Budget) -> Limited<Self> {
+        Self::such_that(cfg, budget, |_, guards| guards >= fewest_guards)
+    }
+
+    /// Those that are wanted, given their points and the number of their guards.
+    pub fn such_that(
+        cfg: &Cfg,
+        budget: &Budget,
+        is_wanted: impl Fn(&[Point], usize) -> bool,
+    ) -> Limited<Self> {
         let mut loops = Self { cycles: Vec::new(), guards: BTreeSet::new() };
         let (mut components, mut roots) = (Components::new(cfg.controls.len()), cfg.starts.clone());
         let edge = |point, edge: usize| cfg.controls[point].silent_successors().get(edge).copied();
@@ -34,7 +43,10 @@ impl SilentLoops {
                         _ => {}
                     }
                 }
-                if component.len() > 1 && guards.len() >= fewest_guards {
+                let first = component[0];
+                let is_cycle =
+                    component.len() > 1 || cfg.controls[first].silent_successors().contains(&first);
+                if is_cycle && is_wanted(component, guards.len()) {
                     loops.cycles.push(component.to_vec());
                     loops.guards.append(&mut guards);
                 }

@@ -13,6 +13,8 @@ pub const MAX_FILE_SIZE: usize = 64 << 20;
 pub const MAX_NESTING: usize = 10_000;
 /// The largest literal or computed value.
 pub const MAX_BITS: u64 = 65_536;
+/// The cost of a formula that is too large to work out.
+pub const PAST_THE_LIMIT: usize = 1 << 44;
 
 /// The error for nesting beyond [`MAX_NESTING`].
 pub fn too_deep(help: &str) -> Diagnostic {
@@ -45,6 +47,7 @@ pub enum Exhausted {
     States,
     Memory,
     Time,
+    Formula,
 }
 
 /// The result of work that a limit can stop.
@@ -176,6 +179,10 @@ impl Budget {
     /// Reads the clock now, for a caller that waits and has no work to count.
     #[cold]
     pub fn check(&self) -> Limited<()> {
+        if self.unchecked.load(Relaxed) >= PAST_THE_LIMIT as u64 {
+            self.unchecked.store(0, Relaxed);
+            return Err(Exhausted::Formula);
+        }
         let elapsed = self.started.elapsed();
         if self.limits.timeout.is_some_and(|timeout| elapsed > timeout)
             || self.total() > self.ceiling.load(Relaxed)
@@ -211,6 +218,11 @@ impl Budget {
         let Limits { max_states, max_memory, timeout } = self.limits;
         let (code, limit, flag) = match exhausted {
             Exhausted::States => (Code::StateLimit, format!("{max_states} states"), "--max-states"),
+            Exhausted::Formula => {
+                let message = "a formula in the unknown numbers has too many terms to work out";
+                let help = "no flag raises this limit: give some of the unknowns values with --set";
+                return Diagnostic::error(Code::FormulaLimit, message, help);
+            }
             Exhausted::Memory => {
                 let mebibytes = max_memory as f64 / f64::from(1 << 20);
                 (Code::MemoryLimit, format!("{mebibytes:.0} MiB of memory"), "--max-memory")

@@ -141,6 +141,8 @@ codes! {
     TimeLimit = "time-limit",
     ValueLimit = "value-limit",
     DrawLimit = "draw-limit",
+    FormulaLimit = "formula-limit",
+    UnknownNumber = "unknown-number",
     AssumedEncoding = "assumed-encoding",
     EmptyProgram = "empty-program",
     UntrackedDraw = "untracked-draw",
@@ -175,6 +177,8 @@ impl Code {
                 | Self::TimeLimit
                 | Self::ValueLimit
                 | Self::DrawLimit
+                | Self::FormulaLimit
+                | Self::UnknownNumber
         )
     }
 }

@@ -4,6 +4,7 @@ pub mod arena;
 pub mod budget;
 pub mod diagnostic;
 pub mod encoding;
+pub mod formula;
 mod gcd;
 pub mod graph;
 pub mod rational;

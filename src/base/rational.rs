@@ -1,4 +1,5 @@
-//! Exact rationals of any size, which allocate only when two machine words are too few.
+//! Exact rationals of any size, which allocate only when two machine words are too few, and rational
+//! functions of unknown numbers. The engine needs only a field, so it takes both at the speed of the first.
 
 use std::borrow::Cow;
 use std::cmp::Ordering;
@@ -13,9 +14,12 @@ use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive};
 
+use super::budget::PAST_THE_LIMIT;
+use super::formula::{Bounded, Formula, Spelling, TooLarge, Variable};
 use super::gcd::gcd;
 
-/// A rational in lowest terms.
+/// A rational number in lowest terms, or a formula. What rounds or measures is for numbers alone. On
+/// formulas, order and sign are arbitrary but consistent.
 #[derive(Clone, PartialEq, Eq)]
 pub struct Rational(Repr);
 
@@ -24,7 +28,108 @@ pub struct Rational(Repr);
 enum Repr {
     /// Numerator and denominator, both of magnitude at most `i64::MAX`.
     Small(i64, NonZeroU64),
-    Big(Arc<BigRational>),
+    Big(Arc<Big>),
+}
+
+enum Big {
+    Number(BigRational),
+    /// It is no constant.
+    Formula(Formula),
+    /// A formula that was not worked out. It equals nothing else, and no budget can pay for it.
+    TooLarge,
+}
+
+impl PartialEq for Big {
+    fn eq(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Number(a), Self::Number(b)) => (a.numer(), a.denom()) == (b.numer(), b.denom()),
+            (Self::Formula(a), Self::Formula(b)) => {
+                let difference = || a.plus(&b.scaled(&-&Rational::ONE));
+                a.structure() == b.structure()
+                    || a.digest() == b.digest() && Rational::from(difference()).is_zero()
+            }
+            _ => std::ptr::eq(self, other),
+        }
+    }
+}
+
+impl Eq for Big {}
+
+/// Formulas.
+impl Rational {
+    pub fn variable(variable: Variable) -> Self {
+        Ok(Formula::variable(variable)).into()
+    }
+
+    #[inline]
+    pub fn is_number(&self) -> bool {
+        !matches!(&self.0, Repr::Big(big) if !matches!(**big, Big::Number(_)))
+    }
+
+    pub fn is_too_large(&self) -> bool {
+        matches!(&self.0, Repr::Big(big) if matches!(**big, Big::TooLarge))
+    }
+
+    /// Each may come several times.
+    pub fn variables(&self) -> impl Iterator<Item = Variable> {
+        self.as_formula().into_iter().flat_map(Formula::variables)
+    }
+
+    /// `None` if that divides by zero.
+    pub fn powi(&self, exponent: i32) -> Option<Self> {
+        match exponent {
+            1 => Some(self.clone()),
+            _ if exponent < 0 && self.is_zero() => None,
+            _ => Some(self.to_formula().and_then(|formula| formula.pow(exponent)).into()),
+        }
+    }
+
+    pub fn spell(&self, spelling: Spelling, name: &dyn Fn(Variable) -> String) -> String {
+        self.as_formula().map_or_else(|| self.to_string(), |formula| formula.spell(spelling, name))
+    }
+
+    /// The same, which displays with these names.
+    pub fn named(&self, name: &dyn Fn(Variable) -> String) -> Self {
+        let Some(mut formula) = self.as_formula().cloned() else { return self.clone() };
+        formula.text = Some(formula.spell(Spelling::Code, name).into());
+        Ok(formula).into()
+    }
+
+    pub(super) fn as_formula(&self) -> Option<&Formula> {
+        let Repr::Big(big) = &self.0 else { return None };
+        if let Big::Formula(formula) = &**big { Some(formula) } else { None }
+    }
+
+    pub(super) fn to_formula(&self) -> Bounded<Cow<'_, Formula>> {
+        match self.as_formula() {
+            Some(formula) => Ok(Cow::Borrowed(formula)),
+            None if self.is_number() => Ok(Cow::Owned(Formula::number(self.clone()))),
+            None => Err(TooLarge),
+        }
+    }
+
+    /// An operation on anything but two small numbers.
+    #[cold]
+    fn combine(
+        &self,
+        other: &Self,
+        numbers: fn(&BigRational, &BigRational) -> Self,
+        formulas: fn(&Formula, &Formula) -> Bounded<Formula>,
+    ) -> Self {
+        if self.is_number() && other.is_number() {
+            return numbers(&self.to_big(), &other.to_big());
+        }
+        self.to_formula().and_then(|a| formulas(&a, &*other.to_formula()?)).into()
+    }
+}
+
+impl From<Bounded<Formula>> for Rational {
+    fn from(formula: Bounded<Formula>) -> Self {
+        match formula {
+            Ok(ref formula) if let Some(number) = formula.as_number() => number.clone(),
+            _ => Self(Repr::Big(Arc::new(formula.map_or(Big::TooLarge, Big::Formula)))),
+        }
+    }
 }
 
 impl Rational {
@@ -49,14 +154,18 @@ impl Rational {
     pub fn is_negative(&self) -> bool {
         match &self.0 {
             Repr::Small(numerator, _) => *numerator < 0,
-            Repr::Big(big) => big.is_negative(),
+            Repr::Big(big) => match &**big {
+                Big::Number(big) => big.is_negative(),
+                Big::Formula(formula) => formula.is_negative(),
+                Big::TooLarge => false,
+            },
         }
     }
 
     pub fn is_integer(&self) -> bool {
         match &self.0 {
             Repr::Small(_, denominator) => denominator.get() == 1,
-            Repr::Big(big) => big.is_integer(),
+            Repr::Big(big) => matches!(&**big, Big::Number(big) if big.is_integer()),
         }
     }
 
@@ -72,6 +181,12 @@ impl Rational {
     /// The least positive whole number whose product with this is whole.
     pub fn denominator(&self) -> Self {
         self.to_big().denom().clone().into()
+    }
+
+    /// The floor of the division.
+    pub fn quotient(&self, divisor: &Self) -> Self {
+        let (x, y) = (self.to_big(), divisor.to_big());
+        (x.numer() * y.denom()).div_floor(&(x.denom() * y.numer())).into()
     }
 
     /// What is left after the floor of the division. It has the sign of the divisor.
@@ -124,19 +239,25 @@ impl Rational {
     pub fn bits(&self) -> u64 {
         match &self.0 {
             Repr::Small(n, d) => u64::from(64 - (n.unsigned_abs() | d.get()).leading_zeros()),
-            Repr::Big(big) => big.numer().bits().max(big.denom().bits()),
+            Repr::Big(big) => match &**big {
+                Big::Number(big) => big.numer().bits().max(big.denom().bits()),
+                Big::Formula(_) | Big::TooLarge => 0,
+            },
         }
     }
 
     /// Roughly what an operation on this value costs, in units of a [`Budget`](super::budget).
     #[inline]
     pub fn cost(&self) -> usize {
-        match self.0 {
-            Repr::Small(..) => 1,
-            Repr::Big(_) => {
-                let words = self.bits() as usize / 64;
-                8 + words + words * words / 64
-            }
+        if let Repr::Big(big) = &self.0 { self.cost_of(big) } else { 1 }
+    }
+
+    fn cost_of(&self, big: &Big) -> usize {
+        let words = self.bits() as usize / 64;
+        match big {
+            Big::Number(_) => 8 + words + words * words / 64,
+            Big::Formula(formula) => formula.cost(),
+            Big::TooLarge => PAST_THE_LIMIT,
         }
     }
 
@@ -152,7 +273,9 @@ impl Rational {
             Repr::Small(n, d) => {
                 Self::reduced(i128::from(n.signum()) * i128::from(d.get()), n.unsigned_abs().into())
             }
-            Repr::Big(big) => {
+            Repr::Big(_) if !self.is_number() => self.to_formula().and_then(|it| it.pow(-1)).into(),
+            Repr::Big(_) => {
+                let big = self.to_big();
                 Self::reduced_big(big.denom() * big.numer().signum(), big.numer().abs())
             }
         }
@@ -161,7 +284,7 @@ impl Rational {
     pub fn floor(&self) -> Self {
         match &self.0 {
             Repr::Small(n, d) => n.div_euclid(d.get() as i64).into(),
-            Repr::Big(big) => big.numer().div_floor(big.denom()).into(),
+            Repr::Big(_) => self.quotient(&Self::ONE),
         }
     }
 
@@ -170,6 +293,9 @@ impl Rational {
     }
 
     pub fn pow(&self, exponent: u32) -> Self {
+        if exponent == 1 {
+            return self.clone();
+        }
         let big = self.to_big();
         Self::reduced_big(big.numer().pow(exponent), big.denom().pow(exponent))
     }
@@ -184,7 +310,11 @@ impl Rational {
             Repr::Small(n, d) => {
                 (n.rem_euclid(modulus.into()) as u32, (d.get() % u64::from(modulus)) as u32)
             }
-            Repr::Big(big) => {
+            Repr::Big(_) if !self.is_number() => {
+                self.as_formula().map_or((1, 1), |formula| formula.residues(modulus))
+            }
+            Repr::Big(_) => {
+                let big = self.to_big();
                 let residue = |n: &BigInt| n.mod_floor(&modulus.into()).to_u32().unwrap_or(0);
                 (residue(big.numer()), residue(big.denom()))
             }
@@ -206,7 +336,10 @@ impl Rational {
     fn to_big(&self) -> Cow<'_, BigRational> {
         match &self.0 {
             Repr::Small(n, d) => Cow::Owned(BigRational::new_raw((*n).into(), d.get().into())),
-            Repr::Big(big) => Cow::Borrowed(big),
+            Repr::Big(big) => match &**big {
+                Big::Number(big) => Cow::Borrowed(big),
+                Big::Formula(_) | Big::TooLarge => unreachable!("this is asked of numbers alone"),
+            },
         }
     }
 
@@ -230,7 +363,7 @@ impl Rational {
     }
 
     fn boxed(numerator: BigInt, denominator: BigInt) -> Self {
-        Self(Repr::Big(Arc::new(BigRational::new_raw(numerator, denominator))))
+        Self(Repr::Big(Arc::new(Big::Number(BigRational::new_raw(numerator, denominator)))))
     }
 }
 
@@ -243,7 +376,10 @@ impl Add for &Rational {
     #[inline]
     fn add(self, other: Self) -> Rational {
         let (&Repr::Small(a, b), &Repr::Small(c, d)) = (&self.0, &other.0) else {
-            return add_big(&self.to_big(), &other.to_big());
+            return match (self.is_zero(), other.is_zero()) {
+                (false, false) => self.combine(other, add_big, Formula::plus),
+                (is_zero, _) => if is_zero { other } else { self }.clone(),
+            };
         };
         let common = b.get().gcd(&d.get());
         let (b, d) = (b.get() / common, d.get());
@@ -279,7 +415,7 @@ impl Mul for &Rational {
             return self.clone();
         }
         let (&Repr::Small(a, b), &Repr::Small(c, d)) = (&self.0, &other.0) else {
-            return multiply_big(&self.to_big(), &other.to_big());
+            return self.combine(other, multiply_big, Formula::times);
         };
         let (ad, cb) = (a.unsigned_abs().gcd(&d.get()), c.unsigned_abs().gcd(&b.get()));
         Rational::reduced(
@@ -308,7 +444,10 @@ impl Neg for &Rational {
     fn neg(self) -> Rational {
         match &self.0 {
             Repr::Small(n, d) => Rational(Repr::Small(-n, *d)),
-            Repr::Big(big) => Rational::boxed(-big.numer(), big.denom().clone()),
+            Repr::Big(big) => match &**big {
+                Big::Number(big) => Rational::boxed(-big.numer(), big.denom().clone()),
+                _ => self.to_formula().map(|it| it.scaled(&-&Rational::ONE)).into(),
+            },
         }
     }
 }
@@ -361,6 +500,16 @@ impl Ord for Rational {
             return (i128::from(a) * i128::from(d.get()))
                 .cmp(&(i128::from(c) * i128::from(b.get())));
         }
+        if !(self.is_number() && other.is_number()) {
+            let key = |it: &Self| (!it.is_number(), it.as_formula().map(Formula::digest));
+            return key(self).cmp(&key(other)).then_with(|| match self == other {
+                true => Ordering::Equal,
+                false => Ord::cmp(
+                    &self.as_formula().map(Formula::structure),
+                    &other.as_formula().map(Formula::structure),
+                ),
+            });
+        }
         // `BigRational` compares and hashes by continued fractions, recursively.
         let (x, y) = (self.to_big(), other.to_big());
         (x.numer() * y.denom()).cmp(&(y.numer() * x.denom()))
@@ -378,7 +527,11 @@ impl Hash for Rational {
     fn hash<H: Hasher>(&self, state: &mut H) {
         match &self.0 {
             Repr::Small(n, d) => (n, d).hash(state),
-            Repr::Big(big) => (big.numer(), big.denom()).hash(state),
+            Repr::Big(big) => match &**big {
+                Big::Number(big) => (big.numer(), big.denom()).hash(state),
+                Big::Formula(formula) => formula.digest().hash(state),
+                Big::TooLarge => Arc::as_ptr(big).hash(state),
+            },
         }
     }
 }
@@ -388,7 +541,14 @@ impl fmt::Display for Rational {
         match &self.0 {
             Repr::Small(n, NonZeroU64::MIN) => write!(f, "{n}"),
             Repr::Small(n, d) => write!(f, "{n}/{d}"),
-            Repr::Big(big) => write!(f, "{big}"),
+            Repr::Big(big) => match &**big {
+                Big::Number(big) => write!(f, "{big}"),
+                Big::Formula(Formula { text: Some(text), .. }) => f.write_str(text),
+                Big::Formula(it) => {
+                    f.write_str(&it.spell(Spelling::Code, &|it| format!("x{}", it.number())))
+                }
+                Big::TooLarge => f.write_str("…"),
+            },
         }
     }
 }

@@ -13,7 +13,7 @@ use crate::explain::timing::Timing;
 use crate::explain::witness::Witness;
 use crate::outcomes::event::NamedEvent;
 use crate::pipeline::Model;
-use crate::term::guard::Test;
+use crate::term::guard::{Guard, Test};
 use crate::term::{Draw, Fact};
 
 /// The most causes in one file, so that a report fits a screen.
@@ -47,6 +47,7 @@ fn difference(
         chosen.map(|(span, role)| (span, blame.cause(span, role))).collect()
     });
     let (slack, has_erased, has_rounds, is_quantified, outcomes) = Default::default();
+    let (values, formulas, is_out_of_range, unless) = Default::default();
     Ok(Difference {
         kind,
         steps,
@@ -57,14 +58,26 @@ fn difference(
         has_rounds,
         is_quantified,
         outcomes,
+        values,
+        formulas,
+        is_out_of_range,
+        unless,
     })
 }
 
 fn named_step(step: replay::Step, model: &Model) -> Limited<NamedStep> {
-    let Model { values, logic, .. } = model;
-    let tests = step.tests.iter().filter(|literal| !model.fixed.contains(literal));
+    let (tests, event) = (tests(step.tests, model), NamedEvent::new(step.event, &model.values));
+    let names = tests.iter().map(|test| test.name.as_str()).chain(event.name());
+    model.logic.budget.spend(names.map(|name| 4 + name.len() / 8).sum())?;
+    Ok(NamedStep { tests, values: Vec::new(), event, spans: step.spans })
+}
+
+/// The `literals` of a step, and those that the model has fixed.
+pub fn tests(literals: impl IntoIterator<Item = Guard>, model: &Model) -> Vec<TestValue> {
+    let Model { values, logic, fixed, .. } = model;
+    let tests = literals.into_iter().filter(|literal| !fixed.contains(literal));
     let literals: Vec<(Test, bool)> =
-        tests.chain(&model.fixed).filter_map(|&literal| logic.guards.literal(literal)).collect();
+        tests.chain(fixed.iter().copied()).filter_map(|it| logic.guards.literal(it)).collect();
     // Only the first few tests are printed, and the bound keeps this linear.
     let is_false = |test: Test| literals.iter().take(64).any(|&literal| literal == (test, false));
     let tests = literals.iter().map(|&(test, value)| {
@@ -81,10 +94,7 @@ fn named_step(step: replay::Step, model: &Model) -> Limited<NamedStep> {
         };
         TestValue { name: values.name_test(test), value, form }
     });
-    let (tests, event) = (Vec::from_iter(tests), NamedEvent::new(step.event, values));
-    let names = tests.iter().map(|test| test.name.as_str()).chain(event.name());
-    logic.budget.spend(names.map(|name| 4 + name.len() / 8).sum())?;
-    Ok(NamedStep { tests, event, spans: step.spans })
+    tests.collect()
 }
 
 /// The marks on one program.

@@ -24,6 +24,31 @@ pub struct Difference {
     pub is_quantified: bool,
     /// How the two programs end, if it is quantified and they have no open test.
     pub outcomes: Option<OutcomeComparison>,
+    /// Those of the unknown constants that matter.
+    pub values: Vec<NamedValue>,
+    /// The probabilities for other values of the unknowns.
+    pub formulas: Option<[Formula; 2]>,
+    /// Whether the values are outside the range of a bias, since no others are inside them all.
+    pub is_out_of_range: bool,
+    /// An assumption that rules out single values, and under which the programs are equivalent.
+    pub unless: Option<String>,
+}
+
+impl Difference {
+    /// Whether it rests on values of unknown numbers.
+    pub fn has_values(&self) -> bool {
+        !self.values.is_empty() || self.steps.iter().any(|step| !step.values.is_empty())
+    }
+}
+
+/// An unknown number, and a value for it.
+pub type NamedValue = (String, Rational);
+
+pub struct Formula {
+    /// As `.flip`.
+    pub code: String,
+    pub prose: String,
+    pub is_number: bool,
 }
 
 /// What the probabilities are of.
@@ -40,6 +65,8 @@ pub enum DifferenceKind {
 
 pub struct NamedStep {
     pub tests: Vec<TestValue>,
+    /// Those of the unknowns that it reads, apart from the constants.
+    pub values: Vec<NamedValue>,
     pub event: NamedEvent,
     pub spans: [SmallVec<[Span; 2]>; 2],
 }

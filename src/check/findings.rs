@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use super::difference::Difference;
-use super::{Options, Progress, Verdict, describe};
+use super::{Options, Progress, Verdict, describe, parametric};
 use crate::automaton::Event;
 use crate::automaton::reach::reach;
 use crate::base::budget::Limited;
@@ -12,6 +12,7 @@ use crate::decide::Semantics;
 use crate::decide::bisimulation::{Bisimulation, Quotient};
 use crate::decide::bounded::{self, Agreement};
 use crate::decide::trace::{self, Finding, Run};
+use crate::explain::replay::Step;
 use crate::explain::{timing, witness};
 use crate::logic::Logic;
 use crate::outcomes::comparison::compare_outcomes;
@@ -22,6 +23,8 @@ use crate::pipeline::{Log, Model, Stats, timed};
 pub struct Findings {
     pub verdict: Option<Verdict>,
     pub difference: Option<Difference>,
+    /// That of the difference, with the tests that matter.
+    pub run: Run,
     pub progress: Progress,
     pub log: Log,
 }
@@ -43,7 +46,10 @@ enum Distinction {
 
 impl Findings {
     pub fn investigate(&mut self, model: &mut Model, goal: Goal, options: &Options) -> Limited<()> {
-        let finished = self.decide(model, goal, options);
+        let finished = match model.is_parametric() {
+            true => parametric::investigate(self, model, goal, options),
+            false => self.decide(model, goal, options),
+        };
         self.log.stats.solver_calls = model.logic.solver_calls;
         finished
     }
@@ -53,8 +59,12 @@ impl Findings {
         &mut self,
         model: &mut Model,
         goal: Goal,
+        options: &Options,
         agreement: &mut Agreement,
     ) -> Limited<()> {
+        if model.is_parametric() {
+            return parametric::investigate(self, model, goal, options);
+        }
         let (Model { automaton, logic, cfg, .. }, stats) = (&mut *model, &mut self.log.stats);
         logic.budget.begin("searching for a run that differs");
         let is_nameable = |event| !cfg.representatives.contains_key(&event);
@@ -66,6 +76,7 @@ impl Findings {
             let semantics = if is_exact { Semantics::Trace } else { Semantics::Language };
             let explain = || witness::witness(automaton, cfg, &run, semantics, logic);
             let witness = timed(&mut stats.explain, explain)?;
+            self.run = run_of(&witness.steps, model);
             let slack = Some(slack).filter(|slack| !slack.is_zero());
             self.difference =
                 Some(Difference { slack, ..describe::witness(witness, semantics, model)? });
@@ -79,7 +90,7 @@ impl Findings {
             return;
         };
         difference.is_quantified = true;
-        if model.gaps.is_empty() && model.fixed.is_empty() {
+        if model.gaps.is_empty() && model.fixed.is_empty() && !model.is_parametric() {
             model.logic.budget.begin("comparing outcomes");
             let (programs, logic) = model.split();
             difference.outcomes =
@@ -130,8 +141,10 @@ impl Findings {
                     let witness = timed(explained, || {
                         witness::witness(automaton, cfg, &run, semantics, logic)
                     })?;
+                    let run = run_of(&witness.steps, model);
                     self.difference =
                         Some(timed(explained, || describe::witness(witness, semantics, model))?);
+                    self.run = run;
                 }
             }
             Distinction::Hidden(way) if goal.semantics == Semantics::Bisim => {
@@ -139,6 +152,7 @@ impl Findings {
                     way.expect("states that are equal in every trace and never mix are bisimilar");
                 let timing =
                     timed(explained, || timing::timing(automaton, cfg, &quotient, &run, logic))?;
+                self.run = run_of(&timing.steps, model);
                 self.difference = Some(describe::timing(timing, model)?);
             }
             Distinction::Hidden(_) => return self.conclude_equivalent(model, options),
@@ -146,7 +160,7 @@ impl Findings {
         Ok(())
     }
 
-    fn conclude_equivalent(&mut self, model: &mut Model, options: &Options) -> Limited<()> {
+    pub fn conclude_equivalent(&mut self, model: &mut Model, options: &Options) -> Limited<()> {
         self.verdict = Some(Verdict::Equivalent);
         if options.semantics != Semantics::Language || !options.explain {
             return Ok(());
@@ -165,6 +179,13 @@ impl Findings {
         }
         Ok(())
     }
+}
+
+/// Only an instance needs it, and a run may have millions of steps.
+fn run_of(steps: &[Step], model: &Model) -> Run {
+    let steps = steps.iter().take_while(|_| model.is_instance);
+    let (guards, events) = steps.map(|step| (step.tests.clone(), step.event)).unzip();
+    Run { guards, events, is_partial: false }
 }
 
 fn search_quotient(

@@ -3,6 +3,7 @@
 mod describe;
 pub mod difference;
 mod findings;
+mod parametric;
 mod shortcuts;
 mod verdict;
 
@@ -11,7 +12,7 @@ use std::time::Instant;
 use self::findings::{Findings, Goal};
 use self::shortcuts::Race;
 pub use self::shortcuts::{Progress, Shortcut};
-pub use self::verdict::{Report, Verdict};
+pub use self::verdict::{Proviso, Report, Verdict};
 use crate::base::budget::{Budget, Limits};
 use crate::base::diagnostic::Severity;
 use crate::base::source::Source;
@@ -114,7 +115,7 @@ fn list(input: Input, options: &Options, race: Race, budget: &Budget) -> Finding
 }
 
 fn report(input: Input, options: &Options, findings: Findings) -> Report {
-    let (sources, Findings { verdict, difference, progress, mut log }) =
+    let (sources, Findings { verdict, difference, progress, mut log, .. }) =
         (input.sources(), findings);
     // A limit that is reached after the verdict only cuts the explanation short, so it is a warning.
     for limit in log.diagnostics.iter_mut().filter(|_| verdict.is_some()) {
@@ -126,6 +127,7 @@ fn report(input: Input, options: &Options, findings: Findings) -> Report {
         set: options.set.clone(),
         assumed: options.assume.clone(),
         has_opaque_bound: log.has_opaque_bound,
+        has_unknown_bias: log.has_unknown_bias,
         names: match input {
             Input::Flip { .. } => [0, 1].map(|side| sources[side].name().to_owned()),
             Input::RustGkat(_) => ["the first program", "the second program"].map(str::to_owned),

@@ -38,6 +38,24 @@ impl Verdict {
     }
 }
 
+/// Something that a result takes for granted.
+#[derive(Clone, Copy, serde::Serialize)]
+pub struct Proviso {
+    pub code: &'static str,
+    pub message: &'static str,
+}
+
+impl Proviso {
+    pub const BIAS_IN_RANGE: Self = Self {
+        code: "bias-in-range",
+        message: "each unknown bias is defined and lies between 0 and 1 wherever its coin can be flipped",
+    };
+    pub const BIAS_GENERIC: Self = Self {
+        code: "bias-generic",
+        message: "each unknown keeps one value for the whole run, and each bias is strictly between 0 and 1",
+    };
+}
+
 /// A verdict with its explanation, errors and warnings.
 ///
 /// It displays as the command prints it, with no colour.
@@ -49,6 +67,7 @@ pub struct Report {
     pub(crate) assumed: Vec<String>,
     /// Whether a loop runs between bounds that are not known.
     pub(crate) has_opaque_bound: bool,
+    pub(crate) has_unknown_bias: bool,
     /// What sentences call the two programs.
     pub(crate) names: [String; 2],
     pub(crate) sources: [Source; 2],
@@ -64,6 +83,12 @@ impl Report {
     /// The answer alone.
     pub fn verdict(&self) -> Verdict {
         self.verdict
+    }
+
+    /// What an "equivalent" rests on.
+    pub(crate) fn provisos(&self) -> Vec<Proviso> {
+        let rests_on_range = self.verdict == Verdict::Equivalent && self.has_unknown_bias;
+        Vec::from_iter(rests_on_range.then_some(Proviso::BIAS_IN_RANGE))
     }
 }
 

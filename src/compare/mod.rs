@@ -102,13 +102,14 @@ fn changes_that_never_run(
     missed.filter(|(name, _)| is_wanted(name)).take(MAX_ERRORS).map(warn).collect()
 }
 
-/// A procedure that needs a known argument, as in `flip(p)`, cannot be an entry, and one that takes
-/// the bound of a loop may be right only for the bounds that it is given. Neither fails a review if
-/// it has not changed, or if a procedure that was compared uses it.
+/// A procedure that needs a known argument, as in `uniform(1, n)`, cannot be an entry, and one that takes
+/// a probability or the bound of a loop may be right only for the arguments that it is given. Neither
+/// fails a review if it has not changed, or if a procedure that was compared uses it.
 fn excuse_helpers<'a>(procedures: &mut [(&'a str, Delta)], [old, new]: &[Outline<'a>; 2]) {
     let needs_arguments = |report: &Report| match report.verdict {
         Verdict::Equivalent => false,
         _ if report.has_opaque_bound => true,
+        Verdict::Different | Verdict::Undecided if report.has_unknown_bias => true,
         Verdict::Error => report
             .diagnostics
             .iter()

@@ -31,7 +31,8 @@ impl<'a> Outline<'a> {
         };
         let procedures = ast.definitions.iter().map(|def| (def.name, def.end));
         let constants = ast.constants.iter().map(|c| (c.name, ast.expressions[c.value].span));
-        let declarations = procedures.chain(constants).map(|(name, last)| {
+        let unknowns = ast.unknowns.iter().map(|&name| (name, name.span));
+        let declarations = procedures.chain(constants).chain(unknowns).map(|(name, last)| {
             let span = name.span.to(last);
             let mentions = within(span).collect();
             (ast.word(name.word), OutlineEntry { span, text: &text[span.range()], mentions })

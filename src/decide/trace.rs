@@ -7,7 +7,7 @@
 
 use std::collections::VecDeque;
 
-use smallvec::smallvec;
+use smallvec::{SmallVec, smallvec};
 
 use super::Semantics;
 use super::basis::Basis;
@@ -18,12 +18,14 @@ use crate::automaton::unfold::{
 };
 use crate::automaton::{Automaton, Event, State};
 use crate::base::arena::{Arena, id};
-use crate::base::budget::Limited;
+use crate::base::budget::{Exhausted, Limited};
+use crate::base::formula::{Variable, coefficient_vectors};
 use crate::base::rational::Rational;
 use crate::logic::{Logic, Path, Snapshot};
 use crate::term::guard::Guard;
 
 /// The guards that the atom of each step satisfies, and the event of each but perhaps the last.
+#[derive(Default)]
 pub struct Run {
     pub guards: Vec<Vec<Guard>>,
     pub events: Vec<Event>,
@@ -156,8 +158,11 @@ impl<'a> Search<'a> {
                 Some(lookahead) => lookahead.of_vector(successors(same), self.automaton, logic)?,
                 None => smallvec![successors(same)],
             };
-            for mut vector in parts {
-                rescale(&mut vector, logic)?;
+            let mut vectors = SmallVec::<[_; 1]>::new();
+            for part in parts {
+                add_spanning(part, &mut vectors, logic)?;
+            }
+            for vector in vectors {
                 if self.basis.extend(vector.clone(), logic)? {
                     let prefix = self.links.push(Link {
                         before,
@@ -221,6 +226,26 @@ impl<'a> Search<'a> {
             links.map(|link| (path.guards_of(link.snapshot), link.event)).unzip();
         Run { guards, events, is_partial: false }
     }
+}
+
+/// Adds vectors that span `vector` under all values of the unknowns that the action has just changed.
+fn add_spanning(
+    mut vector: Combination<State>,
+    vectors: &mut SmallVec<[Combination<State>; 1]>,
+    logic: &Logic,
+) -> Limited<()> {
+    rescale(&mut vector, logic)?;
+    if !vector.iter().flat_map(|(_, weight)| weight.variables()).any(Variable::varies) {
+        // What is too large to work out may hide such an unknown.
+        let is_whole = !vector.iter().any(|(_, weight)| weight.is_too_large());
+        vectors.push(vector);
+        return if is_whole { Ok(()) } else { Err(Exhausted::Formula) };
+    }
+    for part in coefficient_vectors(&vector).map_err(|_| Exhausted::Formula)? {
+        logic.budget.spend(part.iter().map(|(_, weight)| weight.cost()).sum())?;
+        vectors.push(part.into());
+    }
+    Ok(())
 }
 
 /// Makes the last weight 1, or the weights would grow with the length of the run.

@@ -20,6 +20,7 @@ pub struct Names<'a> {
     dialect: &'a dyn Dialect,
     /// Each constant's value, and the offset from which top-level code may use it.
     pub constants: FxHashMap<Word, (Option<Value>, u32)>,
+    unknowns: FxHashSet<Word>,
     pub settings: FxHashMap<Word, Value>,
     /// Where a name that would be opaque has taken its value from a setting.
     pub uses_of_settings: FxHashMap<Span, Word>,
@@ -40,12 +41,13 @@ pub enum Callee {
 
 impl<'a> Names<'a> {
     pub fn new(ast: &'a Ast, dialect: &'a dyn Dialect) -> Self {
-        let (constants, settings, uses_of_settings, procedures, tracked, parameters) =
+        let (constants, unknowns, settings, uses_of_settings, procedures, tracked, parameters) =
             Default::default();
         Self {
             ast,
             dialect,
             constants,
+            unknowns,
             settings,
             uses_of_settings,
             procedures,
@@ -61,6 +63,10 @@ impl<'a> Names<'a> {
         self.top_level.get_or_insert(previous);
         self.parameters = parameters.iter().map(|parameter| parameter.word).collect();
         self.tracked.extend(&self.parameters);
+    }
+
+    pub fn is_constant(&self, word: Word) -> bool {
+        self.constants.contains_key(&word) || self.unknowns.contains(&word)
     }
 
     pub fn is_tracked(&self, word: Word) -> bool {
@@ -149,6 +155,15 @@ impl Lowering<'_> {
             }
             self.names.constants.entry(constant.name.word).or_insert((None, usable_from));
         }
+        for &name in &ast.unknowns {
+            self.refuse_reserved(name);
+            if self.names.procedures.contains_key(&name.word) {
+                self.duplicate(name, Taken::Procedure);
+            } else if self.names.is_constant(name.word) {
+                self.duplicate(name, Taken::Constant);
+            }
+            self.names.unknowns.insert(name.word);
+        }
         let mut bindings = Vec::new();
         for &constant in &ast.constants {
             let value = match self.names.settings.get(&constant.name.word) {
@@ -165,7 +180,7 @@ impl Lowering<'_> {
         let (computed, span) = (self.evaluate(value)?, self.span(value));
         let builder = &mut self.builder;
         match computed {
-            Some(Computed::Value(value)) if !builder.vocabulary.values.is_opaque(value) => {
+            Some(Computed::Value(value)) if builder.vocabulary.values.is_constant(value) => {
                 return Ok(Some(value));
             }
             Some(Computed::Value(value)) if builder.is_uncomputed(value) => {

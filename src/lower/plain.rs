@@ -144,8 +144,10 @@ impl Lowering<'_> {
         match (terms[heads], terms[tails]) {
             (Term::Return(Value::TRUE), Term::Return(Value::FALSE)) => Some(Term::Repeat(r, body)),
             (Term::Return(Value::FALSE), Term::Return(Value::TRUE)) => {
-                let probabilities = &mut self.builder.vocabulary.probabilities;
-                Some(Term::Repeat(probabilities.intern(probabilities[r].complement()), body))
+                let vocabulary = &mut *self.builder.vocabulary;
+                let (chance, divisors) =
+                    (vocabulary.probabilities[r].complement(), vocabulary.divisors.of(r));
+                Some(Term::Repeat(vocabulary.probability(chance, divisors.to_vec()), body))
             }
             _ => None,
         }

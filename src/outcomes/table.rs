@@ -49,8 +49,9 @@ impl OutcomeTable {
     ) -> Limited<Self> {
         let mut rows = join(columns, budget)?;
         let remaining = likeliest(&mut rows, columns.len(), budget)?;
-        let total_variation =
-            (columns.len() == 2 && remaining.is_none()).then(|| total_variation(&rows, budget));
+        let are_numbers = rows.iter().flat_map(|(_, row)| row).all(Rational::is_number);
+        let total_variation = (columns.len() == 2 && remaining.is_none() && are_numbers)
+            .then(|| total_variation(&rows, budget));
         rows.sort_by_cached_key(|&(ending, _)| natural(ending, values));
         let total_variation = total_variation.transpose()?;
         Ok(Self { rows: named(rows, values), total_variation, omitted: 0, remaining })
@@ -80,17 +81,21 @@ impl OutcomeTable {
 
 impl AverageTable {
     pub fn new(columns: &[&Averages], values: &Values) -> Self {
+        let named = |average: &Average| match average {
+            Average::Finite(number) => Average::Finite(values.named(number)),
+            other => other.clone(),
+        };
         let never = vec![Average::Finite(Rational::ZERO); columns.len()];
         let mut rows = BTreeMap::<Event, Vec<Average>>::new();
         for (column, averages) in columns.iter().enumerate() {
             for (action, count) in &averages.counts {
-                rows.entry(*action).or_insert_with(|| never.clone())[column] = count.clone();
+                rows.entry(*action).or_insert_with(|| never.clone())[column] = named(count);
             }
         }
         let mut rows = Vec::from_iter(rows);
         rows.sort_by_cached_key(|&(action, _)| natural(Some(action), values));
         let actions = rows.into_iter().map(|(action, row)| (NamedEvent::new(action, values), row));
-        let means = columns.iter().map(|averages| averages.mean.clone()).collect();
+        let means = columns.iter().map(|averages| averages.mean.as_ref().map(named)).collect();
         Self { means, actions: actions.collect() }
     }
 }
@@ -131,9 +136,9 @@ fn total_variation(rows: &Rows, budget: &Budget) -> Limited<Rational> {
 }
 
 fn named(rows: Rows, values: &Values) -> Vec<OutcomeRow> {
-    let row = |(ending, probabilities): (Ending, _)| OutcomeRow {
+    let row = |(ending, probabilities): (Ending, Vec<_>)| OutcomeRow {
         ending: ending.map(|event| NamedEvent::new(event, values)),
-        probabilities,
+        probabilities: probabilities.iter().map(|it| values.named(it)).collect(),
     };
     rows.into_iter().map(row).collect()
 }

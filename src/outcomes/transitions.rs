@@ -71,7 +71,11 @@ pub fn transitions(
                         order.len() - 1
                     })
                 });
-                Edge { event: NamedEvent::new(event, values), next, probability }
+                Edge {
+                    event: NamedEvent::new(event, values),
+                    next,
+                    probability: values.named(&probability),
+                }
             });
             listed.push((guard, edges.collect()));
         }

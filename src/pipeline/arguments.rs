@@ -69,7 +69,10 @@ impl SetArguments<'_> {
             let [program, source] = argument::setting_sources(text);
             let ast = flip::parse(&program, budget)?.ast.ok();
             let ast = ast.filter(|ast| {
-                ast.top.is_empty() && ast.definitions.is_empty() && ast.constants.len() == 1
+                ast.top.is_empty()
+                    && ast.definitions.is_empty()
+                    && ast.unknowns.is_empty()
+                    && ast.constants.len() == 1
             });
             let constant = ast.and_then(|ref ast| {
                 let (settings, opaque_calls) = (&Overrides::default(), &OpaqueCalls::default());

@@ -75,6 +75,9 @@ impl<'a> Model<'a> {
             if best.is_none() && (was_stopped || model.caveats.is_endless) {
                 *log = latest.clone();
             }
+            if model.has_unknown_bias {
+                break;
+            }
             let Some(Some(left)) = budget.attempt(ALLOWANCE, || model.unlisted()) else { break };
             let is_enough = left < half.pow(ENOUGH_BITS) && frontier >= NEAREST_FINAL_FRONTIER
                 || !model.caveats.has_frontier;

@@ -4,6 +4,7 @@
 
 use std::ops::ControlFlow;
 
+use super::model::fair_coins;
 use crate::automaton::cfg::{Cfg, Control, Point};
 use crate::automaton::reach::reach;
 use crate::automaton::{Event, derive};
@@ -23,7 +24,7 @@ pub const FRONTIERS: [usize; 4] = [1 << 5, 1 << 8, 1 << 12, 1 << 17];
 pub fn is_crossed(
     system: &System,
     source: &Source,
-    Vocabulary { values, guards, probabilities }: Vocabulary,
+    Vocabulary { values, guards, probabilities, .. }: Vocabulary,
     assumption: Guard,
     budget: &Budget,
 ) -> Limited<bool> {
@@ -37,7 +38,7 @@ pub fn is_crossed(
         return Ok(true);
     }
     cov_mark::hit!(frontier_on_the_automaton);
-    let automaton = derive(&cfg, &probabilities, logic)?;
+    let automaton = derive(&cfg, &fair_coins(&probabilities), logic)?;
     let mut is_crossed = false;
     reach(&automaton, &automaton.starts, logic, |event| {
         is_crossed |= event == *frontier;

@@ -16,6 +16,7 @@ pub struct Log {
     pub has_opaque_bound: bool,
     /// Whether lowering has come to its end.
     pub has_terms: bool,
+    pub has_unknown_bias: bool,
     pub computed_calls: Vec<(Source, ComputedCall)>,
 }
 

@@ -8,10 +8,11 @@ mod log;
 mod model;
 mod terms;
 mod trees;
+mod unknowns;
 
 use self::fallback::{Fallback, with_fallback};
 pub use self::log::{Log, Stats, timed};
-pub use self::model::{Loops, Model};
+pub use self::model::{Loops, Model, ROUND};
 pub use self::terms::{Approach, Terms};
 pub use self::trees::Trees;
 use crate::base::budget::Budget;

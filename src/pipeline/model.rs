@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use super::fallback::with_fallback;
 use super::{Approach, Input, Log, Terms};
-use crate::automaton::cfg::Cfg;
+use crate::automaton::cfg::{Cfg, Control};
 use crate::automaton::reach::reach;
 use crate::automaton::rounds::SilentLoops;
 use crate::automaton::{Automaton, Event, derive};
@@ -13,13 +13,17 @@ use crate::base::arena::Interner;
 use crate::base::budget::{Budget, Limited};
 use crate::base::diagnostic::{Code, Diagnostic, MAX_ERRORS};
 use crate::base::rational::Rational;
+use crate::base::source::Source;
 use crate::logic::Logic;
 use crate::lower::Method;
 use crate::lower::reduction::Caveats;
 use crate::outcomes::Programs;
 use crate::term::guard::Guard;
 use crate::term::value::Values;
-use crate::term::{Probability, Vocabulary};
+use crate::term::{Divisors, Probability, Vocabulary};
+
+/// The action that ends a round of a silent loop that is cut.
+pub const ROUND: &str = "§round";
 
 /// What to do with the silent loops that have at least some number of guards.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -43,6 +47,8 @@ pub enum Loops {
 pub struct Model<'a> {
     pub values: Values,
     pub probabilities: Interner<Probability, Rational>,
+    pub divisors: Divisors,
+    pub sources: Vec<Source>,
     pub logic: Logic<'a>,
     pub cfg: Cfg,
     pub automaton: Automaton,
@@ -53,6 +59,11 @@ pub struct Model<'a> {
     pub fixed: Vec<Guard>,
     /// Whether [`Loops::Cut`] has cut any.
     pub has_cut: bool,
+    /// If so, the automaton has a fair coin in the place of each.
+    pub has_unknown_bias: bool,
+    pub has_constant_test: bool,
+    /// Whether it is another model with values for its unknowns.
+    pub is_instance: bool,
 }
 
 impl<'a> Model<'a> {
@@ -103,6 +114,11 @@ impl<'a> Model<'a> {
         model.filter(|_| !log.has_errors())
     }
 
+    /// Whether the automaton is not all there is to know of the programs.
+    pub fn is_parametric(&self) -> bool {
+        self.has_unknown_bias || self.has_constant_test
+    }
+
     /// Borrows the logic for queries, beside the parts that nothing changes.
     pub fn split(&mut self) -> (Programs<'_>, &mut Logic<'a>) {
         let Self { values, probabilities, logic, cfg, automaton, .. } = self;
@@ -122,23 +138,24 @@ impl<'a> Model<'a> {
         };
         log.has_terms = true;
         budget.begin("building the automaton");
-        let Vocabulary { mut values, guards, probabilities } = terms.vocabulary;
+        let Vocabulary { mut values, guards, probabilities, divisors } = terms.vocabulary;
         let Some(mut logic) = Logic::new(guards, &values, assumption, budget)? else {
             let message = format!("nothing satisfies `{}`", assumptions.join("` together with `"));
             let help = "no run would be left to consider: correct it or drop it";
             log.diagnostics.push(Diagnostic::error(Code::BadAssumption, message, help));
             return Ok(None);
         };
-        let mut cfg = Cfg::default();
+        let (mut cfg, mut sources) = (Cfg::default(), Vec::new());
         for (source, system) in terms.systems {
             cfg.add(&system, &source, budget)?;
+            sources.push(source);
         }
         let (mut fixed, mut has_cut) = (Vec::new(), false);
         match loops {
             Loops::Solved => {}
             Loops::Cut { fewest_guards, must_cut } => {
                 let loops = SilentLoops::find(&cfg, fewest_guards, budget)?;
-                has_cut = loops.cut(&mut cfg, values.name("§round"));
+                has_cut = loops.cut(&mut cfg, values.name(ROUND));
                 if must_cut && !has_cut {
                     return Ok(None);
                 }
@@ -153,7 +170,17 @@ impl<'a> Model<'a> {
                 logic = fixing;
             }
         }
-        let automaton = derive(&cfg, &probabilities, &mut logic)?;
+        let has_unknown_bias = probabilities.items().values().any(|r| !r.is_number())
+            && cfg
+                .controls
+                .values()
+                .filter_map(Control::coin)
+                .any(|r| !probabilities[r].is_number());
+        let has_constant_test =
+            logic.guards.tests().values().any(|it| values.is_constant_test(it.0));
+        log.has_unknown_bias = has_unknown_bias;
+        let fair = has_unknown_bias.then(|| fair_coins(&probabilities));
+        let automaton = derive(&cfg, fair.as_ref().unwrap_or(&probabilities), &mut logic)?;
         (log.stats.states, log.stats.nodes) =
             (automaton.derivatives.len(), automaton.graph.nodes.len());
         let (caveats, gaps) = (terms.caveats, Vec::new());
@@ -167,10 +194,15 @@ impl<'a> Model<'a> {
             gaps,
             fixed,
             has_cut,
+            divisors,
+            sources,
+            has_unknown_bias,
+            has_constant_test,
+            is_instance: false,
         }))
     }
 
-    fn report_faults(&mut self, has_gaps: bool, log: &mut Log) -> Limited<()> {
+    pub(super) fn report_faults(&mut self, has_gaps: bool, log: &mut Log) -> Limited<()> {
         if self.cfg.faults.is_empty() {
             return Ok(());
         }
@@ -181,7 +213,10 @@ impl<'a> Model<'a> {
                     && let fault = &self.cfg.faults[fault]
                 {
                     if has_gaps && fault.code.is_limit() {
-                        let is_new = self.gaps.iter().all(|gap| gap.span != fault.span);
+                        let is_new = self
+                            .gaps
+                            .iter()
+                            .all(|gap| (gap.span, gap.code) != (fault.span, fault.code));
                         self.gaps.extend(is_new.then(|| fault.clone()));
                     } else if !places.contains(&fault.span) {
                         places.push(fault.span);
@@ -197,6 +232,17 @@ impl<'a> Model<'a> {
         }
         Ok(())
     }
+}
+
+/// With the same ids, and 1/2 for each formula. A run can reach the same points, for generic values.
+pub(super) fn fair_coins(
+    probabilities: &Interner<Probability, Rational>,
+) -> Interner<Probability, Rational> {
+    let mut fair = Interner::default();
+    for r in probabilities.items().values() {
+        fair.push_distinct(if r.is_number() { r.clone() } else { Rational::new(1, 2) });
+    }
+    fair
 }
 
 /// Literals that settle all the `guards`: as in a sample, or else each to true where it can be.

@@ -156,6 +156,11 @@ impl Loader<'_> {
         let given = log.note(given, self.budget).unwrap_or_default();
         let settings =
             resolve(&given, &Vec::from_iter(trees.iter().map(|(_, ast)| &**ast)), self.entry, log);
+        for (_, ast) in &trees {
+            ast.unknowns
+                .iter()
+                .for_each(|name| _ = vocabulary.values.constant(ast.word(name.word)));
+        }
         let mut programs = Vec::new();
         let is_listing = matches!(self.approach.method, Method::Listing);
         let frontier = if is_listing { Some(FRONTIERS[0]) } else { self.approach.frontier };

@@ -41,6 +41,12 @@ pub fn program(
     let call = &|state: usize| format!("{prefix}{state}({parameters})");
     let mut out: String =
         assumed.iter().map(|condition| format!("// assuming {}\n", visible(condition))).collect();
+    out.extend(
+        values
+            .constants()
+            .filter(|name| !name.starts_with('('))
+            .map(|name| format!("const {name}\n")),
+    );
     out += &match entry {
         Some(entry) => format!("def {entry}({parameters}) {{ return {} }}\n", call(0)),
         None => format!("return {}\n", call(0)),

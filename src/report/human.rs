@@ -3,10 +3,11 @@
 use std::fmt::Write;
 
 use super::distribution;
+use super::formulas;
 use super::number::{bounds_apart, contrast, upper_bound};
 use super::snippet::{Label, snippet};
 use super::style::{Style, Tone, counted, listed, visible};
-use crate::base::diagnostic::{Diagnostic, Severity, quote};
+use crate::base::diagnostic::{Code, Diagnostic, Severity, quote};
 use crate::check::difference::{Difference, DifferenceKind, NamedStep, TestValue};
 use crate::check::{Progress, Report, Verdict};
 use crate::decide::Semantics;
@@ -35,7 +36,7 @@ pub fn check(report: &Report, style: Style) -> String {
     if let Some(difference) = &report.difference {
         out += &details(report, difference, style);
     }
-    if report.verdict == Verdict::Undecided {
+    if report.verdict == Verdict::Undecided && !is_beyond_the_method(report) {
         out += &progress(report, style);
     }
     // The sentence of an `equivalent` names them.
@@ -43,6 +44,11 @@ pub fn check(report: &Report, style: Style) -> String {
         out += &set_values(&report.set, style);
     }
     out + &report.stats.as_ref().map(stats).unwrap_or_default()
+}
+
+fn is_beyond_the_method(report: &Report) -> bool {
+    let codes = [Code::UnknownNumber, Code::FormulaLimit];
+    report.diagnostics.iter().any(|diagnostic| codes.contains(&diagnostic.code))
 }
 
 /// How far the search for a difference got.
@@ -79,6 +85,12 @@ pub fn set_values(set: &[String], style: Style) -> String {
 
 /// The verdict's meaning, in one plain sentence.
 pub fn sentence(report: &Report) -> String {
+    let provisos =
+        report.provisos().into_iter().map(|it| format!(", provided that {}", it.message));
+    claim(report) + &String::from_iter(provisos)
+}
+
+fn claim(report: &Report) -> String {
     let [left, right] = &report.names;
     let mut semantics = report.semantics.name().to_owned();
     let assumed = Vec::from_iter(report.set.iter().chain(&report.assumed).map(|text| quote(text)));
@@ -104,6 +116,9 @@ pub fn sentence(report: &Report) -> String {
             )
         }
         (Verdict::Different, None) => format!("{left} and {right} differ under {semantics}"),
+        (Verdict::Undecided, _) if is_beyond_the_method(report) => {
+            format!("{left} and {right} could not be compared for all values of their unknowns")
+        }
         (Verdict::Undecided, _) => format!("a limit stopped the comparison of {left} and {right}"),
         (Verdict::Error, _) => format!("{left} and {right} could not be compared"),
     }
@@ -127,9 +142,10 @@ fn difference_sentence(difference: &Difference, left: &str, right: &str) -> Stri
         .slack
         .as_ref()
         .map_or([in_left, in_right], |slack| bounds_apart(&difference.probabilities, slack));
+    let ([in_left, in_right], example) = formulas::figures(difference, [in_left, in_right]);
     let (verb, action) = (last.event.verb(), last.event.statement());
     let equally = "every run is equally likely in both, but";
-    match difference.kind {
+    let sentence = match difference.kind {
         DifferenceKind::Run if !earlier.is_empty() => {
             format!(
                 "the run that {verb} {} has probability {in_left} in {left} and {in_right} in {right}",
@@ -152,7 +168,8 @@ fn difference_sentence(difference: &Difference, left: &str, right: &str) -> Stri
                 "{equally} {lead}{early} flips a coin before {action} that {late} flips only after it"
             )
         }
-    }
+    };
+    sentence + &example
 }
 
 /// "when ready is true and t < 5".
@@ -187,6 +204,7 @@ fn details(report: &Report, difference: &Difference, style: Style) -> String {
         );
         out += &aside("note", &note, style);
     }
+    out += &formulas::notes(difference, style);
     if difference.has_erased {
         out += &aside("note", "`…` stands for any values: there are too many to list", style);
     }
@@ -217,7 +235,7 @@ pub fn steps(steps: &[NamedStep], style: Style) -> String {
         return String::new();
     }
     let alike = |a: &NamedStep, b: &NamedStep| {
-        a.event == b.event
+        (&a.event, &a.values) == (&b.event, &b.values)
             && a.tests
                 .iter()
                 .map(|t| (&t.name, t.value))
@@ -240,7 +258,9 @@ pub fn steps(steps: &[NamedStep], style: Style) -> String {
             } else {
                 String::new()
             };
-            let line = format!("{condition}{}{times}", stretch[0].event.statement());
+            let values =
+                formulas::at(&stretch[0].values).map(|at| format!(" ({at})")).unwrap_or_default();
+            let line = format!("{condition}{}{values}{times}", stretch[0].event.statement());
             _ = writeln!(
                 out,
                 "  {} {}",

@@ -8,8 +8,8 @@ use serde::ser::{SerializeMap, Serializer};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::encoding::is_invisible;
 use crate::base::source::{Source, Span};
-use crate::check::difference::{Difference, DifferenceKind, NamedStep};
-use crate::check::{Report, Verdict};
+use crate::check::difference::{Difference, DifferenceKind, NamedStep, NamedValue};
+use crate::check::{Proviso, Report, Verdict};
 use crate::outcomes::comparison::OutcomeComparison;
 use crate::outcomes::event::NamedEvent;
 use crate::outcomes::table::OutcomeTable;
@@ -77,6 +77,11 @@ pub struct Check<'a> {
     timing: Option<WitnessJson<'a>>,
     #[serde(flatten)]
     outcomes: Option<&'a OutcomeTable>,
+    /// Present only for "equivalent".
+    #[serde(skip_serializing_if = "Option::is_none")]
+    provisos: Option<Vec<Proviso>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    equivalent_assuming: Option<&'a str>,
     /// Present only for "undecided".
     #[serde(skip_serializing_if = "Option::is_none")]
     searched: Option<Searched>,
@@ -112,6 +117,8 @@ pub fn check(report: &Report) -> Check<'_> {
             Some(OutcomeComparison::Table(table)) => Some(table),
             Some(OutcomeComparison::TooCostly) | None => None,
         },
+        provisos: (report.verdict == Verdict::Equivalent).then(|| report.provisos()),
+        equivalent_assuming: report.difference.as_ref().and_then(|it| it.unless.as_deref()),
         searched: (report.verdict == Verdict::Undecided).then(|| Searched {
             steps: report.progress.agreement.steps,
             slack: report.progress.agreement.slack.as_ref().map(ToString::to_string),
@@ -130,7 +137,21 @@ struct WitnessJson<'a> {
     right: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     slack: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    values: Option<ValuesJson<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    left_formula: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    right_formula: Option<&'a str>,
     labels: Vec<Caption>,
+}
+
+struct ValuesJson<'a>(&'a [NamedValue]);
+
+impl Serialize for ValuesJson<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.iter().map(|(name, value)| (name, value.to_string())))
+    }
 }
 
 #[derive(Serialize)]
@@ -150,7 +171,11 @@ impl<'a> WitnessJson<'a> {
                 region: Region::new(&sources[index], span),
             })
         });
+        let formula = |side: usize| Some(difference.formulas.as_ref()?[side].code.as_str());
         Self {
+            values: difference.has_values().then_some(ValuesJson(&difference.values)),
+            left_formula: formula(0),
+            right_formula: formula(1),
             steps: difference.steps.iter().map(|step| WitnessStep { step, sources }).collect(),
             of: match difference.kind {
                 DifferenceKind::LastStep => "last-step",
@@ -181,6 +206,9 @@ impl Serialize for WitnessStep<'_> {
         }
         let mut map = serializer.serialize_map(None)?;
         map.serialize_entry("tests", &Tests(self.step))?;
+        if !self.step.values.is_empty() {
+            map.serialize_entry("values", &ValuesJson(&self.step.values))?;
+        }
         map.serialize_entry("event", &self.step.event)?;
         for ((side, source), spans) in
             ["left", "right"].iter().zip(self.sources).zip(&self.step.spans)

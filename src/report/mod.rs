@@ -6,6 +6,7 @@ pub mod distance;
 pub mod distribution;
 pub mod equations;
 mod event;
+pub mod formulas;
 mod grid;
 pub mod human;
 pub mod json;

@@ -26,7 +26,7 @@ pub fn probability(number: &Rational) -> String {
 /// A mean or a count: "3", "147/10 (14.7)" or "about 224.96".
 pub fn quantity(number: &Rational, digits: usize) -> String {
     match fraction(number) {
-        Some(whole) if number.is_integer() => whole,
+        Some(whole) if number.is_integer() || !number.is_number() => whole,
         Some(fraction) => format!("{fraction} ({})", decimal(number, digits)),
         None => format!("about {}", decimal(number, digits)),
     }
@@ -78,7 +78,8 @@ pub fn upper_bound(number: &Rational) -> String {
 /// The significant digits that it takes to tell two numbers apart, unless they are too many.
 pub fn digits_apart(first: &Rational, second: &Rational) -> Option<usize> {
     let is_enough = |&digits: &usize| decimal(first, digits) != decimal(second, digits);
-    (first != second).then(|| (USUAL_DIGITS..=MOST_DIGITS).step_by(2).find(is_enough))?
+    (first != second && first.is_number() && second.is_number())
+        .then(|| (USUAL_DIGITS..=MOST_DIGITS).step_by(2).find(is_enough))?
 }
 
 /// ", which is 0.25 more", said of `second`.

@@ -183,9 +183,7 @@ impl Printer<'_> {
             Term::While(guard, e) => {
                 self.postfix(e, &format!("({})", self.guards.spell(guard)?))?
             }
-            Term::Repeat(r, e) => {
-                self.postfix(e, &format!("[{}]", self.vocabulary.probabilities[r]))?
-            }
+            Term::Repeat(r, e) => self.postfix(e, &format!("[{}]", self.probability(r)))?,
             Term::Unknown(_) | Term::Known(..) => unreachable!("replaced above"),
         }
         self.put(close)
@@ -201,8 +199,16 @@ impl Printer<'_> {
     }
 
     fn convex_sum(&self, r: Probability) -> String {
-        let r = &self.vocabulary.probabilities[r];
-        if self.is_latex() { format!(" \\oplus_{{{r}}} ") } else { format!(" ⊕_{r} ") }
+        match self.probability(r) {
+            r if self.is_latex() => format!(" \\oplus_{{{r}}} "),
+            r if r.contains(' ') => format!(" ⊕_({r}) "),
+            r => format!(" ⊕_{r} "),
+        }
+    }
+
+    fn probability(&self, r: Probability) -> String {
+        let r = self.vocabulary.values.named(&self.vocabulary.probabilities[r]);
+        if r.is_number() { r.to_string() } else { self.guards.name(&r.to_string()) }
     }
 
     fn infix(&mut self, e: TermId, operator: &str, f: TermId) -> Limited<()> {

@@ -27,6 +27,8 @@ pub struct Ast {
     /// The top-level statements, apart from the definitions.
     pub top: Block,
     pub constants: Vec<Binding>,
+    /// The constants that have no value.
+    pub unknowns: Vec<Name>,
     pub definitions: Vec<Definition>,
     pub statements: Arena<StmtId, Stmt>,
     pub expressions: Arena<ExprId, Expr>,

@@ -67,6 +67,7 @@ pub enum ValueProblem {
     StaleOperand(Value),
     NotAnAction(Value),
     NotAPlace(Value),
+    ConstantAssigned(Value),
     MixedTypes(Operation, Vec<Value>),
     NotANumber(Value, Purpose),
     NotWhole(Value, Purpose),
@@ -92,6 +93,8 @@ pub enum ValueProblem {
 pub enum DrawProblem {
     BadProbability(Value, Purpose),
     BadTotal(Rational),
+    /// Whatever the unknowns are, a weight is negative.
+    WeightsCancel,
     EmptyRange([Value; 2]),
     NothingToChoose,
     WeightCount {
@@ -259,7 +262,7 @@ impl ValueProblem {
             Self::NotStorable(_) | Self::NotKnown(..) | Self::StaleOperand(_) => Code::NotKnown,
             Self::OpaqueResult(_) | Self::OpaqueArgument(_) | Self::OpaquePart(_) => Code::NotKnown,
             Self::NotAnAction(_) => Code::NotAStatement,
-            Self::NotAPlace(_) => Code::BadTarget,
+            Self::NotAPlace(_) | Self::ConstantAssigned(_) => Code::BadTarget,
             Self::MixedTypes(..) | Self::NotANumber(..) | Self::NotWhole(..) => Code::MixedTypes,
             Self::DivisionByZero => Code::DivisionByZero,
             Self::NegativeShift(_) | Self::ZeroStep => Code::BadOperand,
@@ -275,7 +278,7 @@ impl DrawProblem {
         match self {
             Self::BadProbability(..) => Code::BadProbability,
             Self::BadTotal(_) | Self::WeightCount { .. } => Code::BadWeights,
-            Self::NegativeWeight(_) | Self::NoWeight => Code::BadWeights,
+            Self::NegativeWeight(_) | Self::NoWeight | Self::WeightsCancel => Code::BadWeights,
             Self::EmptyRange(_) | Self::NothingToChoose => Code::EmptyRange,
             Self::AssumedChance => Code::BadAssumption,
             Self::DrawTested { .. } => Code::LibraryRandomness,

@@ -1,5 +1,6 @@
 //! ProbGKAT terms and systems of equations. Nothing here knows the statements of `.flip`.
 
+mod bias;
 pub mod guard;
 pub mod operator;
 pub mod spell;
@@ -24,7 +25,7 @@ id!(
 );
 id!(pub FaultId);
 id!(
-    /// A rational between 0 and 1.
+    /// A rational between 0 and 1, or a formula.
     pub Probability
 );
 
@@ -213,4 +214,32 @@ pub struct Vocabulary {
     pub values: Values,
     pub guards: Guards,
     pub probabilities: Interner<Probability, Rational>,
+    pub divisors: Divisors,
+}
+
+/// What each bias divides by as it is written. Two that differ in that alone have different ids.
+#[derive(Clone, Default)]
+pub struct Divisors {
+    ids: FxHashMap<(Rational, Vec<Rational>), Probability>,
+    lists: FxHashMap<Probability, Vec<Rational>>,
+}
+
+impl Divisors {
+    pub fn of(&self, r: Probability) -> &[Rational] {
+        self.lists.get(&r).map_or(&[], Vec::as_slice)
+    }
+}
+
+impl Vocabulary {
+    pub fn probability(&mut self, chance: Rational, divisors: Vec<Rational>) -> Probability {
+        if divisors.is_empty() {
+            return self.probabilities.intern(chance);
+        }
+        let Divisors { ids, lists } = &mut self.divisors;
+        *ids.entry((chance.clone(), divisors.clone())).or_insert_with(|| {
+            let r = self.probabilities.push_distinct(chance);
+            lists.insert(r, divisors);
+            r
+        })
+    }
 }

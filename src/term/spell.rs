@@ -44,6 +44,13 @@ impl Values {
         out
     }
 
+    /// In parentheses, unless it holds together as the base of a power.
+    pub(super) fn spell_operand(&self, value: Value) -> String {
+        let mut out = String::new();
+        self.write(&mut out, value, Level::Postfix);
+        out
+    }
+
     /// Whether `value` is spelled as a name or a field, with no brackets at its end.
     pub fn is_bare(&self, value: Value) -> bool {
         matches!(self.data(value), Data::Name(_) | Data::Parameter(_) | Data::Field(..))

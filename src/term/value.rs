@@ -6,6 +6,7 @@ use smallvec::{SmallVec, smallvec};
 use crate::base::arena::{Arena, Id, Interner, SliceInterner, id};
 use crate::base::deep;
 use crate::base::rational::Rational;
+use crate::term::guard::Test;
 use crate::term::operator::Arithmetic;
 
 id!(Stored);
@@ -110,6 +111,8 @@ struct Summary {
     has_real: bool,
     has_deferred: bool,
     is_path: bool,
+    /// Whether an action may change it.
+    varies: bool,
     bits: u32,
 }
 
@@ -203,6 +206,13 @@ impl Values {
             self.names[symbol] = Some(value);
             value
         })
+    }
+
+    /// A name that no action changes. No other value may have been made of it yet.
+    pub fn constant(&mut self, name: &str) -> Value {
+        let value = self.name(name);
+        self.summaries[Stored(value.0)].varies = false;
+        value
     }
 
     #[inline]
@@ -307,6 +317,13 @@ impl Values {
         self.names.iter().filter(|(_, name)| name.is_some()).map(|(symbol, _)| self.text(symbol))
     }
 
+    /// Those of them that no action changes.
+    pub fn constants(&self) -> impl Iterator<Item = &str> {
+        let names =
+            self.names.iter().filter(|(_, name)| name.is_some_and(|it| self.is_constant(it)));
+        names.map(|(symbol, _)| self.text(symbol))
+    }
+
     /// Renames each parameter that is spelled like an opaque name or like another parameter.
     pub fn name_parameters_apart(&mut self) {
         for position in 0..self.parameters.len() {
@@ -323,6 +340,18 @@ impl Values {
     #[inline]
     pub fn is_opaque(&self, value: Value) -> bool {
         self.summary(value).opaque
+    }
+
+    /// Whether it is made of constants, known values and operators alone.
+    pub fn is_constant(&self, value: Value) -> bool {
+        !self.summary(value).varies
+    }
+
+    pub fn is_constant_test(&self, test: Test) -> bool {
+        match test {
+            Test::Holds(value) => self.is_constant(value),
+            Test::Less(a, b) | Test::Equal(a, b) => self.is_constant(a) && self.is_constant(b),
+        }
     }
 
     /// Whether there is a [`Data::Real`] anywhere in `value`.
@@ -360,7 +389,8 @@ impl Values {
             bits: bits.clamp(1, u32::MAX.into()) as u32,
             ..Summary::default()
         };
-        let opaque = |is_path| Summary { opaque: true, is_path, ..Summary::default() };
+        let opaque =
+            |is_path| Summary { opaque: true, is_path, varies: true, ..Summary::default() };
         let own = match *data {
             Data::Name(_) | Data::Parameter(_) => return opaque(true),
             Data::Bool(_) | Data::Nothing | Data::List(_) => known(1),
@@ -374,6 +404,9 @@ impl Values {
             Data::Iterator(_) => opaque(true),
             Data::Field(object, _) => opaque(self.is_path(object)),
             Data::Index(object, index) => opaque(self.is_path(object) && !self.is_opaque(index)),
+            Data::Negate(_) | Data::Invert(_) | Data::Arithmetic(..) | Data::Member(..) => {
+                Summary { varies: false, ..opaque(false) }
+            }
             _ => opaque(false),
         };
         self.parts(data).into_iter().map(|part| self.summary(part)).fold(own, |all, part| Summary {
@@ -381,6 +414,7 @@ impl Values {
             has_real: all.has_real || part.has_real,
             has_deferred: all.has_deferred || part.has_deferred,
             is_path: all.is_path,
+            varies: all.varies || part.varies,
             bits: all.bits.saturating_add(part.bits),
         })
     }

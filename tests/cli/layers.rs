@@ -6,10 +6,11 @@ use std::path::{Path, PathBuf};
 use crate::support::root;
 
 /// What a module must not know, though it comes earlier.
-const UNKNOWN_TO: [(&str, &[&str]); 6] = [
+const UNKNOWN_TO: [(&str, &[&str]); 7] = [
     ("lower", &["frontend"]),
     ("logic", &["syntax", "frontend", "lower"]),
     ("automaton", &["syntax", "frontend", "lower"]),
+    ("parametric", &["syntax", "frontend", "lower"]),
     ("decide", &["syntax", "frontend", "lower"]),
     ("explain", &["syntax", "frontend", "lower"]),
     ("report", &["lower", "logic"]),

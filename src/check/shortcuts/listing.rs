@@ -115,7 +115,7 @@ impl Listing {
         let finished = budget.within(allowance, || match is_complete {
             _ if knowledge.has_verdict() => Ok(()),
             true => findings.investigate(&mut model, goal, options),
-            false => findings.search(&mut model, goal, &mut agreement),
+            false => findings.search(&mut model, goal, options, &mut agreement),
         });
         if self.is_exact() {
             knowledge.progress.agreement.improve(agreement);

@@ -1,6 +1,7 @@
 //! `probgkat dist`.
 
 use super::{Failure, Request, View, show};
+use crate::check::Proviso;
 use crate::cli::args::{DistArgs, Format};
 use crate::cli::console::Console;
 use crate::cli::status::Status;
@@ -10,13 +11,16 @@ use crate::outcomes::open_tests::{OpenTests, open_tests};
 use crate::outcomes::table::{AverageTable, OutcomeTable};
 use crate::pipeline::Model;
 use crate::report::distribution::{self, DistributionJson, OpenTestsJson};
-use crate::report::human;
+use crate::report::{formulas, human};
 
 pub fn run(args: &DistArgs, console: &Console) -> Status {
     show(&args.files, &args.reading, args.format == Format::Json, console, |request| {
         let Request { input, assumptions, budget, ref mut log } = *request;
         let mut model =
             Model::load_for_endings(input, assumptions, budget, log).ok_or(Failure::Logged)?;
+        model.solve_for_generic_values()?;
+        let has_formulas = model.probabilities.items().values().any(|r| !r.is_number());
+        let provisos = &Vec::from_iter(has_formulas.then_some(Proviso::BIAS_GENERIC));
         let is_whole = model.gaps.is_empty();
         let (programs, logic) = model.split();
         let names = request.names();
@@ -47,9 +51,10 @@ pub fn run(args: &DistArgs, console: &Console) -> Status {
         Ok(match text {
             Some(text) => {
                 let averages = distribution::averages(averages, &names, console.style);
-                View::Text(text + &averages + &human::set_values(&args.reading.set, console.style))
+                let notes = human::set_values(&args.reading.set, console.style);
+                View::Text(text + &averages + &notes + &formulas::provided(provisos, console.style))
             }
-            None => request.json(DistributionJson { outcomes, averages }),
+            None => request.json(DistributionJson { outcomes, averages, provisos }),
         })
     })
 }

@@ -1,6 +1,7 @@
 //! `probgkat distance`.
 
-use super::{View, show};
+use super::{Failure, View, show};
+use crate::base::diagnostic::{Code, Diagnostic};
 use crate::cli::args::{DistanceArgs, Format};
 use crate::cli::console::Console;
 use crate::cli::status::Status;
@@ -16,7 +17,17 @@ pub fn run(args: &DistanceArgs, console: &Console) -> Status {
         args.format == Format::Json,
         console,
         |request| {
-            let Model { automaton, logic, .. } = &mut request.model()?;
+            let mut model = request.model()?;
+            if model.is_parametric() {
+                let message = "the distance may depend on the unknown biases or constants, so it is no one number";
+                let help = "give them values with --set, or ask `probgkat check` whether it is 0 for all values";
+                return Err(Failure::Refused(Diagnostic::error(
+                    Code::UnknownNumber,
+                    message,
+                    help,
+                )));
+            }
+            let Model { automaton, logic, .. } = &mut model;
             request.budget.begin("refining");
             let distance =
                 Distance(agreement(automaton, [automaton.starts[0], automaton.starts[1]], logic)?);

@@ -18,6 +18,7 @@ use crate::base::budget::{Budget, Exhausted, Limited};
 use crate::base::diagnostic::Diagnostic;
 use crate::decide::bisimulation::Bisimulation;
 use crate::outcomes::transitions::{GuardForm, transitions};
+use crate::parametric::unsolved;
 use crate::pipeline::{Input, Log, Model};
 use crate::report::json;
 use crate::report::listing::Listing;
@@ -60,6 +61,9 @@ impl<'a> Request<'a> {
     /// The model, with the quotient for its automaton if `minimize`.
     fn minimal_model(&mut self, minimize: bool) -> Result<Model<'a>, Failure> {
         let mut model = self.model()?;
+        if let Some(formula) = model.solve_for_all_values()? {
+            return Err(Failure::Refused(unsolved(&formula, &model.values)));
+        }
         if minimize {
             self.budget.begin("refining");
             let quotient =

@@ -18,7 +18,8 @@ pub fn assumption_source(condition: &str) -> Result<Source, Diagnostic> {
 
 /// The condition, if the program made by [`assumption_source`] has nothing else.
 pub fn assumed_condition(ast: &Ast, source: &Source) -> Result<ExprId, Diagnostic> {
-    if let (&[only], 0) = (&*ast.top, ast.constants.len() + ast.definitions.len())
+    if let (&[only], 0) =
+        (&*ast.top, ast.constants.len() + ast.unknowns.len() + ast.definitions.len())
         && let StmtKind::Assert(condition) = ast.statements[only].kind
     {
         return Ok(condition);

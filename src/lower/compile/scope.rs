@@ -59,7 +59,7 @@ impl Scope {
 
 impl Compiler<'_, '_> {
     pub(super) fn declare(&mut self, name: Name, kind: SlotKind) -> Slot {
-        if kind != SlotKind::Parameter && self.lowering.names.constants.contains_key(&name.word) {
+        if kind != SlotKind::Parameter && self.lowering.names.is_constant(name.word) {
             self.lowering.duplicate(name, Taken::Constant);
         } else if kind == SlotKind::Parameter && self.scope.visible.contains_key(&name.word) {
             self.lowering.duplicate(name, Taken::Parameter);

@@ -185,6 +185,22 @@ impl Builder<'_> {
         self.is_uncomputed(value) || self.is_withheld(value)
     }
 
+    /// Whether `value` holds a call that is opaque only since it is not computed, or looks like a draw.
+    pub(super) fn is_left_uncomputed(&self, value: Value) -> bool {
+        let values = &self.vocabulary.values;
+        let is_on_known = |part| match values.data(part) {
+            Data::Call(parts) => {
+                values.items(parts).split_first().is_some_and(|(&callee, rest)| {
+                    self.function(callee).is_some() && rest.iter().all(|&it| !values.is_opaque(it))
+                })
+            }
+            _ => false,
+        };
+        self.was_left_opaque(value)
+            || self.hidden_draw(value).is_some()
+            || values.opaque_parts(value).any(is_on_known)
+    }
+
     pub(super) fn is_withheld(&self, value: Value) -> bool {
         self.vocabulary.values.opaque_parts(value).any(|part| self.calls.withheld.contains(&part))
     }

@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use super::bias::Bias;
 use super::{Builder, Computed, Op, Operated, fault, mixed};
 use crate::base::budget::{Exhausted, Limited};
 use crate::base::rational::Rational;
@@ -38,12 +39,13 @@ impl<'a> Builder<'a> {
     }
 
     pub(super) fn coin(&mut self, bias: Option<Value>, span: Span) -> Operated<Computed> {
-        let r = self.bias(bias)?;
-        Ok(self.true_with(r, span))
+        let bias = self.bias(bias)?;
+        Ok(self.true_by(bias, span))
     }
 
-    fn bias(&self, bias: Option<Value>) -> Operated<Rational> {
-        bias.map_or(Ok(Rational::new(1, 2)), |bias| self.probability(bias, Purpose::Probability))
+    fn bias(&self, bias: Option<Value>) -> Operated<Bias> {
+        let fair = Bias { chance: Rational::new(1, 2), divisors: Vec::new() };
+        bias.map_or(Ok(fair), |bias| self.probability(bias, Purpose::Probability))
     }
 
     /// The operands are the two bounds, and what the draw is compared with.
@@ -89,9 +91,7 @@ impl<'a> Builder<'a> {
     }
 
     pub fn true_with(&mut self, r: Rational, span: Span) -> Computed {
-        let [heads, tails] = [Value::TRUE, Value::FALSE].map(|side| self.returning(side));
-        let coin = self.flip(r, heads, tails, span);
-        self.of_term(coin)
+        self.true_by(Bias { chance: r, divisors: Vec::new() }, span)
     }
 
     pub(super) fn uniform(&mut self, low: Value, high: Value, span: Span) -> Operated<Computed> {
@@ -155,15 +155,28 @@ impl<'a> Builder<'a> {
         let mut rest = total.complement();
         let arm = self.count(weights.len());
         let mut ladder = self.returning(arm);
-        for (position, weight) in
-            weights.iter().enumerate().rev().filter(|(_, weight)| !weight.is_zero())
+        // All the weights are worked out before the first coin.
+        let first = weights.iter().position(|weight| !weight.chance.is_zero());
+        let mut divisors = Vec::from_iter(weights.iter().flat_map(|it| &it.divisors).cloned());
+        for (position, Bias { chance: weight, .. }) in
+            weights.iter().enumerate().rev().filter(|(_, weight)| !weight.chance.is_zero())
         {
             rest += weight;
             self.budget.spend(rest.cost())?;
+            if rest.is_zero() {
+                return fault(DrawProblem::WeightsCancel);
+            }
+            let divisors =
+                if first == Some(position) { std::mem::take(&mut divisors) } else { vec![] };
+            let bias = Bias { chance: weight / &rest, divisors };
+            if bias.chance.is_number() && (bias.chance.is_negative() || bias.chance > Rational::ONE)
+            {
+                return fault(DrawProblem::WeightsCancel);
+            }
             let arm = self.count(position);
             let (taken, written) =
                 (self.returning(arm), self.ast.span(self.arms(statement).arms[position].0));
-            ladder = self.flip(weight / &rest, taken, ladder, written);
+            ladder = self.biased(bias, [taken, ladder], written);
             self.system.draws.insert(written, Draw::Weight);
         }
         Ok(self.of_term(ladder))
@@ -174,16 +187,17 @@ impl<'a> Builder<'a> {
         &self,
         statement: StmtId,
         weights: &[Value],
-    ) -> Operated<(SmallVec<[Rational; 4]>, Rational)> {
+    ) -> Operated<(SmallVec<[Bias; 4]>, Rational)> {
         let weights = weights.iter().map(|&weight| self.probability(weight, Purpose::Weight));
-        let weights: SmallVec<_> = weights.collect::<Operated<_>>()?;
+        let weights: SmallVec<[Bias; 4]> = weights.collect::<Operated<_>>()?;
         let mut total = Rational::ZERO;
         for weight in &weights {
-            total += weight;
+            total += &weight.chance;
             self.budget.spend(total.cost())?;
         }
-        if total > Rational::ONE || !total.is_one() && self.arms(statement).otherwise.is_none() {
-            return fault(DrawProblem::BadTotal(total));
+        let is_too_much = total.is_number() && total > Rational::ONE;
+        if is_too_much || !total.is_one() && self.arms(statement).otherwise.is_none() {
+            return fault(DrawProblem::BadTotal(self.vocabulary.values.named(&total)));
         }
         Ok((weights, total))
     }
@@ -193,11 +207,5 @@ impl<'a> Builder<'a> {
             unreachable!("the operation names a `choose`")
         };
         arms
-    }
-
-    fn probability(&self, value: Value, purpose: Purpose) -> Operated<Rational> {
-        let r = self.known_number(value, purpose)?;
-        let is_in_range = !r.is_negative() && r <= Rational::ONE;
-        if is_in_range { Ok(r) } else { fault(DrawProblem::BadProbability(value, purpose)) }
     }
 }

@@ -3,12 +3,12 @@
 
 mod affine;
 mod arithmetic;
+mod bias;
 mod call;
 mod chance;
 mod condition;
 mod functions;
 mod iteration;
-
 mod real;
 mod structure;
 

@@ -8,6 +8,7 @@
 use std::cmp::Ordering;
 
 use super::affine::{Affine, bounds, round};
+use super::bias::Bias;
 use super::{Builder, Computed, Operated, Refusal, fault, mixed};
 use crate::base::budget::Limited;
 use crate::base::deep;
@@ -187,7 +188,24 @@ impl Builder<'_> {
             _ => return fault(DrawProblem::TwoDraws),
         };
         self.refuse_hidden_draw(threshold, span)?;
-        let threshold = self.known_number(threshold, Purpose::Threshold)?;
+        let threshold = match &mixture[..] {
+            [(_, piece)] if !piece.scale.is_zero() => {
+                let Bias { chance: threshold, divisors } =
+                    self.formula(threshold, Purpose::Threshold)?;
+                if !threshold.is_number() {
+                    let cut = &(&threshold - &piece.offset) / &piece.scale;
+                    let below = if piece.scale.is_negative() { cut.complement() } else { cut };
+                    let chance = match [Ordering::Less, Ordering::Greater].map(|it| how.holds(it)) {
+                        [true, false] => below,
+                        [false, true] => below.complement(),
+                        [is_certain, _] => i64::from(is_certain).into(),
+                    };
+                    return Ok(Some(self.true_by(Bias { chance, divisors }, span)));
+                }
+                threshold
+            }
+            _ => self.known_number(threshold, Purpose::Threshold)?,
+        };
         let cells = self.cells(mixture, |piece| piece.cut(&threshold).into_iter().collect())?;
         let holding = cells.iter().filter(|(_, cell)| how.holds(cell.middle().cmp(&threshold)));
         let r = holding.map(|(weight, _)| weight).sum();

@@ -142,6 +142,9 @@ impl Builder<'_> {
         if !self.is_place(target) {
             return fault(ValueProblem::NotAPlace(target));
         }
+        if self.vocabulary.values.is_constant(target) {
+            return fault(ValueProblem::ConstantAssigned(target));
+        }
         let value = op.map_or(Ok(value), |op| self.arithmetic(op, target, value))?;
         let action = self.vocabulary.values.intern(Data::Assign(target, value));
         self.nameable(action)

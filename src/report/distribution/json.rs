@@ -5,6 +5,7 @@ use serde::Serialize;
 use serde::ser::{SerializeMap, Serializer};
 
 use crate::base::rational::Rational;
+use crate::check::Proviso;
 use crate::outcomes::averages::Average;
 use crate::outcomes::event::NamedEvent;
 use crate::outcomes::open_tests::{OpenTest, OpenTests};
@@ -17,6 +18,8 @@ pub struct DistributionJson<'a> {
     pub outcomes: &'a OutcomeTable,
     #[serde(flatten)]
     pub averages: &'a AverageTable,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    pub provisos: &'a [Proviso],
 }
 
 /// What `dist` adds to its error if the answer depends on open tests.
@@ -43,7 +46,7 @@ impl<'a> OpenTestsJson<'a> {
             let cases = table.cases.iter().zip(&table.by_case);
             Vec::from_iter(cases.map(|(values, (outcomes, averages))| CaseJson {
                 tests: (&open.tests, values),
-                distribution: DistributionJson { outcomes, averages },
+                distribution: DistributionJson { outcomes, averages, provisos: &[] },
             }))
         });
         let open_tests = open.tests.iter().map(|test| test.name.as_str()).collect();

@@ -78,6 +78,9 @@ fn gap_cell(left: &Rational, right: &Rational, digits: usize, style: Style) -> G
     if left == right {
         return GridCell::default();
     }
+    if !(left.is_number() && right.is_number()) {
+        return GridCell::painted("≠", Tone::Bad, style);
+    }
     let (sign, gap) = (if right > left { '+' } else { '-' }, gap(left, right, digits));
     // A gap such as 1 - 1e-40 is a sum.
     let gap = if gap.contains(' ') { format!("({gap})") } else { gap };
@@ -102,6 +105,9 @@ impl RowCells {
             _ => (None, GridCell::default()),
         };
         let programs = row.probabilities.iter().map(|probability| {
+            if bars.has_formulas {
+                return vec![GridCell::plain(probability.to_string())];
+            }
             vec![
                 GridCell::plain(fraction(probability).unwrap_or_else(|| "…".to_owned())),
                 GridCell::plain(decimal(probability, digits.unwrap_or(USUAL_DIGITS))),
@@ -144,13 +150,19 @@ fn footer(table: &OutcomeTable, shown: &[OutcomeRow]) -> String {
 struct Bars {
     largest: f64,
     width: usize,
+    /// If so, there are no bars and no decimals.
+    has_formulas: bool,
 }
 
 impl Bars {
     fn new(rows: &[OutcomeRow], programs: usize) -> Self {
         let probabilities = rows.iter().flat_map(|row| &row.probabilities);
-        let largest = probabilities.map(Rational::approximate).fold(0.0, f64::max);
-        Self { largest, width: BAR_WIDTH / programs }
+        let has_formulas = probabilities.clone().any(|it| !it.is_number());
+        let largest = probabilities
+            .filter(|it| it.is_number())
+            .map(Rational::approximate)
+            .fold(0.0, f64::max);
+        Self { largest, width: BAR_WIDTH / programs, has_formulas }
     }
 
     /// To an eighth of a column, and empty only for 0.

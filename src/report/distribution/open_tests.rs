@@ -13,7 +13,7 @@ use crate::outcomes::open_tests::{CaseTable, OpenTest, OpenTests};
 use crate::outcomes::table::{AverageTable, OutcomeTable};
 use crate::report::grid::{GridCell, lines};
 use crate::report::number::brief;
-use crate::report::style::{Style, Tone, counted, listed, visible};
+use crate::report::style::{Style, Tone, counted, listed, shell_quoted, visible};
 
 /// Tests named in the error. JSON has them all.
 const MOST_NAMED: usize = 50;
@@ -33,7 +33,7 @@ pub fn open_tests_error(open: &OpenTests, sources: &[Source]) -> Diagnostic {
     let message =
         format!("the answer depends on {}, which {verb} left open{others}", listed(&names));
 
-    let given = |condition: &str| format!("--given '{}'", condition.replace('\'', "'\\''"));
+    let given = |condition: &str| format!("--given {}", shell_quoted(condition));
     let help = match &open.tests[..] {
         [OpenTest { conditions: [yes, no], .. }] => {
             format!("fix it for the whole run, as with {} or {}", given(yes), given(no))

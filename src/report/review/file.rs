@@ -54,6 +54,7 @@ impl File {
         let sources = [(); 2].map(|()| Source::new(path.to_string_lossy(), ""));
         let report = Report {
             progress: Default::default(),
+            has_unknown_bias: false,
             verdict: Verdict::Error,
             semantics,
             set: Vec::new(),
@@ -226,7 +227,7 @@ impl File {
             let name = quote(name);
             let (message, help) = match differs {
                 true => (
-                    format!("`{name}` differs where the bound of its loop is unknown, and counts only through its callers"),
+                    format!("`{name}` differs where its probability or its bound is unknown, and counts only through its callers"),
                     format!("to see how, pass --entry {name}"),
                 ),
                 false => (

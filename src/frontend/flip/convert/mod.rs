@@ -141,7 +141,7 @@ impl Converter<'_> {
             Kind::Parameters => Part::Parameters(self.take_all(base, Self::name).into()),
             Kind::Targets => Part::Targets(self.take_all(base, Self::expression).into()),
             Kind::Case => Part::Case(self.take_all(base, Self::expression).into()),
-            Kind::Const | Kind::Definition => self.declaration(kind, span, top_level),
+            Kind::Const | Kind::Definition => self.declaration(kind, base, span, top_level),
             Kind::Parenthesized => Part::Expr(self.expression()),
             Kind::List
             | Kind::Call

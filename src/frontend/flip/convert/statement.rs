@@ -11,8 +11,18 @@ use crate::syntax::{
 };
 
 impl<'a> Converter<'a> {
-    pub(super) fn declaration(&mut self, kind: Kind, span: Span, top_level: bool) -> Part {
-        let (keyword, name) = if kind == Kind::Const {
+    pub(super) fn declaration(
+        &mut self,
+        kind: Kind,
+        base: usize,
+        span: Span,
+        top_level: bool,
+    ) -> Part {
+        let (keyword, name) = if kind == Kind::Const && self.parts.len() == base + 1 {
+            let name = self.name();
+            self.ast.unknowns.push(name);
+            ("const", name)
+        } else if kind == Kind::Const {
             let binding = self.binding();
             self.ast.constants.push(binding);
             ("const", binding.name)

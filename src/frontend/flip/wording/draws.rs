@@ -23,6 +23,7 @@ impl Wording<'_, '_> {
             BadTotal(ref total) => words(
                 format!("the weights add up to {}", quote(&total.to_string())),
                 match total.complement().is_negative() {
+                    _ if !total.is_number() => "that must be 1 whatever the unknowns are: add `else => { … }` for the rest",
                     true => "make them add up to 1, or to at most 1 with an `else` arm",
                     false => "make them add up to 1, or add `else => { … }` for the rest",
                 },
@@ -38,6 +39,7 @@ impl Wording<'_, '_> {
             NegativeWeight(weight) => {
                 words(format!("the weight {} is negative", self.shown(weight)), "an item that is never drawn has the weight 0")
             }
+            WeightsCancel => words("one of these weights is negative, whatever the unknowns are", "make them add up to at most 1"),
             NoWeight => words("every weight is 0", "give at least one item a weight above 0"),
             AssumedChance => words("an assumption cannot depend on chance", "make it of tests and comparisons"),
             DrawTested { value, call } => words(

@@ -49,6 +49,10 @@ impl Wording<'_, '_> {
                     None => "return it, test it or pass it to an action".to_owned(),
                 },
             ),
+            ConstantAssigned(target) => words(
+                format!("`{}` is a constant, which nothing may assign to", self.shown(target)),
+                "drop the `const` for it, in both programs, if actions are to change it",
+            ),
             NotAPlace(target) => words(
                 format!("cannot assign to {}", self.described(target)),
                 match this.starts_with('[') {

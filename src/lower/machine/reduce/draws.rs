@@ -8,6 +8,7 @@ use super::digits::Outcomes;
 use super::linear::{Digit, Division, Linear};
 use super::{Deferred, Obstacle, Reducer};
 use crate::base::deep;
+use crate::base::formula::Variable;
 use crate::base::rational::Rational;
 use crate::base::source::Span;
 use crate::lower::builder::Computed;
@@ -15,7 +16,7 @@ use crate::lower::machine::Machine;
 use crate::lower::operate::Operated;
 use crate::syntax::Excess;
 use crate::term::value::Value;
-use crate::term::{Draw, Term, TermId};
+use crate::term::{Draw, Term, TermId, Vocabulary};
 
 /// A choice with more outcomes than this is made at once: putting it off walks its term each time.
 const MOST_OUTCOMES: usize = 256;
@@ -53,7 +54,15 @@ impl Machine<'_, '_> {
         let term = self.builder.term_of(computed, span);
         let shape = self.builder.system.shape(term);
         let tests = shape.iter().any(|term| matches!(term, Term::If(..)));
-        if tests && !may_test {
+        // An action may change a bias, and one that is undefined fails even if nothing reads it.
+        let Vocabulary { probabilities, divisors, .. } = &*self.builder.vocabulary;
+        let is_due = |term: &Term| match *term {
+            Term::Flip(r, ..) => {
+                probabilities[r].variables().any(Variable::varies) || !divisors.of(r).is_empty()
+            }
+            _ => false,
+        };
+        if tests && !may_test || shape.iter().any(is_due) {
             return false;
         }
         let digits = &mut self.reducer_mut().digits;

@@ -1,0 +1,237 @@
+//! Gives the unknowns values, and compares the programs as any others.
+
+use super::{Answer, Example, Family, MOST_POINTS};
+use crate::base::budget::Limited;
+use crate::base::formula::Substitution;
+use crate::check::Verdict;
+use crate::check::difference::DifferenceKind;
+use crate::check::findings::{Findings, Goal};
+use crate::decide::bounded::Agreement;
+use crate::decide::trace::Run;
+use crate::parametric::OutOfRange;
+use crate::pipeline::Model;
+use crate::term::guard::Guard;
+
+/// The rounds of [`crate::parametric::Unknowns::choose`] to try for a run, and where no range is open.
+const ROUNDS: u64 = 6;
+/// The cells and cases to try where no run shows the way.
+const MOST_REGIONS: usize = 48;
+
+impl<'a> Family<'_, 'a> {
+    /// Whether the simplest values put every bias strictly between 0 and 1.
+    pub(super) fn is_plainly_open(&mut self) -> Limited<bool> {
+        let Some(values) = self.choose(&[], &Substitution::new(), 0)? else { return Ok(false) };
+        self.is_open |= self.unknowns.are_inside(&values);
+        Ok(self.is_open)
+    }
+
+    /// Most programs that differ do so nearly everywhere. `doubt` is set to a constant test that a
+    /// difference needed two values of.
+    pub(super) fn try_simple_values(
+        &mut self,
+        fixed: &[Guard],
+        doubt: &mut Option<Guard>,
+    ) -> Limited<Option<Answer>> {
+        let none = Substitution::new();
+        if self.unknowns.is_empty() {
+            return self.try_points(vec![none], fixed, OutOfRange::Gap, doubt);
+        }
+        let mut tries = Vec::new();
+        for round in 0..2 {
+            let Some(first) = self.choose(fixed, &none, round)? else { continue };
+            let second = self.choose(fixed, &constants_of(&first), round + 1)?;
+            tries
+                .extend(second.filter(|second| *second != first).map(|it| vec![first.clone(), it]));
+            tries.push(vec![first]);
+        }
+        tries.sort_by_key(Vec::len);
+        tries.dedup();
+        for points in tries {
+            if let Some(answer) = self.try_points(points, fixed, OutOfRange::Gap, doubt)? {
+                return Ok(Some(answer));
+            }
+        }
+        // The ranges leave no open set, so the values outside them count.
+        for round in 0..if self.is_open { 0 } else { ROUNDS } {
+            let points = Vec::from_iter(self.choose(fixed, &none, round)?);
+            if let Some(answer) = self.try_points(points, fixed, OutOfRange::Certain, doubt)? {
+                return Ok(Some(answer));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Tries values under which each step of `run` can have its atom.
+    pub(super) fn try_values_for(
+        &mut self,
+        run: &Run,
+        fixed: &[Guard],
+        doubt: &mut Option<Guard>,
+    ) -> Limited<Option<Answer>> {
+        let literals = run.guards.iter().flatten().copied().filter(|&it| self.is_constant(it));
+        let mut lasting = Vec::from_iter(fixed.iter().copied().chain(literals));
+        lasting.sort_unstable();
+        lasting.dedup();
+        let mut wanted = Vec::new();
+        for step in run.guards.iter().rev() {
+            let guards = [&lasting[..], step].concat();
+            if wanted.len() < MOST_POINTS / 2 && !wanted.contains(&guards) {
+                wanted.push(guards);
+            }
+        }
+        for round in 0..ROUNDS {
+            // One set of values is the simplest, and two for each atom allow for a change.
+            for copies in 1..=2 {
+                let points = self.points(&wanted, round, copies)?;
+                if let Some(answer) = self.try_points(points, fixed, OutOfRange::Gap, doubt)? {
+                    return Ok(Some(answer));
+                }
+                if !self.unknowns.variables().any(|variable| variable.varies()) {
+                    break;
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// Tries each cell and each case, beside generic values. A difference that no run shows may be there.
+    pub(super) fn try_each_region(&mut self, fixed: &[Guard]) -> Limited<Option<Answer>> {
+        for region in
+            Vec::from_iter(self.unknowns.regions().chain([Guard::TRUE]).take(MOST_REGIONS))
+        {
+            for round in [0, ROUNDS] {
+                let points =
+                    self.points(&[[fixed, &[region]].concat(), fixed.to_vec()], round, 1)?;
+                if let Some(answer) = self.try_points(points, fixed, OutOfRange::Gap, &mut None)? {
+                    return Ok(Some(answer));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// Some `copies` of values for each of the `wanted`, which agree on the constants.
+    fn points(
+        &mut self,
+        wanted: &[Vec<Guard>],
+        round: u64,
+        copies: u64,
+    ) -> Limited<Vec<Substitution>> {
+        let mut points = Vec::new();
+        for (guards, copy) in wanted.iter().flat_map(|it| (0..copies).map(move |copy| (it, copy))) {
+            let pinned = points.first().map(constants_of).unwrap_or_default();
+            let values =
+                self.choose(guards, &pinned, round + copy * (ROUNDS + points.len() as u64))?;
+            points.extend(values.filter(|values| !points.contains(values)));
+        }
+        Ok(points)
+    }
+
+    pub(super) fn choose(
+        &mut self,
+        wanted: &[Guard],
+        pinned: &Substitution,
+        round: u64,
+    ) -> Limited<Option<Substitution>> {
+        match self.model.logic.satisfiable(wanted)? {
+            true => self.unknowns.choose(wanted, pinned, round, &mut self.model.logic),
+            false => Ok(None),
+        }
+    }
+
+    /// The guard under which each of so many sets of values holds.
+    pub(super) fn selected(&mut self, count: usize) -> Vec<Guard> {
+        let others = &self.selectors[..count - 1];
+        [&[!self.model.logic.guards.any(others.iter().copied())], others].concat()
+    }
+
+    /// The programs where each step has one of the `points`. It has gaps as `policy` says.
+    pub(super) fn instance(
+        &mut self,
+        points: &[Substitution],
+        fixed: &[Guard],
+        policy: OutOfRange,
+    ) -> Limited<Option<(Model<'a>, bool)>> {
+        let each = Vec::from_iter(self.selected(points.len()).into_iter().zip(points));
+        let Model { logic, cfg, probabilities, values, .. } = &mut *self.model;
+        let coins = self.unknowns.particular(&each, policy, logic)?;
+        let (cfg, probabilities) = coins.applied_to(cfg.clone(), probabilities, logic)?;
+        let mut assumed = fixed.to_vec();
+        for (selected, point) in each {
+            let literals = logic.guards.all(self.unknowns.literals(point));
+            assumed.push(logic.guards.or(!selected, literals));
+        }
+        let Some(logic) = logic.assuming(&assumed, values)? else { return Ok(None) };
+        Ok(Some((self.model.instance(cfg, probabilities, logic)?, coins.has_extreme)))
+    }
+
+    pub(super) fn try_points(
+        &mut self,
+        points: Vec<Substitution>,
+        fixed: &[Guard],
+        policy: OutOfRange,
+        doubt: &mut Option<Guard>,
+    ) -> Limited<Option<Answer>> {
+        if points.is_empty() {
+            return Ok(None);
+        }
+        let Some((mut instance, has_extreme)) = self.instance(&points, fixed, policy)? else {
+            return Ok(None);
+        };
+        let is_in_range = !instance.leaves_range();
+        self.is_open |= is_in_range && !has_extreme && policy == OutOfRange::Gap;
+        let mut findings = Findings::default();
+        let explains = self.goal.explains || !self.constants.is_empty() || !is_in_range;
+        let goal = Goal { explains, ..self.goal };
+        match instance.gaps.is_empty() {
+            true => findings.investigate(&mut instance, goal, self.options)?,
+            false => {
+                findings.search(&mut instance, goal, self.options, &mut Agreement::default())?
+            }
+        }
+        match (findings.verdict, &findings.difference) {
+            (Some(Verdict::Equivalent), _) if self.unknowns.is_empty() => {
+                return Ok(Some(Answer::Equivalent));
+            }
+            (Some(Verdict::Different), None) => {}
+            // The run may have flipped a coin that is out of range.
+            (_, Some(difference)) if difference.slack.is_some() && !is_in_range => return Ok(None),
+            (_, Some(difference)) => {
+                let unsettled = match difference.kind {
+                    DifferenceKind::Commitment(_) => self.any_open_in(&mut instance)?,
+                    _ => self.contradicted(&findings.run.guards, fixed)?,
+                };
+                if unsettled.is_some() {
+                    *doubt = doubt.or(unsettled);
+                    return Ok(None);
+                }
+            }
+            _ => return Ok(None),
+        }
+        let example = Example { findings, points, fixed: fixed.to_vec(), policy };
+        Ok(Some(Answer::Different(Box::new(example))))
+    }
+
+    /// A constant test that the `instance` reads, and that can have either value there.
+    fn any_open_in(&self, instance: &mut Model) -> Limited<Option<Guard>> {
+        let Model { logic, cfg, .. } = instance;
+        for test in logic.guards.cone(&Vec::from_iter(cfg.guards())).into_iter().map(Guard::of_gate)
+        {
+            if self.constants.contains(&test)
+                && logic.satisfiable(&[test])?
+                && logic.satisfiable(&[!test])?
+            {
+                return Ok(Some(test));
+            }
+        }
+        Ok(None)
+    }
+}
+
+pub(super) fn constants_of(values: &Substitution) -> Substitution {
+    values
+        .iter()
+        .filter(|it| !it.0.varies())
+        .map(|(&variable, value)| (variable, value.clone()))
+        .collect()
+}

@@ -1,0 +1,340 @@
+//! The values at which a silent loop never ends. Its solution divides by the chance of leaving, and
+//! that is 0 only where some coin of the loop is certain, so the search is on the graph.
+
+use std::cmp::{Ordering, Reverse};
+use std::collections::{BTreeMap, BTreeSet};
+
+use rustc_hash::FxHashMap;
+
+use super::{Case, Cell, Condition, GroupId, Unknowns};
+use crate::automaton::cfg::{Cfg, Control, Point};
+use crate::automaton::rounds::SilentLoops;
+use crate::base::arena::{Arena, Interner, id};
+use crate::base::budget::{Budget, Limited};
+use crate::base::deep;
+use crate::base::diagnostic::{Code, Diagnostic, quote};
+use crate::base::formula::{Spelling, Substitution, Variable, Zeros};
+use crate::base::rational::Rational;
+use crate::logic::Logic;
+use crate::term::guard::{Guard, Guards, Test};
+use crate::term::value::{Value, Values};
+
+id!(
+    /// The coins whose biases are equal or add up to 1.
+    Class
+);
+
+/// A point of a silent loop. Its successors are positions in the loop, or `None` for leaving it.
+struct Vertex {
+    successors: Vec<Option<usize>>,
+    kind: Kind,
+}
+
+enum Kind {
+    /// Some atom takes each way.
+    Test,
+    /// A run may take every way.
+    Chance,
+    /// It takes the first way with the chance of this class.
+    Unknown(Class),
+}
+
+/// What is supposed of a coin with an unknown bias.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Supposed {
+    Nothing,
+    Uncertain,
+    /// It always takes this way.
+    Always(usize),
+}
+
+struct Search<'a> {
+    vertices: Vec<Vertex>,
+    predecessors: Vec<Vec<usize>>,
+    chances: Interner<Class, Rational>,
+    supposed: Arena<Class, Supposed>,
+    /// Each is some formulas that are all 0 in a trap.
+    found: Vec<Vec<Rational>>,
+    budget: &'a Budget,
+}
+
+impl Unknowns {
+    /// Those with an unknown bias.
+    pub fn silent_loops(&self, cfg: &Cfg, budget: &Budget) -> Limited<SilentLoops> {
+        let is_unknown = |point: &Point| {
+            cfg.controls[*point].coin().is_some_and(|r| self.biases.contains_key(&r))
+        };
+        SilentLoops::such_that(cfg, budget, |cycle, _| cycle.iter().any(is_unknown))
+    }
+
+    /// The values of the cases.
+    pub fn find_traps(&mut self, cfg: &Cfg, logic: &mut Logic) -> Limited<Vec<Substitution>> {
+        self.unsolved.clear();
+        let mut loops = BTreeMap::<GroupId, Vec<Vec<Point>>>::new();
+        for cycle in self.silent_loops(cfg, logic.budget)?.cycles {
+            let mut coins = cycle.iter().filter_map(|&point| cfg.controls[point].coin());
+            let bias = coins.find_map(|r| self.biases.get(&r)).expect("the loop has one");
+            loops.entry(self.group_of(bias)).or_default().push(cycle);
+        }
+        let mut all = Vec::new();
+        for cycles in loops.into_values() {
+            let (mut open, mut found) = (vec![Substitution::new()], BTreeSet::new());
+            while let Some(known) = open.pop() {
+                for cycle in &cycles {
+                    for equations in self.traps(cfg, cycle, &known, logic.budget)? {
+                        let mut solutions = Vec::new();
+                        self.solve(&equations, known.clone(), &mut solutions, logic)?;
+                        open.extend(solutions.into_iter().filter(|it| found.insert(it.clone())));
+                    }
+                }
+            }
+            all.extend(found);
+        }
+        Ok(all)
+    }
+
+    /// Adds their tests to `guards`. Returns what they imply of other tests.
+    pub fn add_cases(
+        &mut self,
+        mut all: Vec<Substitution>,
+        values: &mut Values,
+        guards: &mut Guards,
+    ) -> Guard {
+        all.sort_by_key(|solution| Reverse(solution.len()));
+        for solution in all {
+            let group =
+                self.variables[solution.keys().next().expect("a case has an equation")].group;
+            let each = solution.iter().map(|(&it, value)| self.equation(it, value, values, guards));
+            let each = Vec::from_iter(each);
+            self.groups[group].cases.push(Case { guard: guards.all(each), values: solution });
+        }
+        let mut implied = Vec::new();
+        for group in self.groups.values() {
+            for case in &group.cases {
+                let literals = group.conditions.iter().filter_map(|it| it.literal(&case.values));
+                let literals = guards.all(literals);
+                implied.push(guards.or(!case.guard, literals));
+            }
+        }
+        guards.all(implied)
+    }
+
+    /// The ways in which `cycle` can hold a run for ever that it cannot for all values with `known`.
+    fn traps(
+        &self,
+        cfg: &Cfg,
+        cycle: &[Point],
+        known: &Substitution,
+        budget: &Budget,
+    ) -> Limited<Vec<Vec<Rational>>> {
+        let positions: FxHashMap<Point, usize> = cycle.iter().copied().zip(0..).collect();
+        let (mut vertices, mut chances) = (Vec::new(), Interner::default());
+        let (mut predecessors, mut given) = (vec![Vec::new(); cycle.len()], FxHashMap::default());
+        for control in cycle.iter().map(|&point| cfg.controls[point]) {
+            let successors = control.silent_successors().iter();
+            let mut successors = Vec::from_iter(successors.map(|it| positions.get(it).copied()));
+            let bias = control.coin().and_then(|r| Some((r, self.biases.get(&r)?)));
+            budget.spend(bias.map_or(1, |(_, bias)| bias.cost()))?;
+            let chance = bias.map(|(r, bias)| {
+                let sides = || bias.chance.given(known).map(|it| [it.complement(), it]);
+                &*given.entry(r).or_insert_with(sides)
+            });
+            let kind = match chance {
+                Some(Some([tails, heads])) if !heads.is_number() => {
+                    if tails < heads {
+                        successors.reverse();
+                    }
+                    Kind::Unknown(chances.intern(heads.min(tails).clone()))
+                }
+                Some(Some([tails, heads])) if heads.is_zero() || tails.is_zero() => {
+                    successors.remove(usize::from(tails.is_zero()));
+                    Kind::Chance
+                }
+                _ if matches!(control, Control::Test(..)) => Kind::Test,
+                _ => Kind::Chance,
+            };
+            successors.iter().flatten().for_each(|&it| predecessors[it].push(vertices.len()));
+            vertices.push(Vertex { successors, kind });
+        }
+        let supposed = Arena::filled(Supposed::Nothing, chances.items().len());
+        let mut search =
+            Search { vertices, predecessors, chances, supposed, found: vec![], budget };
+        search.run().map(|()| search.found)
+    }
+
+    /// Adds extensions of `known` that between them cover all the common zeros of the `equations`.
+    fn solve(
+        &mut self,
+        equations: &[Rational],
+        known: Substitution,
+        solutions: &mut Vec<Substitution>,
+        logic: &mut Logic,
+    ) -> Limited<()> {
+        let Some((first, rest)) = equations.split_first() else {
+            solutions.push(known);
+            return Ok(());
+        };
+        let Some(first) = first.given(&known) else { return Ok(()) };
+        logic
+            .budget
+            .spend(16 * (first.cost() + known.values().map(Rational::cost).sum::<usize>()))?;
+        if first.is_number() {
+            return if first.is_zero() {
+                self.solve(rest, known, solutions, logic)
+            } else {
+                Ok(())
+            };
+        }
+        for zeros in first.zeros() {
+            match zeros {
+                Zeros::At(variable, value) => {
+                    if !self.may_vanish(&(&Rational::variable(variable) - &value), logic)? {
+                        continue;
+                    }
+                    let new = Substitution::from([(variable, value)]);
+                    let earlier = known.iter().map(|(&it, value)| Some((it, value.given(&new)?)));
+                    if let Some(mut all) = earlier.collect::<Option<Substitution>>() {
+                        all.extend(new);
+                        deep(|| self.solve(rest, all, solutions, logic))?;
+                    }
+                }
+                Zeros::Both(a, b) => {
+                    deep(|| {
+                        self.solve(&[&[a, b], rest].concat(), known.clone(), solutions, logic)
+                    })?;
+                }
+                Zeros::Unsolved(formula) => {
+                    if self.may_vanish(&formula, logic)? {
+                        self.unsolved.push(formula);
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// False only if the assumptions keep `formula` from being 0.
+    fn may_vanish(&self, formula: &Rational, logic: &mut Logic) -> Limited<bool> {
+        let group = formula.variables().next().map(|variable| self.variables[&variable].group);
+        let conditions = group.into_iter().flat_map(|group| &self.groups[group].conditions);
+        for it in conditions.filter(|it| (&it.difference / formula).is_number()) {
+            if !logic.satisfiable(&[it.guard.is(it.sign == Ordering::Equal)])? {
+                return Ok(false);
+            }
+        }
+        let mut may_vanish = false;
+        self.each_cell(formula.variables().collect(), Guard::TRUE, logic, &mut |_, cells, _| {
+            may_vanish |= formula.given(&Cell::points(cells)).is_some_and(|rest| {
+                rest.sign_within(&|it| Cell::interval(cells, it)).is_none_or(Ordering::is_eq)
+            });
+            Ok(())
+        })?;
+        Ok(may_vanish)
+    }
+
+    /// The test that `variable` has `value`. It becomes a condition.
+    fn equation(
+        &mut self,
+        variable: Variable,
+        value: &Rational,
+        values: &mut Values,
+        guards: &mut Guards,
+    ) -> Guard {
+        let (unknown, difference) =
+            (Value::of_variable(variable), &Rational::variable(variable) - value);
+        let conditions = &mut self.groups[self.variables[&variable].group].conditions;
+        let says_it = |it: &&Condition| {
+            it.sign.is_eq()
+                && it.is_simple == value.is_number()
+                && (&it.difference / &difference).is_number()
+        };
+        if let Some(condition) = conditions.iter().find(says_it) {
+            return condition.guard;
+        }
+        let guard = guards.test(match value.is_number() {
+            true => Test::Equal(unknown, values.number(value.clone())),
+            false => {
+                let [left, right] = [&Rational::variable(variable), value]
+                    .map(|it| values.spell_formula(it, Spelling::Code));
+                let (text, is_constant) =
+                    (format!("({left} == {right})"), !difference.variables().any(Variable::varies));
+                Test::Holds(if is_constant { values.constant(&text) } else { values.name(&text) })
+            }
+        });
+        conditions.push(Condition {
+            guard,
+            difference,
+            sign: Ordering::Equal,
+            is_simple: value.is_number(),
+        });
+        guard
+    }
+}
+
+impl Search<'_> {
+    /// Supposes one coin after another to be certain or not, while a trap is still possible.
+    fn run(&mut self) -> Limited<()> {
+        let inside = self.largest_trap()?;
+        let (mut certain, mut leaky, mut other) = (BTreeMap::new(), None, None);
+        for (vertex, _) in self.vertices.iter().zip(&inside).filter(|it| *it.1) {
+            let Kind::Unknown(class) = vertex.kind else { continue };
+            let stays = vertex.successors.iter().all(|it| it.is_some_and(|it| inside[it]));
+            match self.supposed[class] {
+                Supposed::Always(way) => _ = certain.insert(class, way),
+                Supposed::Nothing if stays => other = Some(class),
+                Supposed::Nothing => leaky = Some(class),
+                Supposed::Uncertain => {}
+            }
+        }
+        let Some(class) = leaky.or(other.filter(|_| certain.is_empty())) else {
+            let equations = certain.into_iter().map(|(class, way)| {
+                let chance = &self.chances[class];
+                if way == 0 { chance.complement() } else { chance.clone() }
+            });
+            self.found.extend(Some(Vec::from_iter(equations)).filter(|it| !it.is_empty()));
+            return Ok(());
+        };
+        for supposed in [Supposed::Always(0), Supposed::Always(1), Supposed::Uncertain] {
+            self.supposed[class] = supposed;
+            deep(|| self.run())?;
+        }
+        self.supposed[class] = Supposed::Nothing;
+        Ok(())
+    }
+
+    /// The vertices from which a run may be certain to stay.
+    fn largest_trap(&self) -> Limited<Vec<bool>> {
+        self.budget.spend(2 * self.vertices.len())?;
+        let mut inside = vec![true; self.vertices.len()];
+        let mut open = Vec::from_iter(0..self.vertices.len());
+        while let Some(position) = open.pop() {
+            let Vertex { successors, kind } = &self.vertices[position];
+            let mut ways = successors.iter().map(|it| it.is_some_and(|it| inside[it]));
+            let supposed = match *kind {
+                Kind::Test => Supposed::Nothing,
+                Kind::Chance => Supposed::Uncertain,
+                Kind::Unknown(class) => self.supposed[class],
+            };
+            let stays = match supposed {
+                Supposed::Nothing => ways.any(|stays| stays),
+                Supposed::Uncertain => ways.all(|stays| stays),
+                Supposed::Always(way) => ways.nth(way) == Some(true),
+            };
+            if !stays && std::mem::replace(&mut inside[position], false) {
+                open.extend(&self.predecessors[position]);
+            }
+        }
+        Ok(inside)
+    }
+}
+
+/// The error for one of [`Unknowns::unsolved`].
+pub fn unsolved(formula: &Rational, values: &Values) -> Diagnostic {
+    let formula = quote(&values.spell_formula(formula, Spelling::Code));
+    let message = format!(
+        "a loop with no action may never end where `{formula} == 0`, and that condition is beyond the method"
+    );
+    let help =
+        format!("rule it out by assuming `{formula} != 0`, or give the unknowns values with --set");
+    Diagnostic::error(Code::UnknownNumber, message, help)
+}
