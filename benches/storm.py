@@ -1,6 +1,7 @@
 """Asks Storm's exact engine for the chance that a PRISM chain reaches a goal: storm.py FILE GOAL
 
-Prints the probability, the number of states, and the seconds spent building and solving the chain,
+With an undefined constant it is the parametric engine, and the chance is a function.
+Prints the chance, the number of states, and the seconds spent building and solving the chain,
 or else `capped`. Starting Python and loading Storm are not counted. It needs stormpy 2.
 """
 
@@ -19,15 +20,17 @@ def solve(path: str, goal: str) -> None:
     resource.setrlimit(resource.RLIMIT_AS, (MOST_BYTES, MOST_BYTES))
     program = stormpy.parse_prism_program(path)
     questions = stormpy.parse_properties(f"P=? [F {goal}]", program)
+    field = stormpy.RationalFunction if program.has_undefined_constants else stormpy.Rational
     started = time.perf_counter()
     try:
-        model = stormpy.build_model[stormpy.Rational](program, questions)
+        model = stormpy.build_model[field](program, questions)
         answer = stormpy.model_checking(model, questions[0], only_initial_states=True)
     except MemoryError:
         print("capped")
         return
     seconds = time.perf_counter() - started
-    print(answer.get_value(model.initial_states[0]), model.nr_states, seconds)
+    chance = str(answer.get_value(model.initial_states[0])).replace(" ", "")
+    print(chance, model.nr_states, seconds)
 
 
 def main() -> int:

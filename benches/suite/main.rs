@@ -9,6 +9,7 @@ mod scaling;
 mod sizes;
 mod storm;
 mod table;
+mod unknowns;
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
@@ -83,6 +84,8 @@ fn main() -> ExitCode {
         heuristics::table(bench).print(),
         sizes::table(bench).print(),
         storm::table(bench, args.storm.as_deref()).print(),
+        unknowns::beside_numbers(bench).print(),
+        unknowns::beside_storm(bench, args.storm.as_deref()).print(),
         args.boa.map_or(0, |boa| peers::boa(bench, &boa).print()),
         start_up(bench).print(),
     ];

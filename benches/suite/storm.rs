@@ -3,7 +3,7 @@
 
 use std::path::Path;
 
-use super::measure::{Job, medians};
+use super::measure::{Job, Measured, medians};
 use super::sizes::QUESTIONS;
 use super::table::{Table, time};
 use super::{BINARY, Bench};
@@ -22,24 +22,25 @@ struct Chain {
 pub fn table(bench: &Bench, python: Option<&Path>) -> Table {
     let columns = ["Question", "probgkat", "Storm", "Storm's states", "Ratio"];
     let mut table = Table::new("Beside Storm", &columns[..if python.is_some() { 5 } else { 2 }]);
-    let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/storm.py");
     for (position, chain) in chains(bench).into_iter().enumerate() {
         let [ours] = medians([chain.check.clone()], bench.rounds);
         let mut row = vec![chain.name.clone(), time(ours.seconds)];
         if let Some(python) = python {
-            let file =
-                bench.write("chain.pm", &format!("dtmc\nmodule m\n{}\nendmodule", chain.module));
-            let storm = Job::new(python, 0).with([&script, &file]).with([&chain.goal]).run();
-            match Vec::from_iter(storm.stdout.lines().last().unwrap().split(' '))[..] {
-                [chance, states, seconds] => {
-                    assert_eq!(chance, chain.chance(bench), "{}", chain.name);
-                    let seconds: f64 = seconds.parse().unwrap();
+            match solve(bench, python, "", &chain.module, &chain.goal) {
+                Some(Solved { chance, states, seconds }) => {
+                    assert_eq!(
+                        chance,
+                        our_chance(&dist(bench, &chain.program).run(), chain.result)
+                    );
                     // Only the die has a target.
                     let most = if position == 0 { 1.0 } else { f64::INFINITY };
-                    let ratio = table.at_most(ours.seconds / seconds, most);
-                    row.extend([time(seconds), states.to_owned(), ratio]);
+                    row.extend([
+                        time(seconds),
+                        states,
+                        table.at_most(ours.seconds / seconds, most),
+                    ]);
                 }
-                _ => row.extend(["Past the cap", "", ""].map(str::to_owned)),
+                None => row.extend(["Past the cap", "", ""].map(str::to_owned)),
             }
         }
         table.row(row);
@@ -47,16 +48,42 @@ pub fn table(bench: &Bench, python: Option<&Path>) -> Table {
     table
 }
 
-impl Chain {
-    /// That of the result, by `probgkat dist`.
-    fn chance(&self, bench: &Bench) -> String {
-        let file = bench.write("chain.flip", &self.program);
-        let run = Job::new(BINARY, 0).with(["dist", "--format", "json"]).with([file]).run();
-        let report: serde_json::Value = serde_json::from_str(&run.stdout).unwrap();
-        let (rows, name) = (report["outcomes"].as_array().unwrap(), self.result.to_string());
-        let row = rows.iter().find(|row| row["name"] == name).unwrap();
-        row["probability"].as_str().unwrap().to_owned()
-    }
+pub struct Solved {
+    pub chance: String,
+    pub states: String,
+    pub seconds: f64,
+}
+
+/// `None` if Storm reaches its cap on time or memory.
+pub fn solve(
+    bench: &Bench,
+    python: &Path,
+    constants: &str,
+    module: &str,
+    goal: &str,
+) -> Option<Solved> {
+    let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/storm.py");
+    let file =
+        bench.write("chain.pm", &format!("dtmc\n{constants}\nmodule m\n{module}\nendmodule"));
+    let run = Job::new(python, 0).with([&script, &file]).with([goal]).run();
+    let [chance, states, seconds] = Vec::from_iter(run.stdout.lines().last()?.split(' '))[..]
+    else {
+        return None;
+    };
+    Some(Solved { chance: chance.into(), states: states.into(), seconds: seconds.parse().unwrap() })
+}
+
+pub fn dist(bench: &Bench, program: &str) -> Job {
+    Job::new(BINARY, 0)
+        .with(["dist", "--format", "json"])
+        .with([bench.write("chain.flip", program)])
+}
+
+/// That of `result`, in a run of [`dist`].
+pub fn our_chance(run: &Measured, result: usize) -> String {
+    let report: serde_json::Value = serde_json::from_str(&run.stdout).unwrap();
+    let (rows, name) = (report["outcomes"].as_array().unwrap(), result.to_string());
+    rows.iter().find(|row| row["name"] == name).unwrap()["probability"].as_str().unwrap().to_owned()
 }
 
 fn chains(bench: &Bench) -> Vec<Chain> {

@@ -86,7 +86,7 @@ impl Findings {
 
     /// Adds how large the difference is.
     pub fn quantify(&mut self, model: &mut Model, options: &Options) {
-        let Some(difference) = self.difference.as_mut().filter(|_| !options.is_recorded) else {
+        let Some(difference) = self.difference.as_mut().filter(|_| options.quantify) else {
             return;
         };
         difference.is_quantified = true;

@@ -33,8 +33,10 @@ pub struct Options {
     pub set: Vec<String>,
     /// Whether to look for the run that shows a difference. On by default.
     pub explain: bool,
-    /// Whether the report must match one that a corpus has recorded. It then leaves out how large
-    /// the difference is, and a shortcut explains it only if the full listing cannot.
+    /// Whether to say how large a difference is. A corpus does not record that.
+    pub(crate) quantify: bool,
+    /// Whether the report must match one that a corpus has recorded. A shortcut then explains a
+    /// difference only if the full listing cannot.
     pub(crate) is_recorded: bool,
     /// Whether the report includes times and sizes.
     pub stats: bool,
@@ -51,6 +53,7 @@ impl Default for Options {
             assume,
             set,
             explain: true,
+            quantify: true,
             is_recorded: false,
             stats: false,
             limits,

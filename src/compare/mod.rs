@@ -108,13 +108,12 @@ fn changes_that_never_run(
 fn excuse_helpers<'a>(procedures: &mut [(&'a str, Delta)], [old, new]: &[Outline<'a>; 2]) {
     let needs_arguments = |report: &Report| match report.verdict {
         Verdict::Equivalent => false,
-        _ if report.has_opaque_bound => true,
-        Verdict::Different | Verdict::Undecided if report.has_unknown_bias => true,
+        _ if report.has_opaque_bound || report.has_unknown_bias => true,
         Verdict::Error => report
             .diagnostics
             .iter()
             .filter(|found| found.is_error())
-            .all(|error| error.code == Code::NotKnown),
+            .all(|error| matches!(error.code, Code::NotKnown | Code::BadWeights)),
         Verdict::Different | Verdict::Undecided => false,
     };
     let is_compared =

@@ -6,10 +6,9 @@ use rustc_hash::FxHashMap;
 
 use super::{Bias, Cell, Unknowns};
 use crate::automaton::Event;
-use crate::automaton::cfg::{Cfg, Control, Point};
-use crate::base::arena::{Arena, Interner};
+use crate::automaton::cfg::{Cfg, Control};
+use crate::base::arena::Interner;
 use crate::base::budget::Limited;
-use crate::base::deep;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::formula::{Interval, Substitution, Variable};
 use crate::base::rational::Rational;
@@ -273,46 +272,13 @@ impl Coins {
         Ok((cfg, probabilities))
     }
 
-    /// Atoms under which the first step of a program of `cfg` can flip a coin that is out of range.
-    pub fn excused_at_start(&self, cfg: &Cfg, logic: &mut Logic) -> Limited<Guard> {
-        let (mut known, mut any) = (Arena::filled(None, cfg.controls.len()), Guard::FALSE);
-        for &start in cfg.starts.iter().filter(|_| self.has_excuses()) {
-            let here = self.excused_from(start, cfg, &mut known, logic)?;
-            any = logic.guards.or(any, here);
-        }
-        Ok(any)
+    /// Where the coin `r` is.
+    pub(super) fn out_of_range(&self, r: Probability) -> Guard {
+        self.excused.get(&r).copied().unwrap_or(Guard::FALSE)
     }
 
-    fn excused_from(
-        &self,
-        point: Point,
-        cfg: &Cfg,
-        known: &mut Arena<Point, Option<Guard>>,
-        logic: &mut Logic,
-    ) -> Limited<Guard> {
-        // A way round a loop counts for nothing, which can only excuse less.
-        if let Some(guard) = known[point] {
-            return Ok(guard);
-        }
-        known[point] = Some(Guard::FALSE);
-        logic.budget.spend(8)?;
-        let control = cfg.controls[point];
-        let mut any =
-            control.coin().and_then(|r| self.excused.get(&r).copied()).unwrap_or(Guard::FALSE);
-        for (side, &next) in control.silent_successors().iter().enumerate() {
-            let taken = match control {
-                Control::Test(guard, _) => guard.is(side == 0),
-                Control::Flip(r, _) => self.may_take(r, side, logic),
-                _ => Guard::TRUE,
-            };
-            let later = deep(|| self.excused_from(next, cfg, known, logic))?;
-            let later = logic.guards.and(taken, later);
-            any = logic.guards.or(any, later);
-        }
-        Ok(*known[point].insert(any))
-    }
-
-    fn may_take(&self, r: Probability, side: usize, logic: &mut Logic) -> Guard {
+    /// Where it can come up on `side`.
+    pub(super) fn may_take(&self, r: Probability, side: usize, logic: &mut Logic) -> Guard {
         let never = Coin::Chance(Rational::from(side as i64));
         let pieces = self.pieces.get(&r).into_iter().flatten();
         !logic.guards.any(pieces.filter(|it| it.1 == never || it.1 == Coin::Fail).map(|it| it.0))

@@ -5,12 +5,14 @@
 
 mod coins;
 mod points;
+mod range;
 mod traps;
 
 use std::cmp::Ordering;
 use std::collections::{BTreeMap, BTreeSet};
 
 pub use self::coins::{Coins, OutOfRange};
+pub use self::range::Excuses;
 pub use self::traps::unsolved;
 use crate::automaton::cfg::{Cfg, Control};
 use crate::base::arena::{Arena, Id, Interner, id};

@@ -105,7 +105,7 @@ impl<'a> Model<'a> {
         let started = Instant::now();
         let model = Self::build(terms, assumptions, loops, budget, log).and_then(|mut model| {
             let has_gaps = matches!(approach.method, Method::Reduced(_));
-            model.as_mut().map_or(Ok(()), |model| model.report_faults(has_gaps, log))?;
+            model.as_mut().map_or(Ok(()), |model| model.report_lasting_faults(has_gaps, log))?;
             Ok(model)
         });
         let model = log.note(model, budget).flatten();
@@ -170,7 +170,7 @@ impl<'a> Model<'a> {
                 logic = fixing;
             }
         }
-        let has_unknown_bias = probabilities.items().values().any(|r| !r.is_number())
+        let has_unknown_bias = log.has_unknown_bias
             && cfg
                 .controls
                 .values()
@@ -178,7 +178,6 @@ impl<'a> Model<'a> {
                 .any(|r| !probabilities[r].is_number());
         let has_constant_test =
             logic.guards.tests().values().any(|it| values.is_constant_test(it.0));
-        log.has_unknown_bias = has_unknown_bias;
         let fair = has_unknown_bias.then(|| fair_coins(&probabilities));
         let automaton = derive(&cfg, fair.as_ref().unwrap_or(&probabilities), &mut logic)?;
         (log.stats.states, log.stats.nodes) =

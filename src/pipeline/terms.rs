@@ -97,6 +97,8 @@ impl Terms {
                     terms.systems.push((source.clone(), system));
                 }
                 terms.vocabulary.values.name_parameters_apart();
+                let mut biases = terms.vocabulary.probabilities.items().values();
+                log.has_unknown_bias = biases.any(|bias| !bias.is_number());
                 let separated = terms.separate_events(approach.method, budget);
                 log.note(separated, budget);
             }

@@ -8,6 +8,7 @@ use crate::automaton::cfg::Cfg;
 use crate::automaton::derive;
 use crate::base::arena::Interner;
 use crate::base::budget::Limited;
+use crate::base::deep;
 use crate::base::diagnostic::Code;
 use crate::base::rational::Rational;
 use crate::logic::Logic;
@@ -21,6 +22,47 @@ impl<'a> Model<'a> {
     pub fn constant_tests(&self) -> FxHashSet<Guard> {
         let tests = self.logic.guards.tests().values();
         tests.filter(|(test, _)| self.values.is_constant_test(*test)).map(|it| it.1).collect()
+    }
+
+    /// A constant test that the programs or `more` guards read, and that can have either value beside the `fixed` literals.
+    pub fn open_constant_test(
+        &mut self,
+        constants: &FxHashSet<Guard>,
+        more: impl Iterator<Item = Guard>,
+        fixed: &[Guard],
+    ) -> Limited<Option<Guard>> {
+        let roots = Vec::from_iter(self.cfg.guards().chain(more));
+        for test in self.logic.guards.cone(&roots).into_iter().map(Guard::of_gate) {
+            let mut may_be = |literal| self.logic.satisfiable(&[fixed, &[literal]].concat());
+            if constants.contains(&test) && may_be(test)? && may_be(!test)? {
+                return Ok(Some(test));
+            }
+        }
+        Ok(None)
+    }
+
+    /// [`Self::report_faults`], less the errors that need a constant test to change.
+    pub(super) fn report_lasting_faults(&mut self, has_gaps: bool, log: &mut Log) -> Limited<()> {
+        let mut found = Log::default();
+        self.report_faults(has_gaps, &mut found)?;
+        if self.has_constant_test && found.has_errors() {
+            let constants = self.constant_tests();
+            if let Some(test) = self.open_constant_test(&constants, [].into_iter(), &[])? {
+                found.diagnostics.clear();
+                for literal in [test, !test] {
+                    let logic =
+                        self.logic.assuming(&[literal], &self.values)?.expect("it is satisfiable");
+                    let outer = std::mem::replace(&mut self.logic, logic);
+                    let searched = deep(|| self.report_lasting_faults(has_gaps, &mut found));
+                    self.logic = outer;
+                    if searched.map(|()| found.has_errors())? {
+                        break;
+                    }
+                }
+            }
+        }
+        log.diagnostics.append(&mut found.diagnostics);
+        Ok(())
     }
 
     /// Gives the logic their tests, and those that `add_tests` makes.

@@ -14,9 +14,10 @@ const MOST_VALUES: usize = 6;
 pub fn figures(difference: &Difference, numbers: [String; 2]) -> ([String; 2], String) {
     let last = difference.steps.last().map_or(&[][..], |step| &step.values);
     let has_earlier = difference.steps.iter().rev().skip(1).any(|step| !step.values.is_empty());
+    let last = if has_earlier { &[] } else { last };
     let at = match (at(&[&difference.values[..], last].concat()), has_earlier) {
         (Some(at), false) => at,
-        (Some(at), true) => format!("{at}, after the values below,"),
+        (Some(at), true) => format!("{at} and the values below"),
         (None, true) => "at the values below".to_owned(),
         (None, false) => return (numbers, String::new()),
     };
@@ -29,7 +30,7 @@ pub fn figures(difference: &Difference, numbers: [String; 2]) -> ([String; 2], S
             let example = format!("; {at} that is {left} and {right}");
             (formulas.each_ref().map(|formula| formula.prose.clone()), example)
         }
-        _ => (numbers, format!(", {}", at.trim_end_matches(','))),
+        _ => (numbers, format!(", {at}")),
     }
 }
 

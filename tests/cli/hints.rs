@@ -149,7 +149,7 @@ const FOLLOWED: &[(&str, &str)] = &[
     ("var a = Array(1 + 1).fill(7)", "var a = ([7] * (1 + 1))"),
     // Values that are not known.
     ("var best = None", "var best = -1"),
-    ("return flip(p)", "const p = 1/2; return flip(p)"),
+    ("return uniform(1, n)", "const n = 2; return uniform(1, n)"),
     ("var half = floor(n / 2)", "const n = 7; var half = floor(n / 2)"),
     ("var ok = queue.empty", "var ok = bool(queue.empty)"),
     ("var x = Math.floor(2.5)", "var x = floor(2.5)"),
@@ -180,7 +180,7 @@ const FOLLOWED: &[(&str, &str)] = &[
     ("r = random(); return r < 1/2", "var r = random(); return r < 1/2"),
     ("return uniform(0, 1) > 0.3", "return random() > 0.3"),
     ("var u = uniform(0, 1); return u < 0.3", "var u = random(); return u < 0.3"),
-    ("if bernoulli(p) { q }", "const p = 1/3; if flip(p) { q }"),
+    ("if bernoulli(p) { q }", "if flip(p) { q }"),
     ("return randint(1, n)", "const n = 6; return uniform(1, n)"),
     (
         "return random.choices(items, k=2)",

@@ -17,4 +17,5 @@ mod sizes;
 mod support;
 mod team;
 mod timing;
+mod unknowns;
 mod views;

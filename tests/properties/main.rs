@@ -12,4 +12,6 @@ mod reference;
 mod seeds;
 mod self_check;
 mod shortcuts;
+mod unknown_pairs;
+mod unknowns;
 mod views;

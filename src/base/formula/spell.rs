@@ -50,6 +50,9 @@ impl Formula {
 
 impl Spelling {
     fn sum(self, polynomial: &Polynomial, name: Names) -> String {
+        if let Some(misses) = self.complement(polynomial, name) {
+            return format!("1 - {misses}");
+        }
         let mut terms = Vec::from_iter(polynomial.terms());
         if let Some(first) = terms.iter().position(|(_, coefficient)| !coefficient.is_negative()) {
             terms[..=first].rotate_right(1);
@@ -67,6 +70,25 @@ impl Spelling {
                 &self.product(&Vec::from_iter(size.iter().map(Rational::to_string).chain(powers)));
         }
         out
+    }
+
+    /// 1 minus a long `polynomial`, if that is the chance of some coins all failing.
+    fn complement(self, polynomial: &Polynomial, name: Names) -> Option<String> {
+        let one_minus =
+            |it: Polynomial| it.scaled(&(-1).into()).plus(Polynomial::constant(Rational::ONE));
+        let mut rest = (polynomial.terms().len() > 3).then(|| one_minus(polynomial.clone()))?;
+        let mut factors = Vec::new();
+        for variable in polynomial.variables() {
+            let (miss, mut exponent) = (one_minus(Polynomial::variable(variable)), 0);
+            while let Some(quotient) = rest.over(&miss) {
+                (rest, exponent) = (quotient, exponent + 1);
+            }
+            factors.push(
+                (exponent > 0)
+                    .then(|| self.power(format!("(1 - {})", name(variable)), exponent))?,
+            );
+        }
+        (rest == Polynomial::constant(Rational::ONE)).then(|| self.product(&factors))
     }
 
     fn product(self, factors: &[String]) -> String {

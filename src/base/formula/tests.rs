@@ -4,14 +4,14 @@ use super::*;
 use crate::base::budget::{Budget, Exhausted, Limits};
 
 fn variable(number: u32) -> Rational {
-    Rational::variable(Variable(number))
+    Rational::variable(Variable::new(number, true))
 }
 
 /// A formula, and its value at `point` by the arithmetic of numbers.
 fn generate(rng: &mut fastrand::Rng, depth: u32, point: &Substitution) -> (Rational, Rational) {
     if depth == 0 {
         let (number, which) = (Rational::new(rng.i64(-3..4), rng.i64(1..3)), rng.u32(..4));
-        let value = point.get(&Variable(which)).cloned();
+        let value = point.get(&Variable::new(which, true)).cloned();
         return value.map_or((number.clone(), number), |value| (variable(which), value));
     }
     let [(a, x), (b, y)] = [(); 2].map(|()| generate(rng, depth - 1, point));
@@ -27,7 +27,7 @@ fn generate(rng: &mut fastrand::Rng, depth: u32, point: &Substitution) -> (Ratio
 fn arithmetic_agrees_with_that_of_numbers_and_cancels() {
     let mut rng = fastrand::Rng::with_seed(1);
     let point = Substitution::from_iter(
-        (0..3).map(|n| (Variable(n), Rational::new(17 + i64::from(n * n), 101))),
+        (0..3).map(|n| (Variable::new(n, true), Rational::new(17 + i64::from(n * n), 101))),
     );
     for _ in 0..400 {
         let [(a, x), (b, _), (c, _)] = [3, 2, 2].map(|depth| generate(&mut rng, depth, &point));
@@ -69,11 +69,16 @@ fn zeros_and_signs_are_exact() {
 #[test]
 fn spellings_read_as_people_write() {
     let (p, q) = (&variable(0), &variable(1));
-    let name = |Variable(number)| ["p", "q"][number as usize].to_owned();
+    let name = |it: Variable| ["p", "q"][it.number() as usize].to_owned();
     for (formula, code, prose) in [
         (&(p * p) * &q.complement(), "p ** 2 * (1 - q)", "p²·(1 - q)"),
         (p - &Rational::ONE, "p - 1", "p - 1"),
         (&(p + q) / &(q * &2.into()), "(p + q) / (2 * q)", "(p + q) / (2·q)"),
+        (
+            (&(&p.complement() * &q.complement()) * &q.complement()).complement(),
+            "1 - (1 - p) * (1 - q) ** 2",
+            "1 - (1 - p)·(1 - q)²",
+        ),
         (-&(p + q), "-(p + q)", "-(p + q)"),
     ] {
         assert_eq!(

@@ -43,9 +43,9 @@ impl Family<'_, '_> {
         let allowance = ALLOWANCE + ALLOWANCE_PER_POINT * self.model.cfg.controls.len() as u64;
         budget.begin("explaining");
         budget.attempt(allowance, || self.generalise(&mut example));
+        let is_timing = example.is_timing();
         let mut difference = example.findings.difference.take()?;
         let (mut logic, mut steps) = self.retrace(&example).ok()?;
-        let is_timing = matches!(difference.kind, DifferenceKind::Commitment(_));
         let mut constants = Substitution::new();
         for ((named, step), tests) in
             difference.steps.iter_mut().zip(&steps).zip(&example.findings.run.guards)
@@ -88,6 +88,7 @@ impl Family<'_, '_> {
                 points[position] = other;
                 if let Some(Answer::Different(found)) =
                     self.try_points(points, &[], example.policy, &mut None)?
+                    && found.is_timing() == example.is_timing()
                 {
                     *example = *found;
                 }
@@ -235,10 +236,10 @@ impl<'a> Family<'_, 'a> {
                 logic.budget.spend(total.cost())?;
             }
         }
-        Ok([0, 1].map(|side| {
-            let figure = &difference.probabilities[side];
-            let is_right = totals[side].given(&values).as_ref() == Some(figure);
-            let formula = if is_right { &totals[side] } else { figure };
+        let figures = &difference.probabilities;
+        let is_right =
+            (0..2).all(|side| totals[side].given(&values).as_ref() == Some(&figures[side]));
+        Ok(if is_right { &totals } else { figures }.each_ref().map(|formula| {
             let [code, prose] = [Spelling::Code, Spelling::Prose]
                 .map(|it| self.model.values.spell_formula(formula, it));
             Formula { code, prose, is_number: formula.is_number() }

@@ -11,20 +11,22 @@ mod undecided;
 
 use rustc_hash::FxHashSet;
 
+use super::difference::DifferenceKind;
 use super::findings::{Findings, Goal};
 use super::{Options, Verdict};
 use crate::base::budget::Limited;
 use crate::base::deep;
 use crate::base::formula::Substitution;
+use crate::decide::Semantics;
 use crate::decide::trace::Run;
 use crate::logic::Logic;
 use crate::parametric::{OutOfRange, Unknowns};
 use crate::pipeline::Model;
-use crate::term::guard::{Gate, Guard, Test};
+use crate::term::guard::{Guard, Test};
 
 /// The most sets of values in one instance.
 const MOST_POINTS: usize = 8;
-/// What a report needs of that test, which says which set holds at a step.
+/// The name whose value says which set holds at a step. No program can write it.
 const SELECTOR: &str = "§values";
 
 /// The programs, for all values of their unknowns.
@@ -59,6 +61,15 @@ struct Example {
     policy: OutOfRange,
 }
 
+impl Example {
+    fn is_timing(&self) -> bool {
+        self.findings
+            .difference
+            .as_ref()
+            .is_some_and(|it| matches!(it.kind, DifferenceKind::Commitment(_)))
+    }
+}
+
 /// Of a model with gaps, only a difference can be found.
 pub fn investigate(
     findings: &mut Findings,
@@ -71,7 +82,11 @@ pub fn investigate(
         Answer::Equivalent => return findings.conclude_equivalent(model, options),
         Answer::Different(example) => {
             findings.verdict = Some(Verdict::Different);
-            findings.difference = goal.explains.then(|| family.explain(*example)).flatten();
+            if goal.explains {
+                let example =
+                    findings.log.note(family.confirm_timing(*example), family.model.logic.budget);
+                findings.difference = example.flatten().and_then(|example| family.explain(example));
+            }
         }
         Answer::Undecided(_) if !family.model.gaps.is_empty() => {}
         Answer::Undecided(run) => findings.log.diagnostics.push(family.obstacle(run.as_ref())),
@@ -102,6 +117,22 @@ impl<'m, 'a> Family<'m, 'a> {
         self.under(&mut Vec::new())
     }
 
+    /// That no run shows a difference must be true of all values. Gives an example that a run shows, or
+    /// this one if there is none, or nothing if that is not known.
+    fn confirm_timing(&mut self, example: Example) -> Limited<Option<Example>> {
+        if !example.is_timing() {
+            return Ok(Some(example));
+        }
+        self.goal.semantics = Semantics::Trace;
+        let answer = self.under(&mut Vec::new())?;
+        self.goal.semantics = Semantics::Bisim;
+        Ok(match answer {
+            Answer::Equivalent => Some(example),
+            Answer::Different(shown) => Some(*shown),
+            Answer::Undecided(_) => None,
+        })
+    }
+
     /// The answer for the runs in which the `fixed` literals hold throughout.
     fn under(&mut self, fixed: &mut Vec<Guard>) -> Limited<Answer> {
         if !self.model.logic.satisfiable(fixed)? {
@@ -124,8 +155,11 @@ impl<'m, 'a> Family<'m, 'a> {
                 }
             }
         }
-        let Some(test) = doubt.map_or_else(|| self.any_unfixed(fixed), |test| Ok(Some(test)))?
-        else {
+        if doubt.is_none() {
+            doubt =
+                self.model.open_constant_test(&self.constants, self.unknowns.regions(), fixed)?;
+        }
+        let Some(test) = doubt else {
             return Ok(self.try_each_region(fixed)?.unwrap_or(Answer::Undecided(run)));
         };
         cov_mark::hit!(constant_test_fixed);
@@ -159,25 +193,6 @@ impl<'m, 'a> Family<'m, 'a> {
 
     fn is_constant(&self, literal: Guard) -> bool {
         self.constants.contains(&Guard::of_gate(literal.gate()))
-    }
-
-    fn is_unfixed(&mut self, test: Guard, fixed: &[Guard]) -> Limited<bool> {
-        let mut may_be = |literal| self.model.logic.satisfiable(&[fixed, &[literal]].concat());
-        Ok(may_be(test)? && may_be(!test)?)
-    }
-
-    /// A constant test that the programs read, and that is not yet fixed.
-    fn any_unfixed(&mut self, fixed: &[Guard]) -> Limited<Option<Guard>> {
-        let guards = &self.model.logic.guards;
-        let roots = Vec::from_iter(self.model.cfg.guards().chain(self.unknowns.regions()));
-        let tests =
-            guards.cone(&roots).into_iter().filter(|&it| matches!(guards.gate(it), Gate::Test(_)));
-        for test in Vec::from_iter(tests.map(Guard::of_gate)) {
-            if self.is_constant(test) && self.is_unfixed(test, fixed)? {
-                return Ok(Some(test));
-            }
-        }
-        Ok(None)
     }
 
     /// Literals that make the guards of a step true.

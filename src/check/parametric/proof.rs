@@ -1,16 +1,14 @@
 //! Proofs for all values of the unknowns.
 
 use super::Family;
-use crate::automaton::cfg::{Cfg, Control};
 use crate::automaton::{Automaton, derive};
 use crate::base::budget::{Exhausted, Limited};
-use crate::base::source::Span;
 use crate::check::findings::Findings;
 use crate::decide::Semantics;
 use crate::decide::bisimulation::Bisimulation;
 use crate::decide::trace::{self, Finding, Run};
 use crate::logic::Logic;
-use crate::parametric::OutOfRange;
+use crate::parametric::{Excuses, OutOfRange};
 use crate::pipeline::{ROUND, timed};
 use crate::term::guard::Guard;
 
@@ -36,20 +34,25 @@ impl Family<'_, '_> {
 
     /// Whether they are equivalent in every case and every cell. If not, `run` may be where they differ.
     pub(super) fn prove(&mut self, fixed: &[Guard], run: &mut Option<Run>) -> Limited<bool> {
-        for policy in [OutOfRange::Certain, OutOfRange::Formal] {
+        let policies = [OutOfRange::Certain, OutOfRange::Formal];
+        for (policy, goes_on) in
+            [false, true].into_iter().flat_map(|it| policies.map(|policy| (policy, it)))
+        {
             // The guards that are made here must have the same ids in the model's logic.
             let (model, logic) = (&self.model.cfg, &mut self.model.logic);
             let coins = self.unknowns.general(policy, logic)?;
-            let excused = coins.excused_at_start(model, logic)?;
+            let excuses = Excuses::find(&coins, model, goes_on, logic)?;
             let (mut cfg, probabilities) =
                 coins.applied_to(model.clone(), &self.model.probabilities, logic)?;
-            ignore_at_start(excused, &mut cfg);
+            excuses.apply_to(&mut cfg);
             let logic = &mut self.assuming(fixed)?;
             let automaton = derive(&cfg, &probabilities, logic)?;
             if are_bisimilar(&automaton, logic)? {
                 return Ok(true);
             }
-            match search(&automaton, self.goal.semantics, logic)? {
+            // A program that has stopped rules nothing out, and only `language` lets the other go on.
+            let semantics = if goes_on { Semantics::Trace } else { self.goal.semantics };
+            match search(&automaton, semantics, logic)? {
                 Finding::Equivalent(_) if self.goal.semantics != Semantics::Bisim => {
                     return Ok(true);
                 }
@@ -85,15 +88,4 @@ fn in_literals(mut run: Run, logic: &mut Logic) -> Limited<Run> {
         *guards = logic.valuation(guards)?.justify(logic, guards);
     }
     Ok(run)
-}
-
-/// Makes both programs fail at once under the atoms of `guard`.
-fn ignore_at_start(guard: Guard, cfg: &mut Cfg) {
-    if guard != Guard::FALSE {
-        let failure = cfg.point(Control::Fail, Span::default());
-        for program in 0..cfg.starts.len() {
-            let test = Control::Test(guard, [failure, cfg.starts[program]]);
-            cfg.starts[program] = cfg.point(test, Span::default());
-        }
-    }
 }

@@ -198,7 +198,9 @@ impl<'a> Family<'_, 'a> {
             (_, Some(difference)) if difference.slack.is_some() && !is_in_range => return Ok(None),
             (_, Some(difference)) => {
                 let unsettled = match difference.kind {
-                    DifferenceKind::Commitment(_) => self.any_open_in(&mut instance)?,
+                    DifferenceKind::Commitment(_) => {
+                        instance.open_constant_test(&self.constants, [].into_iter(), &[])?
+                    }
                     _ => self.contradicted(&findings.run.guards, fixed)?,
                 };
                 if unsettled.is_some() {
@@ -211,24 +213,9 @@ impl<'a> Family<'_, 'a> {
         let example = Example { findings, points, fixed: fixed.to_vec(), policy };
         Ok(Some(Answer::Different(Box::new(example))))
     }
-
-    /// A constant test that the `instance` reads, and that can have either value there.
-    fn any_open_in(&self, instance: &mut Model) -> Limited<Option<Guard>> {
-        let Model { logic, cfg, .. } = instance;
-        for test in logic.guards.cone(&Vec::from_iter(cfg.guards())).into_iter().map(Guard::of_gate)
-        {
-            if self.constants.contains(&test)
-                && logic.satisfiable(&[test])?
-                && logic.satisfiable(&[!test])?
-            {
-                return Ok(Some(test));
-            }
-        }
-        Ok(None)
-    }
 }
 
-pub(super) fn constants_of(values: &Substitution) -> Substitution {
+fn constants_of(values: &Substitution) -> Substitution {
     values
         .iter()
         .filter(|it| !it.0.varies())

@@ -81,6 +81,7 @@ pub fn parse(source: &Source) -> Result<CaseSettings, Diagnostic> {
         assume: settings.assume.into_vec(),
         set: settings.set.into_vec(),
         limits,
+        quantify: false,
         ..Options::default()
     };
     let mut texts = common.entry.iter().chain(&common.assume).chain(&common.set);

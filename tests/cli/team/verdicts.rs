@@ -182,14 +182,29 @@ fn the_verdict_of_a_review_is_unchecked_unless_a_file_has_a_graver_one() {
 
 #[test]
 fn a_helper_that_needs_a_known_argument_is_compared_through_its_callers() {
-    let old = "const k = 1\ndef coin(p) { return flip(k * p) }\ndef fair() { return coin(1/2) }";
+    let old = "const k = 1\ndef coin(p) { return uniform(0, 2 * k * p) }\ndef fair() { return coin(1/2) }";
     let alone = old.replace("coin(1/2)", "1");
     let review = |old: &str, new: &str| Repository::changing("p.flip", old, new).review(&[]);
     let passes = ["equivalent p.flip (unchecked: coin; equivalent: fair)"];
     assert_eq!(review(&alone, &format!("{alone} // new")).exits(0).lists(&passes).stderr, "");
     review(old, &old.replace("k * p", "p * k")).exits(0).lists(&passes).says("only its callers");
-    review(old, &old.replace("k = 1", "k = 1/2")).exits(1);
-    review(&alone, &alone.replace("k = 1", "k = 1/2")).exits(2).says("no known value");
+    review(old, &old.replace("k = 1", "k = 2")).exits(1);
+    review(&alone, &alone.replace("k = 1", "k = 2")).exits(2).says("no known value");
+}
+
+#[test]
+fn a_procedure_that_takes_a_probability_is_compared_and_counts_through_its_callers() {
+    let (coin, fair) = ("def coin(p) { return flip(p) }\n", "def fair() { return coin(1/2) }");
+    let review = |old: &str, new: &str| Repository::changing("p.flip", old, new).review(&[]);
+    let called = &format!("{coin}{fair}");
+    let both = ["equivalent p.flip (equivalent: coin, fair)"];
+    review(called, &called.replace("flip(p)", "random() < p")).exits(0).lists(&both);
+    review(called, &called.replace("flip(p)", "!flip(p)")).exits(0).says("`coin` differs where");
+    review(coin, &coin.replace("flip(p)", "!flip(p)")).exits(1).says("probability 1 - p");
+
+    let weights =
+        "def pick(a, b) { choose { a => { x } b => { y } } }\ndef even() { pick(1/2, 1/2) }";
+    review(weights, &weights.replace("{ x }", "{ x() }")).exits(0).says("only its callers");
 }
 
 #[test]
@@ -253,7 +268,7 @@ fn a_procedure_that_takes_a_bound_counts_through_its_callers() {
     review("def thrice() { repeat(3) }")
         .review(&[])
         .exits(0)
-        .says("`repeat` differs where the bound");
+        .says("`repeat` differs where its probability or its bound");
     review("").review(&[]).exits(1);
     let wrong = file("for i in 1..n { p }", "def thrice() { repeat(3) }");
     Repository::changing("p.flip", &file(counted, "def thrice() { repeat(3) }"), &wrong)

@@ -52,13 +52,11 @@ impl Linter<'_> {
         if is_fraction && value.is_none_or(|value| !value.is_negative() && value <= Rational::ONE) {
             let message = "`uniform(0, 1)` is 0 or 1, and never a number between them";
             let r = self.code(bound);
-            let is_unknown = self.ast.as_name(bound).is_some() && self.constant(bound).is_none();
-            let proviso = if is_unknown { ", with a known value for it" } else { "" };
             // A variable may be compared again, and a second coin would not agree with the first.
             let help = match is_direct && is_below {
-                true => format!("for a chance of {r}, write `flip({r})`{proviso}"),
+                true => format!("for a chance of {r}, write `flip({r})`"),
                 false => {
-                    format!("for a real number to compare with {r}, write `random()`{proviso}")
+                    format!("for a real number to compare with {r}, write `random()`")
                 }
             };
             self.warn(Code::WholeDraw, message, help, span);

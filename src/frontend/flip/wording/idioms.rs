@@ -26,6 +26,8 @@ impl Wording<'_, '_> {
             let name = idioms.callee(expr).map(|callee| callee.name);
             let call = calls.iter().find(|(_, callee)| Some(callee.1) == name);
             let proviso = match (call, idioms.opaque_name(expr)) {
+                // A bias need not be known.
+                _ if idiom.help.contains("`flip(") => None,
                 (Some(&(call, _)), _) if idiom.kind == Kind::Draw => self.for_its_arguments(call),
                 (_, Some(name)) => Some(needs_a_value(name, &to_declare(name))),
                 _ => None,
