@@ -30,8 +30,14 @@ pub struct Difference {
     pub formulas: Option<[Formula; 2]>,
     /// Whether the values are outside the range of a bias, since no others are inside them all.
     pub is_out_of_range: bool,
-    /// An assumption that rules out single values, and under which the programs are equivalent.
-    pub unless: Option<String>,
+    pub unless: Option<Remedy>,
+}
+
+/// An assumption that rules out a few equations, and under which the programs are equivalent.
+pub struct Remedy {
+    pub assumption: String,
+    /// Whether each of them gives an unknown a number.
+    pub are_points: bool,
 }
 
 impl Difference {
@@ -49,6 +55,8 @@ pub struct Formula {
     pub code: String,
     pub prose: String,
     pub is_number: bool,
+    /// Whether it names what an unknown was before the last step.
+    pub has_earlier_value: bool,
 }
 
 /// What the probabilities are of.

@@ -42,6 +42,7 @@ pub fn compare(
         && let Some(old) = parse(&versions[0])
     {
         whole.diagnostics.extend(changes_that_never_run([&old, &new], versions, |_| true));
+        whole.diagnostics.extend(changes_for_other_arguments([&old, &new], versions, check));
     }
     if options.entry.is_some() || !whole.diagnostics.iter().any(is_no_entry) {
         return FileDelta::Whole(Delta::Checked(whole));
@@ -100,6 +101,37 @@ fn changes_that_never_run(
         Diagnostic::warning(Code::NotCompared, message, help).at(span).within(&versions[1])
     };
     missed.filter(|(name, _)| is_wanted(name)).take(MAX_ERRORS).map(warn).collect()
+}
+
+/// Warns of procedures that the program calls, and that differ for another probability or bound.
+fn changes_for_other_arguments(
+    [old, new]: [&Ast; 2],
+    versions: &[Source; 2],
+    check: impl Fn(Option<&str>) -> Box<Report>,
+) -> Vec<Diagnostic> {
+    let (before, after) =
+        (Outline::new(old, versions[0].text()), Outline::new(new, versions[1].text()));
+    let used = after.used_by_the_program();
+    let helpers = new.definitions.iter().filter(|def| !def.parameters.is_empty());
+    let changed =
+        helpers.map(|def| (new.word(def.name.word), def.name.span)).filter(|(name, _)| {
+            old.definition(name).is_some() && used.contains(name) && !after.agrees_on(&before, name)
+        });
+    let differing = changed.take(MAX_ERRORS).filter(|(name, _)| {
+        let report = check(Some(name));
+        report.verdict == Verdict::Different && (report.has_unknown_bias || report.has_opaque_bound)
+    });
+    differing
+        .map(|(name, span)| differs_for_other_arguments(name).at(span).within(&versions[1]))
+        .collect()
+}
+
+pub fn differs_for_other_arguments(name: &str) -> Diagnostic {
+    let name = quote(name);
+    let message = format!(
+        "`{name}` differs where its probability or its bound is unknown, and counts only through its callers"
+    );
+    Diagnostic::warning(Code::NotCompared, message, format!("to see how, pass --entry {name}"))
 }
 
 /// A procedure that needs a known argument, as in `uniform(1, n)`, cannot be an entry, and one that takes

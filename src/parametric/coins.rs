@@ -1,5 +1,6 @@
 //! Rewrites each coin with an unknown bias into tests on the unknowns, with the right coin under each.
 
+use std::cmp::Ordering;
 use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
@@ -25,6 +26,8 @@ pub enum OutOfRange {
     Certain,
     /// The run is left unlisted.
     Gap,
+    /// As `Certain`, with no excuse for a difference.
+    Counted,
 }
 
 /// What becomes of each coin.
@@ -34,8 +37,8 @@ pub struct Coins {
     pieces: FxHashMap<Probability, Vec<(Guard, Coin)>>,
     /// Where each is out of range, if it is anywhere.
     excused: FxHashMap<Probability, Guard>,
-    /// Whether one has come out certain, or past that.
-    pub has_extreme: bool,
+    /// Whether one is out of range, and counts all the same.
+    pub has_counted: bool,
 }
 
 #[derive(Clone, PartialEq)]
@@ -70,7 +73,8 @@ impl Unknowns {
     pub fn general(&self, policy: OutOfRange, logic: &mut Logic) -> Limited<Coins> {
         let (mut coins, generic) = (Coins::default(), Substitution::new());
         for (&r, bias) in &self.biases {
-            let cases = self.groups[self.group_of(bias)].cases.iter();
+            let (cases, policy) =
+                (self.groups[self.group_of(bias)].cases.iter(), self.policy(bias, policy));
             let mut rest = Guard::TRUE;
             for (guard, values) in cases.map(|it| (it.guard, &it.values)).chain([(rest, &generic)])
             {
@@ -88,26 +92,24 @@ impl Unknowns {
                     &mut |guard, cells, logic| {
                         let chance = bias.given(&Cell::points(cells)).map(|it| it.chance);
                         logic.budget.spend(chance.as_ref().map_or(1, Rational::cost))?;
-                        let beyond =
-                            chance.as_ref().filter(|_| !cells.is_empty()).and_then(|chance| {
-                                let is_below = |it: &Rational| {
-                                    it.sign_within(&|v| Cell::interval(cells, v))
-                                        .is_some_and(|it| it.is_lt())
-                                };
-                                let ends = [
-                                    (chance.clone(), Rational::ZERO),
-                                    (chance.complement(), Rational::ONE),
-                                ];
-                                ends.into_iter()
-                                    .find(|(side, _)| !side.is_number() && is_below(side))
-                            });
-                        let chance = match beyond {
-                            Some((_, end)) => {
-                                coins.excuse(r, guard, logic);
-                                if policy == OutOfRange::Formal { chance } else { Some(end) }
+                        let chance = chance.map(|chance| {
+                            let is_below_zero = |it: &Rational| {
+                                !cells.is_empty()
+                                    && !it.is_number()
+                                    && it
+                                        .sign_within(&|v| Cell::interval(cells, v))
+                                        .is_some_and(Ordering::is_lt)
+                            };
+                            let end = [chance.clone(), chance.complement()]
+                                .iter()
+                                .position(is_below_zero);
+                            // It may go from one side to the other through a division by zero.
+                            if end.is_some() || is_below_zero(&(&chance * &chance.complement())) {
+                                coins.excuse(r, guard, policy, logic);
                             }
-                            None => chance,
-                        };
+                            end.filter(|_| policy != OutOfRange::Formal)
+                                .map_or(chance, |end| (end as i64).into())
+                        });
                         coins.add(r, guard, chance, true, policy, logic);
                         Ok(())
                     },
@@ -126,6 +128,7 @@ impl Unknowns {
     ) -> Limited<Coins> {
         let mut coins = Coins::default();
         for (&r, bias) in &self.biases {
+            let policy = self.policy(bias, policy);
             for &(guard, values) in points {
                 let chance = bias.given(values).map(|it| it.chance);
                 logic.budget.spend(bias.cost() + chance.as_ref().map_or(1, Rational::cost))?;
@@ -153,6 +156,10 @@ impl Unknowns {
             }
         }
         Ok(forced)
+    }
+
+    fn policy(&self, bias: &Bias, usual: OutOfRange) -> OutOfRange {
+        if self.groups[self.group_of(bias)].is_closed { OutOfRange::Counted } else { usual }
     }
 
     fn any_singled_out(&self, values: &Substitution) -> bool {
@@ -207,14 +214,13 @@ impl Coins {
             None => (Coin::Fail, !is_tested),
             Some(formula) if !formula.is_number() => (Coin::Chance(formula), false),
             Some(number) => {
-                self.has_extreme |= number.is_zero() || number.is_one();
                 let nearest = number.clone().clamp(Rational::ZERO, Rational::ONE);
                 let is_excused = nearest != number;
                 (Coin::Chance(nearest), is_excused)
             }
         };
         if is_excused {
-            self.excuse(r, guard, logic);
+            self.excuse(r, guard, policy, logic);
         }
         let coin = if is_excused && policy == OutOfRange::Gap { Coin::Gap } else { coin };
         let pieces = self.pieces.entry(r).or_default();
@@ -224,7 +230,10 @@ impl Coins {
         }
     }
 
-    fn excuse(&mut self, r: Probability, guard: Guard, logic: &mut Logic) {
+    fn excuse(&mut self, r: Probability, guard: Guard, policy: OutOfRange, logic: &mut Logic) {
+        if policy == OutOfRange::Counted {
+            return self.has_counted = true;
+        }
         let known = self.excused.entry(r).or_insert(Guard::FALSE);
         *known = logic.guards.or(*known, guard);
     }
@@ -272,7 +281,15 @@ impl Coins {
         Ok((cfg, probabilities))
     }
 
-    /// Where the coin `r` is.
+    /// Where the coin `r` is a formula.
+    pub(super) fn unknown(&self, r: Probability, logic: &mut Logic) -> Guard {
+        let pieces = self.pieces.get(&r).into_iter().flatten();
+        logic.guards.any(
+            pieces.filter(|it| matches!(&it.1, Coin::Chance(r) if !r.is_number())).map(|it| it.0),
+        )
+    }
+
+    /// Where it is out of range.
     pub(super) fn out_of_range(&self, r: Probability) -> Guard {
         self.excused.get(&r).copied().unwrap_or(Guard::FALSE)
     }

@@ -60,12 +60,14 @@ struct Group {
     conditions: Vec<Condition>,
     /// Those that fix the most variables come first.
     cases: Vec<Case>,
+    /// Whether no values were found that put all its biases strictly in range. All values then count.
+    is_closed: bool,
 }
 
 /// A test that the values of the variables decide.
 pub struct Condition {
     pub guard: Guard,
-    /// The test holds where this formula has this sign.
+    /// The guard holds where this formula has this sign.
     difference: Rational,
     sign: Ordering,
     /// Whether it compares one variable with a number.
@@ -98,7 +100,25 @@ impl Unknowns {
                 biases.entry(r).or_insert_with(bias);
             }
         }
-        let all = BTreeSet::from_iter(biases.values().flat_map(Bias::variables));
+        let mut all = BTreeSet::from_iter(biases.values().flat_map(Bias::variables));
+        let mut others = Vec::new();
+        for &(test, guard) in guards.tests().values().filter(|_| !biases.is_empty()) {
+            others.extend(Condition::new(test, guard, values, budget)?);
+        }
+        // Whatever is compared with an unknown needs a value too, and so does a constant.
+        all.extend(
+            others
+                .iter()
+                .filter(|it| it.is_simple)
+                .flat_map(Condition::variables)
+                .filter(|it| !it.varies()),
+        );
+        let mut known = 0;
+        while std::mem::replace(&mut known, all.len()) < all.len() {
+            budget.spend(others.len())?;
+            let related = others.extract_if(.., |it| it.variables().any(|it| all.contains(&it)));
+            all.extend(Vec::from_iter(related).iter().flat_map(Condition::variables));
+        }
         let mut cuts = BTreeMap::<Variable, BTreeSet<Rational>>::new();
         for &(test, _) in guards.tests().values() {
             if let Some((variable, number)) = bound(test, values).filter(|it| all.contains(&it.0)) {
@@ -145,9 +165,14 @@ impl Unknowns {
         cases.chain(self.variables.values().flat_map(|it| &it.cells).map(|cell| cell.0))
     }
 
-    /// Whether `values` put every bias strictly between 0 and 1.
-    pub fn are_inside(&self, values: &Substitution) -> bool {
-        self.biases.values().all(|bias| bias.fitness(values) == 2)
+    /// Whether the values outside the range of some bias count.
+    pub fn has_closed_range(&self) -> bool {
+        self.groups.values().any(|group| group.is_closed)
+    }
+
+    /// That of some bias.
+    pub fn any_chance(&self) -> Option<&Rational> {
+        self.biases.values().map(|bias| &bias.chance).next()
     }
 
     pub fn may_divide_by_tested_value(&self) -> bool {
@@ -234,10 +259,10 @@ impl Bias {
 
 impl Condition {
     fn new(test: Test, guard: Guard, values: &Values, budget: &Budget) -> Limited<Option<Self>> {
-        let (sides, sign) = match test {
-            Test::Holds(_) => return Ok(None),
-            Test::Less(a, b) => ([a, b], Ordering::Less),
-            Test::Equal(a, b) => ([a, b], Ordering::Equal),
+        let (sides, sign, guard) = match test {
+            Test::Holds(value) => ([value, Value::ZERO], Ordering::Equal, !guard),
+            Test::Less(a, b) => ([a, b], Ordering::Less, guard),
+            Test::Equal(a, b) => ([a, b], Ordering::Equal, guard),
         };
         let [a, b] = sides.map(|side| values.formula(side, &mut Vec::new(), budget));
         let difference = a?.zip(b?).map(|(a, b)| &a - &b);
@@ -250,6 +275,11 @@ impl Condition {
 
     pub fn variables(&self) -> impl Iterator<Item = Variable> {
         self.difference.variables()
+    }
+
+    /// [`Self::literal`], for numbers. An equation is false where it divides by zero.
+    fn outcome(&self, values: &Substitution) -> Option<Guard> {
+        self.literal(values).or(self.sign.is_eq().then_some(!self.guard))
     }
 
     /// The literal that is true under `values`, if they settle it.

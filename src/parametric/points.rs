@@ -3,7 +3,7 @@
 
 use super::{Case, Cell, Group, Unknowns};
 use crate::base::budget::Limited;
-use crate::base::formula::{Interval, Substitution, Variable};
+use crate::base::formula::{Interval, Substitution, Variable, Zeros};
 use crate::base::rational::Rational;
 use crate::logic::Logic;
 use crate::term::guard::Guard;
@@ -20,13 +20,18 @@ const ODD_DENOMINATOR: i64 = 97;
 /// The proposals for each variable of a group, and for a whole group.
 const TRIES: usize = 48;
 const MOST_TRIES: usize = 600;
+/// The first so many move all the variables at once.
+const TOGETHER: usize = SIMPLE.len() + 4;
 
 /// How good some values are, from what matters most.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Score {
     is_possible: bool,
-    fitness: usize,
+    /// The biases that are in range, and those that are strictly so.
+    fitness: [usize; 2],
     is_generic: bool,
+    /// The values that are between 0 and 1 themselves.
+    modest: usize,
 }
 
 impl Unknowns {
@@ -50,9 +55,23 @@ impl Unknowns {
         Ok(Some(all))
     }
 
+    /// Finds the groups whose ranges leave no open set of values.
+    pub fn find_ranges(&mut self, logic: &mut Logic) -> Limited<()> {
+        let (mut rng, none) = (fastrand::Rng::with_seed(0), Substitution::new());
+        for id in self.groups.ids() {
+            let group = &self.groups[id];
+            let values = self.choose_for(group, &[], &none, 0, &mut rng, logic)?;
+            let is_inside = |values: Substitution| {
+                group.biases.iter().all(|r| self.biases[r].fitness(&values) == 2)
+            };
+            self.groups[id].is_closed = !values.is_some_and(is_inside);
+        }
+        Ok(())
+    }
+
     /// What `values` make of the conditions.
     pub fn literals(&self, values: &Substitution) -> Vec<Guard> {
-        self.conditions().filter_map(|condition| condition.literal(values)).collect()
+        self.conditions().filter_map(|condition| condition.outcome(values)).collect()
     }
 
     /// What is special about `values`, as equations: the cases that they are in, and what tests single
@@ -103,14 +122,13 @@ impl Unknowns {
         if choices.iter().any(|(_, candidates)| candidates.is_empty()) {
             return Ok(None);
         }
-        let perfect =
-            Score { is_possible: true, fitness: 2 * group.biases.len(), is_generic: true };
+
         let mut best: Option<(Score, Substitution)> = None;
         let free = choices.iter().filter(|(_, candidates)| candidates.len() > 1).count();
         for tried in 0..(TRIES * free).clamp(1, MOST_TRIES) {
             let mut pick = |candidates: &[Rational]| {
                 let position = match round {
-                    _ if tried >= SIMPLE.len() + 4 => rng.usize(..candidates.len()),
+                    _ if tried >= TOGETHER => rng.usize(..candidates.len()),
                     0 => tried,
                     _ => tried + rng.usize(..3 + 2 * round as usize % 8),
                 };
@@ -118,9 +136,15 @@ impl Unknowns {
             };
             // First all the variables move together, and then one at a time from the best so far.
             let mut values = match &best {
-                Some((_, best)) if tried >= SIMPLE.len() + 4 => {
+                Some((_, best)) if tried >= TOGETHER => {
                     let (variable, candidates) = &choices[tried % choices.len()];
-                    best.clone().into_iter().chain([(*variable, pick(candidates))]).collect()
+                    let value = pick(candidates);
+                    let mended =
+                        (candidates.len() > 1).then(|| self.mend(group, *variable, best, rng));
+                    best.clone()
+                        .into_iter()
+                        .chain([(*variable, mended.flatten().unwrap_or(value))])
+                        .collect()
                 }
                 _ => Substitution::from_iter(
                     choices.iter().map(|(it, candidates)| (*it, pick(candidates))),
@@ -134,11 +158,31 @@ impl Unknowns {
             if best.as_ref().is_none_or(|best| score > best.0) {
                 best = Some((score, values));
             }
-            if score == perfect {
+            if score.is_possible && score.is_generic && score.fitness[1] == group.biases.len() {
                 break;
             }
         }
         Ok(best.filter(|(score, _)| score.is_possible).map(|(_, values)| values))
+    }
+
+    /// Now and then, a value for `variable` that brings a bias into range beside the other `values`.
+    fn mend(
+        &self,
+        group: &Group,
+        variable: Variable,
+        values: &Substitution,
+        rng: &mut fastrand::Rng,
+    ) -> Option<Rational> {
+        let biases = group.biases.iter().map(|r| &self.biases[r]);
+        let unfit = biases
+            .filter(|bias| bias.variables().any(|it| it == variable) && bias.fitness(values) < 2);
+        let bias = rng.choice(Vec::from_iter(unfit)).filter(|_| rng.u8(..4) > 0)?;
+        let others = values.clone().into_iter().filter(|it| it.0 != variable).collect();
+        let (top, bottom) = rng.choice([(1, 2), (1, 3), (2, 3), (1, 10), (9, 10), (1, 100)])?;
+        let zeros = (&bias.chance.given(&others)? - &Rational::new(top, bottom)).zeros();
+        zeros
+            .into_iter()
+            .find_map(|it| if let Zeros::At(_, value) = it { Some(value) } else { None })
     }
 
     fn score(
@@ -148,19 +192,25 @@ impl Unknowns {
         values: &Substitution,
         logic: &mut Logic,
     ) -> Limited<Score> {
-        let mut fitness = 0;
+        let mut fitness = [0; 2];
         for bias in group.biases.iter().map(|r| &self.biases[r]) {
             logic.budget.spend(bias.cost())?;
-            fitness += bias.fitness(values);
+            fitness[..bias.fitness(values)].iter_mut().for_each(|count| *count += 1);
+        }
+        // Where all values count, the edge of the ranges is the last place to show a difference.
+        if group.is_closed {
+            fitness[0] = fitness[1];
         }
         logic.budget.spend(group.conditions.iter().map(|it| it.difference.cost()).sum())?;
-        let literals = group.conditions.iter().filter_map(|condition| condition.literal(values));
+        let literals = group.conditions.iter().filter_map(|condition| condition.outcome(values));
         let is_possible = values.values().all(Rational::is_number)
             && (group.conditions.is_empty()
                 || logic.satisfiable(&Vec::from_iter(literals.chain(wanted.iter().copied())))?);
         let is_generic = !group.cases.iter().any(|case| case.holds(values))
             && !values.iter().any(|(&variable, value)| self.is_singled_out(variable, value));
-        Ok(Score { is_possible, fitness, is_generic })
+        let modest =
+            values.values().filter(|it| !it.is_negative() && **it <= Rational::ONE).count();
+        Ok(Score { is_possible, fitness, is_generic, modest })
     }
 
     /// In the order in which to try them.

@@ -30,8 +30,16 @@ impl Excuses {
         }
         let mut known = Arena::filled(None, cfg.controls.len());
         let mut either = |pair: [Point; 2], logic: &mut Logic| {
-            let [a, b] = pair.map(|point| out_of_range(point, coins, cfg, &mut known, logic));
-            Ok(logic.guards.or(a?, b?))
+            let [a, b] = pair.map(|point| flips(point, coins, cfg, &mut known, logic));
+            let ([a_outside, a_unknown], [b_outside, b_unknown], guards) =
+                (a?, b?, &mut logic.guards);
+            // One coin out of range against another within it may be a wrong formula, so it counts.
+            let sides = [(a_outside, b_outside, b_unknown), (b_outside, a_outside, a_unknown)];
+            let sides = sides.map(|(own, other, is_unknown)| {
+                let is_no_rival = guards.or(other, !is_unknown);
+                guards.and(own, is_no_rival)
+            });
+            Ok(guards.any(sides))
         };
         excuses.at_start = either([cfg.starts[0], cfg.starts[1]], logic)?;
         // A point is excused only from what is ruled out wherever the other program may be.
@@ -101,31 +109,34 @@ fn next_actions(from: Point, cfg: &Cfg, budget: &Budget) -> Limited<BTreeMap<Eve
     Ok(actions)
 }
 
-/// Atoms under which the step from `point` can flip such a coin.
-fn out_of_range(
+/// Atoms under which the step from `point` can flip a coin that is out of range, and any unknown one.
+fn flips(
     point: Point,
     coins: &Coins,
     cfg: &Cfg,
-    known: &mut Arena<Point, Option<Guard>>,
+    known: &mut Arena<Point, Option<[Guard; 2]>>,
     logic: &mut Logic,
-) -> Limited<Guard> {
-    if let Some(guard) = known[point] {
-        return Ok(guard);
+) -> Limited<[Guard; 2]> {
+    if let Some(guards) = known[point] {
+        return Ok(guards);
     }
-    // A way round a loop counts for nothing, which can only excuse less.
-    known[point] = Some(Guard::FALSE);
-    logic.budget.spend(8)?;
+    // A way round a loop counts for nothing, so the first guard may be too narrow and never too wide.
+    known[point] = Some([Guard::FALSE; 2]);
+    logic.budget.spend(16)?;
     let control = cfg.controls[point];
-    let mut any = control.coin().map_or(Guard::FALSE, |r| coins.out_of_range(r));
+    let mut any = control
+        .coin()
+        .map_or([Guard::FALSE; 2], |r| [coins.out_of_range(r), coins.unknown(r, logic)]);
     for (side, &next) in control.silent_successors().iter().enumerate() {
         let taken = match control {
             Control::Test(guard, _) => guard.is(side == 0),
             Control::Flip(r, _) => coins.may_take(r, side, logic),
             _ => Guard::TRUE,
         };
-        let later = deep(|| out_of_range(next, coins, cfg, known, logic))?;
-        let later = logic.guards.and(taken, later);
-        any = logic.guards.or(any, later);
+        for (any, later) in any.iter_mut().zip(deep(|| flips(next, coins, cfg, known, logic))?) {
+            let later = logic.guards.and(taken, later);
+            *any = logic.guards.or(*any, later);
+        }
     }
     Ok(*known[point].insert(any))
 }

@@ -67,8 +67,12 @@ impl Unknowns {
         SilentLoops::such_that(cfg, budget, |cycle, _| cycle.iter().any(is_unknown))
     }
 
-    /// The values of the cases.
-    pub fn find_traps(&mut self, cfg: &Cfg, logic: &mut Logic) -> Limited<Vec<Substitution>> {
+    /// The values of each case, and the cells that it can meet.
+    pub fn find_traps(
+        &mut self,
+        cfg: &Cfg,
+        logic: &mut Logic,
+    ) -> Limited<Vec<(Substitution, Guard)>> {
         self.unsolved.clear();
         let mut loops = BTreeMap::<GroupId, Vec<Vec<Point>>>::new();
         for cycle in self.silent_loops(cfg, logic.budget)?.cycles {
@@ -88,7 +92,13 @@ impl Unknowns {
                     }
                 }
             }
-            all.extend(found);
+            for solution in found {
+                let mut cells = Vec::new();
+                for (&variable, value) in solution.iter().filter(|it| !it.1.is_number()) {
+                    cells.push(self.may_vanish(&(&Rational::variable(variable) - value), logic)?);
+                }
+                all.push((solution, logic.guards.all(cells)));
+            }
         }
         Ok(all)
     }
@@ -96,19 +106,21 @@ impl Unknowns {
     /// Adds their tests to `guards`. Returns what they imply of other tests.
     pub fn add_cases(
         &mut self,
-        mut all: Vec<Substitution>,
+        mut all: Vec<(Substitution, Guard)>,
         values: &mut Values,
         guards: &mut Guards,
     ) -> Guard {
-        all.sort_by_key(|solution| Reverse(solution.len()));
-        for solution in all {
+        all.sort_by_key(|(solution, _)| Reverse(solution.len()));
+        let mut implied = Vec::new();
+        for (solution, cells) in all {
             let group =
                 self.variables[solution.keys().next().expect("a case has an equation")].group;
             let each = solution.iter().map(|(&it, value)| self.equation(it, value, values, guards));
             let each = Vec::from_iter(each);
-            self.groups[group].cases.push(Case { guard: guards.all(each), values: solution });
+            let guard = guards.all(each);
+            implied.push(guards.or(!guard, cells));
+            self.groups[group].cases.push(Case { guard, values: solution });
         }
-        let mut implied = Vec::new();
         for group in self.groups.values() {
             for case in &group.cases {
                 let literals = group.conditions.iter().filter_map(|it| it.literal(&case.values));
@@ -188,7 +200,9 @@ impl Unknowns {
         for zeros in first.zeros() {
             match zeros {
                 Zeros::At(variable, value) => {
-                    if !self.may_vanish(&(&Rational::variable(variable) - &value), logic)? {
+                    if self.may_vanish(&(&Rational::variable(variable) - &value), logic)?
+                        == Guard::FALSE
+                    {
                         continue;
                     }
                     let new = Substitution::from([(variable, value)]);
@@ -204,7 +218,7 @@ impl Unknowns {
                     })?;
                 }
                 Zeros::Unsolved(formula) => {
-                    if self.may_vanish(&formula, logic)? {
+                    if self.may_vanish(&formula, logic)? != Guard::FALSE {
                         self.unsolved.push(formula);
                     }
                 }
@@ -213,23 +227,29 @@ impl Unknowns {
         Ok(())
     }
 
-    /// False only if the assumptions keep `formula` from being 0.
-    fn may_vanish(&self, formula: &Rational, logic: &mut Logic) -> Limited<bool> {
+    /// A guard that holds wherever `formula` is 0.
+    fn may_vanish(&self, formula: &Rational, logic: &mut Logic) -> Limited<Guard> {
         let group = formula.variables().next().map(|variable| self.variables[&variable].group);
         let conditions = group.into_iter().flat_map(|group| &self.groups[group].conditions);
         for it in conditions.filter(|it| (&it.difference / formula).is_number()) {
             if !logic.satisfiable(&[it.guard.is(it.sign == Ordering::Equal)])? {
-                return Ok(false);
+                return Ok(Guard::FALSE);
             }
         }
-        let mut may_vanish = false;
-        self.each_cell(formula.variables().collect(), Guard::TRUE, logic, &mut |_, cells, _| {
-            may_vanish |= formula.given(&Cell::points(cells)).is_some_and(|rest| {
-                rest.sign_within(&|it| Cell::interval(cells, it)).is_none_or(Ordering::is_eq)
-            });
-            Ok(())
-        })?;
-        Ok(may_vanish)
+        let mut guards = Vec::new();
+        self.each_cell(
+            formula.variables().collect(),
+            Guard::TRUE,
+            logic,
+            &mut |guard, cells, _| {
+                let may_vanish = formula.given(&Cell::points(cells)).is_some_and(|rest| {
+                    rest.sign_within(&|it| Cell::interval(cells, it)).is_none_or(Ordering::is_eq)
+                });
+                guards.extend(may_vanish.then_some(guard));
+                Ok(())
+            },
+        )?;
+        Ok(logic.guards.any(guards))
     }
 
     /// The test that `variable` has `value`. It becomes a condition.

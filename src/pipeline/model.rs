@@ -211,7 +211,8 @@ impl<'a> Model<'a> {
                 if let Event::Fault(fault) = event
                     && let fault = &self.cfg.faults[fault]
                 {
-                    if has_gaps && fault.code.is_limit() {
+                    // In an instance, an error may need a constant test to change.
+                    if has_gaps && fault.code.is_limit() || self.is_instance {
                         let is_new = self
                             .gaps
                             .iter()

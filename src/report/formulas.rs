@@ -3,7 +3,7 @@
 use super::human::aside;
 use super::style::{Style, counted, listed, shell_quoted};
 use crate::check::Proviso;
-use crate::check::difference::{Difference, NamedValue};
+use crate::check::difference::{Difference, NamedValue, Remedy};
 
 /// A longer formula is left to JSON.
 const LONGEST_FORMULA: usize = 120;
@@ -46,12 +46,24 @@ pub fn at(values: &[NamedValue]) -> Option<String> {
 
 pub fn notes(difference: &Difference, style: Style) -> String {
     let mut out = String::new();
+    if difference.formulas.iter().flatten().any(|it| it.has_earlier_value) {
+        out += &aside(
+            "note",
+            "`step1(x)` is the value that `x` had at step 1, since an action may change it",
+            style,
+        );
+    }
     if difference.is_out_of_range {
-        let note = "no values put every bias strictly between 0 and 1, so those outside count: a coin past 0 or 1 is certain";
+        let note = "no values were found with every bias strictly between 0 and 1, so those outside count: a coin past 0 or 1 is certain";
         out += &aside("note", note, style);
     }
-    if let Some(assumption) = &difference.unless {
-        out += &aside("note", "they differ only at single values of the unknowns", style);
+    if let Some(Remedy { assumption, are_points }) = &difference.unless {
+        let place = if *are_points {
+            "at single values of the unknowns"
+        } else {
+            "where the unknowns satisfy an equation"
+        };
+        out += &aside("note", &format!("they differ only {place}"), style);
         out += &aside(
             "help",
             &format!("with --assume {} they are equivalent", shell_quoted(assumption)),

@@ -118,7 +118,10 @@ pub fn check(report: &Report) -> Check<'_> {
             Some(OutcomeComparison::TooCostly) | None => None,
         },
         provisos: (report.verdict == Verdict::Equivalent).then(|| report.provisos()),
-        equivalent_assuming: report.difference.as_ref().and_then(|it| it.unless.as_deref()),
+        equivalent_assuming: report
+            .difference
+            .as_ref()
+            .and_then(|it| Some(it.unless.as_ref()?.assumption.as_str())),
         searched: (report.verdict == Verdict::Undecided).then(|| Searched {
             steps: report.progress.agreement.steps,
             slack: report.progress.agreement.slack.as_ref().map(ToString::to_string),

@@ -67,6 +67,12 @@ fn single_points_come_with_the_assumption_that_removes_them() {
 #[test]
 fn values_out_of_range_count_only_if_none_are_inside() {
     check("if flip(p) && flip(1 / p) { a }", "a", &[]).exits(1).says("those outside count");
+    let reservoir =
+        |ratio| format!("while more {{ if n <= 10 || random() < {ratio} {{ keep }}; next }}");
+    check(reservoir("10 / n"), reservoir("n / 10"), &[]).exits(1);
+    assert_ne!(check(reservoir("5 / n"), reservoir("n / 10"), &[]).status, 0);
+    same("return n < 1 || flip(1 / n)", "return flip(1 / n)");
+    same("return flip((x - 5) / 3) && flip((x - 5) / 3)", "return flip((x - 5) ** 2 / 9)");
     same("log; assert 0 <= p && p <= 1; if flip(p) { a }", "log; if flip(p) { a }");
     same(
         "log; if p > 0 && flip(p) { a }; b; return flip(p) || flip(q)",
@@ -85,6 +91,7 @@ fn what_is_beyond_the_method_is_undecided_and_named() {
     check("while flip(2 * p * p) { }", "skip", &["--assume", "0 < p && p < 1/2"]).exits(0);
     let misses = lines(40, |i| format!("if flip(p{i}) {{ return 1 }}"));
     view("dist", misses + "return 0", &[]).exits(3).says("formula-limit");
+    check("return p && flip(p)", "return flip(p)", &[]).exits(3).says("what `p` says");
     view("distance", "return flip(p)", &["program.flip"]).exits(3).says("--set");
 }
 
@@ -93,7 +100,7 @@ fn forty_rates_are_never_multiplied_out() {
     let plain = lines(40, |i| format!("if flip(r{i}) {{ p{i} }}"));
     let turned = lines(40, |i| format!("if flip(1 - r{i}) {{ }} else {{ p{i} }}"));
     same(&plain, &turned);
-    check(&plain, turned.replace("1 - r39", "1 - r38"), &[]).exits(1).says("(1 - r0)·(1 - r1)");
+    check(&plain, turned.replace("1 - r39", "1 - r38"), &JSON).exits(1).says("(1 - r0) * (1 - r1)");
     let [plain, turned] = [plain, turned].map(|rows| format!("while more {{\n{rows}}}"));
     same(&plain, &turned);
     check(&plain, turned.replace("1 - r39", "1 - r38"), &[]).exits(1);
@@ -110,6 +117,9 @@ fn a_constant_test_holds_for_the_whole_run() {
         "log; if !d { send(1) }",
     );
     same("const p; const q = 1 - p; return flip(q)", "return !flip(p)");
+    same("const p; def coin(r) { return flip(r) }; return coin(1 - p)", "return !flip(p)");
+    let (spins, corner) = ("const p; const q; while flip(p * q) { }", "assert p != 1 || q != 1");
+    check(spins, corner, &["--assume", "0 <= p && p <= 1 && 0 <= q && q <= 1"]).exits(0);
     same("const p\n// known\n\n= 1/2\nreturn flip(p)", "return flip()");
     check("p = 1", "const p; skip", &[]).exits(2).says("is a constant");
 }

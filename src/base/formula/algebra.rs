@@ -82,13 +82,13 @@ impl Rational {
         factors.flat_map(|(factor, _)| zeros(&factor.polynomial)).collect()
     }
 
-    /// The sign that it has wherever each variable is in its interval, if that is plain to see.
+    /// The sign that it has wherever it is defined and each variable is in its interval, if that is plain to see.
     pub fn sign_within(&self, interval: &impl Fn(Variable) -> Interval) -> Option<Ordering> {
         let Some(formula) = self.as_formula() else {
             return self.is_number().then(|| self.cmp(&Self::ZERO));
         };
         let mut is_negative = formula.is_negative();
-        for (factor, exponent) in &formula.powers {
+        for (factor, exponent) in formula.powers.iter().filter(|it| it.1 > 0 || it.1 % 2 != 0) {
             let intervals = Vec::from_iter(factor.variables.iter().map(|&it| (it, interval(it))));
             is_negative ^=
                 is_below_zero(&factor.polynomial, &intervals, HALVINGS)? && exponent % 2 != 0;

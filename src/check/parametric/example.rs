@@ -14,9 +14,8 @@ use crate::base::budget::Limited;
 use crate::base::formula::{Spelling, Substitution, Variable};
 use crate::base::rational::Rational;
 use crate::check::describe;
-use crate::check::difference::{Difference, DifferenceKind, Formula, NamedValue};
+use crate::check::difference::{Difference, DifferenceKind, Formula, NamedValue, Remedy};
 use crate::logic::{Logic, Valuation};
-use crate::parametric::OutOfRange;
 use crate::term::guard::Guard;
 use crate::term::value::Value;
 
@@ -66,7 +65,7 @@ impl Family<'_, '_> {
         constants
             .extend(example.points[0].clone().into_iter().filter(|it| is_timing && !it.0.varies()));
         difference.values = self.named(&constants);
-        difference.is_out_of_range = example.policy == OutOfRange::Certain;
+        difference.is_out_of_range = example.is_out_of_range;
         if !is_timing && difference.slack.is_none() && !self.unknowns.is_empty() {
             let formulas = || self.formulas(&mut steps, &difference, &mut logic);
             difference.formulas = budget.attempt(allowance, formulas);
@@ -86,8 +85,7 @@ impl Family<'_, '_> {
                 pinned.retain(|it, _| !values.contains_key(it) || !it.varies() && points.len() > 1);
                 let Some(other) = self.choose(&[!guard], &pinned, 0)? else { continue };
                 points[position] = other;
-                if let Some(Answer::Different(found)) =
-                    self.try_points(points, &[], example.policy, &mut None)?
+                if let Some(Answer::Different(found)) = self.try_points(points, &[], &mut None)?
                     && found.is_timing() == example.is_timing()
                 {
                     *example = *found;
@@ -98,8 +96,8 @@ impl Family<'_, '_> {
     }
 
     /// An assumption that rules out single values and makes the programs equivalent, if there is one.
-    fn remedy(&mut self, mut example: Example) -> Limited<Option<String>> {
-        let (mut excluded, mut texts) = (Vec::new(), Vec::new());
+    fn remedy(&mut self, mut example: Example) -> Limited<Option<Remedy>> {
+        let (mut excluded, mut texts, mut are_points) = (Vec::new(), Vec::new(), true);
         while excluded.len() < MOST_COINCIDENCES && self.model.gaps.is_empty() {
             let (_, steps) = self.retrace(&example)?;
             let read = BTreeSet::from_iter(steps.iter().flat_map(|step| step.values.keys()));
@@ -121,8 +119,11 @@ impl Family<'_, '_> {
                     format!("{left} != {right}")
                 });
             texts.push(Vec::from_iter(equations));
+            are_points &= special.iter().flat_map(|it| it.1.values()).all(Rational::is_number);
             match self.under(&mut excluded.clone())? {
-                Answer::Equivalent => return Ok(Some(conjunction(texts))),
+                Answer::Equivalent => {
+                    return Ok(Some(Remedy { assumption: conjunction(texts), are_points }));
+                }
                 Answer::Different(next) => example = *next,
                 Answer::Undecided(_) => break,
             }
@@ -140,10 +141,9 @@ impl Family<'_, '_> {
 impl<'a> Family<'_, 'a> {
     /// The steps of the example, and the logic of its instance.
     fn retrace(&mut self, example: &Example) -> Limited<(Logic<'a>, Vec<Step>)> {
-        let Example { findings, points, fixed, policy } = example;
+        let Example { findings, points, fixed, .. } = example;
         let selected = self.selected(points.len());
-        let (mut instance, _) =
-            self.instance(points, fixed, *policy)?.expect("it has been made before");
+        let (mut instance, _) = self.instance(points, fixed)?.expect("it has been made before");
         let (cfg, logic, run) = (&instance.cfg, &mut instance.logic, &findings.run);
         let lasting = Vec::from_iter(BTreeSet::from_iter(
             run.guards.iter().flatten().copied().filter(|&it| self.is_constant(it)),
@@ -242,7 +242,10 @@ impl<'a> Family<'_, 'a> {
         Ok(if is_right { &totals } else { figures }.each_ref().map(|formula| {
             let [code, prose] = [Spelling::Code, Spelling::Prose]
                 .map(|it| self.model.values.spell_formula(formula, it));
-            Formula { code, prose, is_number: formula.is_number() }
+            let has_earlier_value = formula
+                .variables()
+                .any(|it| it.varies() && !self.unknowns.variables().any(|own| own == it));
+            Formula { code, prose, is_number: formula.is_number(), has_earlier_value }
         }))
     }
 }

@@ -20,7 +20,7 @@ use crate::base::formula::Substitution;
 use crate::decide::Semantics;
 use crate::decide::trace::Run;
 use crate::logic::Logic;
-use crate::parametric::{OutOfRange, Unknowns};
+use crate::parametric::Unknowns;
 use crate::pipeline::Model;
 use crate::term::guard::{Guard, Test};
 
@@ -40,8 +40,6 @@ struct Family<'m, 'a> {
     /// That the values at a step are those of the second set, the third and so on.
     selectors: Vec<Guard>,
     has_cases: bool,
-    /// Whether some values have kept every coin that is flipped strictly in range.
-    is_open: bool,
 }
 
 enum Answer {
@@ -58,7 +56,8 @@ struct Example {
     points: Vec<Substitution>,
     /// The constant tests that were fixed.
     fixed: Vec<Guard>,
-    policy: OutOfRange,
+    /// Whether a bias is out of range there.
+    is_out_of_range: bool,
 }
 
 impl Example {
@@ -97,19 +96,20 @@ pub fn investigate(
 impl<'m, 'a> Family<'m, 'a> {
     fn new(model: &'m mut Model<'a>, goal: Goal, options: &'m Options) -> Limited<Self> {
         let mut selectors = Vec::new();
-        let unknowns = model.unknowns(|values, guards| {
+        let mut unknowns = model.unknowns(|values, guards| {
             let selector = values.name(SELECTOR);
             for position in 1..MOST_POINTS as i64 {
                 selectors.push(guards.test(Test::Equal(selector, values.number(position.into()))));
             }
         })?;
-        let (constants, has_cases, is_open) = (model.constant_tests(), false, unknowns.is_empty());
-        Ok(Self { model, options, goal, unknowns, constants, selectors, has_cases, is_open })
+        unknowns.find_ranges(&mut model.logic)?;
+        let (constants, has_cases) = (model.constant_tests(), false);
+        Ok(Self { model, options, goal, unknowns, constants, selectors, has_cases })
     }
 
     fn decide(&mut self, findings: &mut Findings) -> Limited<Answer> {
         if self.model.gaps.is_empty()
-            && self.is_plainly_open()?
+            && !self.unknowns.has_closed_range()
             && self.prove_by_rounds(findings)?
         {
             return Ok(Answer::Equivalent);
@@ -145,8 +145,12 @@ impl<'m, 'a> Family<'m, 'a> {
         let mut run = None;
         if !self.unknowns.is_empty() && self.model.gaps.is_empty() {
             self.find_cases()?;
-            if self.prove(fixed, &mut run)? && self.unknowns.unsolved.is_empty() {
-                return Ok(Answer::Equivalent);
+            if self.prove(fixed, &mut run)? {
+                return Ok(if self.unknowns.unsolved.is_empty() {
+                    Answer::Equivalent
+                } else {
+                    Answer::Undecided(None)
+                });
             }
             if let Some(run) = &run {
                 doubt = self.contradicted(&run.guards, fixed)?.or(doubt);

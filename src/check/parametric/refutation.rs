@@ -18,13 +18,6 @@ const ROUNDS: u64 = 6;
 const MOST_REGIONS: usize = 48;
 
 impl<'a> Family<'_, 'a> {
-    /// Whether the simplest values put every bias strictly between 0 and 1.
-    pub(super) fn is_plainly_open(&mut self) -> Limited<bool> {
-        let Some(values) = self.choose(&[], &Substitution::new(), 0)? else { return Ok(false) };
-        self.is_open |= self.unknowns.are_inside(&values);
-        Ok(self.is_open)
-    }
-
     /// Most programs that differ do so nearly everywhere. `doubt` is set to a constant test that a
     /// difference needed two values of.
     pub(super) fn try_simple_values(
@@ -34,10 +27,11 @@ impl<'a> Family<'_, 'a> {
     ) -> Limited<Option<Answer>> {
         let none = Substitution::new();
         if self.unknowns.is_empty() {
-            return self.try_points(vec![none], fixed, OutOfRange::Gap, doubt);
+            return self.try_points(vec![none], fixed, doubt);
         }
         let mut tries = Vec::new();
-        for round in 0..2 {
+        // A proof by formulas does not see what makes a coin certain, so that is looked for first.
+        for round in 0..if self.unknowns.has_closed_range() { ROUNDS } else { 2 } {
             let Some(first) = self.choose(fixed, &none, round)? else { continue };
             let second = self.choose(fixed, &constants_of(&first), round + 1)?;
             tries
@@ -47,14 +41,7 @@ impl<'a> Family<'_, 'a> {
         tries.sort_by_key(Vec::len);
         tries.dedup();
         for points in tries {
-            if let Some(answer) = self.try_points(points, fixed, OutOfRange::Gap, doubt)? {
-                return Ok(Some(answer));
-            }
-        }
-        // The ranges leave no open set, so the values outside them count.
-        for round in 0..if self.is_open { 0 } else { ROUNDS } {
-            let points = Vec::from_iter(self.choose(fixed, &none, round)?);
-            if let Some(answer) = self.try_points(points, fixed, OutOfRange::Certain, doubt)? {
+            if let Some(answer) = self.try_points(points, fixed, doubt)? {
                 return Ok(Some(answer));
             }
         }
@@ -83,7 +70,7 @@ impl<'a> Family<'_, 'a> {
             // One set of values is the simplest, and two for each atom allow for a change.
             for copies in 1..=2 {
                 let points = self.points(&wanted, round, copies)?;
-                if let Some(answer) = self.try_points(points, fixed, OutOfRange::Gap, doubt)? {
+                if let Some(answer) = self.try_points(points, fixed, doubt)? {
                     return Ok(Some(answer));
                 }
                 if !self.unknowns.variables().any(|variable| variable.varies()) {
@@ -102,7 +89,7 @@ impl<'a> Family<'_, 'a> {
             for round in [0, ROUNDS] {
                 let points =
                     self.points(&[[fixed, &[region]].concat(), fixed.to_vec()], round, 1)?;
-                if let Some(answer) = self.try_points(points, fixed, OutOfRange::Gap, &mut None)? {
+                if let Some(answer) = self.try_points(points, fixed, &mut None)? {
                     return Ok(Some(answer));
                 }
             }
@@ -145,16 +132,15 @@ impl<'a> Family<'_, 'a> {
         [&[!self.model.logic.guards.any(others.iter().copied())], others].concat()
     }
 
-    /// The programs where each step has one of the `points`. It has gaps as `policy` says.
+    /// The programs where each step has one of the `points`. Also says whether a bias that counts is out of range.
     pub(super) fn instance(
         &mut self,
         points: &[Substitution],
         fixed: &[Guard],
-        policy: OutOfRange,
     ) -> Limited<Option<(Model<'a>, bool)>> {
         let each = Vec::from_iter(self.selected(points.len()).into_iter().zip(points));
         let Model { logic, cfg, probabilities, values, .. } = &mut *self.model;
-        let coins = self.unknowns.particular(&each, policy, logic)?;
+        let coins = self.unknowns.particular(&each, OutOfRange::Gap, logic)?;
         let (cfg, probabilities) = coins.applied_to(cfg.clone(), probabilities, logic)?;
         let mut assumed = fixed.to_vec();
         for (selected, point) in each {
@@ -162,24 +148,22 @@ impl<'a> Family<'_, 'a> {
             assumed.push(logic.guards.or(!selected, literals));
         }
         let Some(logic) = logic.assuming(&assumed, values)? else { return Ok(None) };
-        Ok(Some((self.model.instance(cfg, probabilities, logic)?, coins.has_extreme)))
+        Ok(Some((self.model.instance(cfg, probabilities, logic)?, coins.has_counted)))
     }
 
     pub(super) fn try_points(
         &mut self,
         points: Vec<Substitution>,
         fixed: &[Guard],
-        policy: OutOfRange,
         doubt: &mut Option<Guard>,
     ) -> Limited<Option<Answer>> {
         if points.is_empty() {
             return Ok(None);
         }
-        let Some((mut instance, has_extreme)) = self.instance(&points, fixed, policy)? else {
+        let Some((mut instance, is_out_of_range)) = self.instance(&points, fixed)? else {
             return Ok(None);
         };
         let is_in_range = !instance.leaves_range();
-        self.is_open |= is_in_range && !has_extreme && policy == OutOfRange::Gap;
         let mut findings = Findings::default();
         let explains = self.goal.explains || !self.constants.is_empty() || !is_in_range;
         let goal = Goal { explains, ..self.goal };
@@ -210,7 +194,7 @@ impl<'a> Family<'_, 'a> {
             }
             _ => return Ok(None),
         }
-        let example = Example { findings, points, fixed: fixed.to_vec(), policy };
+        let example = Example { findings, points, fixed: fixed.to_vec(), is_out_of_range };
         Ok(Some(Answer::Different(Box::new(example))))
     }
 }

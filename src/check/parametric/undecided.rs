@@ -22,8 +22,15 @@ impl Family<'_, '_> {
             hard.max_by_key(|it| literals.iter().any(|read| read.gate() == it.guard.gate()))
         else {
             let message = "the programs were told apart only where a bias is out of range";
-            let help = "give each unknown its range, as with --assume '0 <= p && p <= 1'";
-            return error(message.to_owned(), help.to_owned());
+            let bias = self
+                .unknowns
+                .any_chance()
+                .map(|it| quote(&values.named(it).to_string()))
+                .unwrap_or_default();
+            let help = format!(
+                "give each unknown a range with --assume, so that a bias such as `{bias}` is between 0 and 1"
+            );
+            return error(message.to_owned(), help);
         };
         let (test, _) = logic.guards.literal(condition.guard).expect("a condition is a test");
         let message = format!(

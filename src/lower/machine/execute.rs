@@ -168,7 +168,7 @@ impl Machine<'_, '_> {
         let arguments: SmallVec<[Value; 8]> = self.now.stack.drain(base..).collect();
         let values = &self.builder.vocabulary.values;
         if let Some(&argument) =
-            arguments.iter().find(|&&a| values.is_opaque(a) && !values.is_path(a))
+            arguments.iter().find(|&&a| !values.is_constant(a) && !values.is_path(a))
         {
             return fault(ValueProblem::OpaqueArgument(argument));
         }

@@ -35,6 +35,7 @@ impl Machine<'_, '_> {
                 let values = &self.builder.vocabulary.values;
                 let stale = Some((ValueProblem::StaleOperand(operand), call));
                 let receiver = match (usage, values.data(operand)) {
+                    _ if values.is_constant(operand) => continue,
                     _ if !values.is_path(operand) => return stale,
                     (
                         Use::Callee | Use::Target(0),

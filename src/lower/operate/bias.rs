@@ -22,8 +22,8 @@ impl Builder<'_> {
             return Ok(Bias { chance: self.known_number(value, purpose)?, divisors });
         }
         // As an unknown, a draw would be the same twice, and `sqrt(2)` could be anything.
-        if self.is_left_uncomputed(self.nameable(value)?) {
-            return fault(ValueProblem::NotKnown(value, purpose));
+        if let Some(call) = self.uncomputed_call(self.nameable(value)?) {
+            return fault(ValueProblem::NotKnown(call, purpose));
         }
         match values.formula(value, &mut divisors, self.budget)? {
             Some(chance) => Ok(Bias { chance, divisors }),

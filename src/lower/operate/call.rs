@@ -185,8 +185,8 @@ impl Builder<'_> {
         self.is_uncomputed(value) || self.is_withheld(value)
     }
 
-    /// Whether `value` holds a call that is opaque only since it is not computed, or looks like a draw.
-    pub(super) fn is_left_uncomputed(&self, value: Value) -> bool {
+    /// A call in `value` that is opaque only since it is not computed, or that looks like a draw.
+    pub(super) fn uncomputed_call(&self, value: Value) -> Option<Value> {
         let values = &self.vocabulary.values;
         let is_on_known = |part| match values.data(part) {
             Data::Call(parts) => {
@@ -196,9 +196,13 @@ impl Builder<'_> {
             }
             _ => false,
         };
-        self.was_left_opaque(value)
-            || self.hidden_draw(value).is_some()
-            || values.opaque_parts(value).any(is_on_known)
+        let CallLog { draws, uncomputed, withheld, .. } = &self.calls;
+        values.opaque_parts(value).find(|part| {
+            draws.contains_key(part)
+                || uncomputed.contains_key(part)
+                || withheld.contains(part)
+                || is_on_known(*part)
+        })
     }
 
     pub(super) fn is_withheld(&self, value: Value) -> bool {

@@ -10,7 +10,7 @@ use super::category::Category;
 use crate::base::diagnostic::{Code, Diagnostic, quote};
 use crate::base::source::Source;
 use crate::check::{Report, Verdict};
-use crate::compare::{Delta, FileDelta, Procedure};
+use crate::compare::{Delta, FileDelta, Procedure, differs_for_other_arguments};
 use crate::decide::Semantics;
 use crate::report::style::{Style, Tone, padded, visible};
 use crate::report::{human, json};
@@ -222,21 +222,20 @@ impl File {
                 "procedures are matched by name: rename one and change it in separate commits";
             Diagnostic::warning(Code::NotCompared, message, help)
         });
-        let helpers = self.delta.procedures().iter().filter_map(|Procedure { name, delta, .. }| {
-            let Delta::Unchecked { is_changed: true, differs } = *delta else { return None };
-            let name = quote(name);
-            let (message, help) = match differs {
-                true => (
-                    format!("`{name}` differs where its probability or its bound is unknown, and counts only through its callers"),
-                    format!("to see how, pass --entry {name}"),
-                ),
-                false => (
-                    format!("`{name}` needs a known argument, so only its callers were compared"),
-                    format!("add a `def` that ends in `return {name}(…)` for each argument that matters"),
-                ),
-            };
-            Some(Diagnostic::warning(Code::NotCompared, message, help))
-        });
+        let helpers =
+            self.delta.procedures().iter().filter_map(|Procedure { name, delta, .. }| {
+                let Delta::Unchecked { is_changed: true, differs } = *delta else { return None };
+                if differs {
+                    return Some(differs_for_other_arguments(name));
+                }
+                let name = quote(name);
+                let message =
+                    format!("`{name}` needs a known argument, so only its callers were compared");
+                let help = format!(
+                    "add a `def` that ends in `return {name}(…)` for each argument that matters"
+                );
+                Some(Diagnostic::warning(Code::NotCompared, message, help))
+            });
         conflicts.chain(renamed).chain(helpers)
     }
 }

@@ -202,6 +202,9 @@ fn a_procedure_that_takes_a_probability_is_compared_and_counts_through_its_calle
     review(called, &called.replace("flip(p)", "!flip(p)")).exits(0).says("`coin` differs where");
     review(coin, &coin.replace("flip(p)", "!flip(p)")).exits(1).says("probability 1 - p");
 
+    let program = &format!("{coin}return coin(1/2)");
+    review(program, &program.replace("flip(p)", "!flip(p)")).exits(0).says("`coin` differs where");
+
     let weights =
         "def pick(a, b) { choose { a => { x } b => { y } } }\ndef even() { pick(1/2, 1/2) }";
     review(weights, &weights.replace("{ x }", "{ x() }")).exits(0).says("only its callers");

@@ -149,6 +149,9 @@ impl Wording<'_, '_> {
             Data::Name(_) if ["None", "null", "NULL", "nil", "undefined"].contains(&&*name) => {
                 "there is no empty value: use one of the variable's type that it never takes, such as `-1`".to_owned()
             }
+            _ if self.values.is_constant(value) => {
+                "it never changes, so use it as it is, or name it with a `const` at the top level".to_owned()
+            }
             Data::Name(_) => {
                 format!("declare `const {name} = …`, or store it as a test with `bool({name})`")
             }
