@@ -161,7 +161,11 @@ impl Values {
             }
             Data::Assign(target, value) => {
                 self.write(out, target, Level::Postfix);
-                out.push_str(" = ");
+                let (op, value) = match self.data(value) {
+                    Data::Arithmetic(op, Value::NOTHING, operand) => (op.to_string(), operand),
+                    _ => (String::new(), value),
+                };
+                _ = write!(out, " {op}= ");
                 self.write(out, value, Level::BitOr);
             }
         }

@@ -93,7 +93,7 @@ pub enum Data {
     Arithmetic(Arithmetic, Value, Value),
     /// `item in collection`, which is only ever a test.
     Member(Value, Value),
-    /// Only ever an action.
+    /// Only ever an action. In `x += e` with a draw in `x`, the sum has `Nothing` in its place.
     Assign(Value, Value),
 }
 

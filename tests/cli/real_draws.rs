@@ -81,6 +81,10 @@ fn a_ladder_takes_as_many_states_as_it_has_rungs() {
 
 #[test]
 fn what_is_not_exact_is_refused() {
+    for place in ["h[rand()]", "h[floor(random() * 1e9)]"] {
+        let twice = format!("{place} = {place} + 1");
+        check(format!("{place}++"), twice, &[]).exits(1).says("] += 1");
+    }
     same("send(random() * 2)", "send((random()) * (1 + 1))");
     same("def set(x) { x.seed = random() }; set(a)", "a.seed = random()");
     diagnosed(&[

@@ -165,6 +165,10 @@ impl Builder<'_> {
         draws.min_by_key(|&(certainty, _)| std::cmp::Reverse(certainty))
     }
 
+    pub(super) fn may_draw(&self, value: Value) -> bool {
+        self.hidden_draw(value).is_some()
+    }
+
     pub fn holds_a_draw(&self, value: Value) -> bool {
         matches!(self.hidden_draw(value), Some((Certainty::Certain, _)))
     }

@@ -145,7 +145,15 @@ impl Builder<'_> {
         if self.vocabulary.values.is_constant(target) {
             return fault(ValueProblem::ConstantAssigned(target));
         }
-        let value = op.map_or(Ok(value), |op| self.arithmetic(op, target, value))?;
+        let is_compound = op.is_some();
+        let mut value = op.map_or(Ok(value), |op| self.arithmetic(op, target, value))?;
+        // Written out, the target would draw twice.
+        if let Data::Arithmetic(op, _, operand) = self.vocabulary.values.data(value)
+            && is_compound
+            && self.may_draw(target)
+        {
+            value = self.vocabulary.values.intern(Data::Arithmetic(op, Value::NOTHING, operand));
+        }
         let action = self.vocabulary.values.intern(Data::Assign(target, value));
         self.nameable(action)
     }
