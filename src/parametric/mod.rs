@@ -3,6 +3,7 @@
 //!
 //! `docs/architecture.md` has the soundness argument.
 
+mod cases;
 mod coins;
 mod points;
 mod range;
@@ -11,9 +12,9 @@ mod traps;
 use std::cmp::Ordering;
 use std::collections::{BTreeMap, BTreeSet};
 
+pub use self::cases::unsolved;
 pub use self::coins::{Coins, OutOfRange};
 pub use self::range::Excuses;
-pub use self::traps::unsolved;
 use crate::automaton::cfg::{Cfg, Control};
 use crate::base::arena::{Arena, Id, Interner, id};
 use crate::base::budget::{Budget, Limited};
