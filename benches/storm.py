@@ -20,7 +20,11 @@ def solve(path: str, goal: str) -> None:
     resource.setrlimit(resource.RLIMIT_AS, (MOST_BYTES, MOST_BYTES))
     program = stormpy.parse_prism_program(path)
     questions = stormpy.parse_properties(f"P=? [F {goal}]", program)
-    field = stormpy.RationalFunction if program.has_undefined_constants else stormpy.Rational
+    field = (
+        stormpy.RationalFunction
+        if program.has_undefined_constants
+        else stormpy.Rational
+    )
     started = time.perf_counter()
     try:
         model = stormpy.build_model[field](program, questions)

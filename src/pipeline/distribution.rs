@@ -75,8 +75,13 @@ impl<'a> Model<'a> {
             if best.is_none() && (was_stopped || model.caveats.is_endless) {
                 *log = latest.clone();
             }
+            // What is left would be a formula, so only a model without gaps will do.
             if model.has_unknown_bias {
-                break;
+                if !model.caveats.has_frontier || frontier >= NEAREST_FINAL_FRONTIER {
+                    break;
+                }
+                frontier *= GROWTH;
+                continue;
             }
             let Some(Some(left)) = budget.attempt(ALLOWANCE, || model.unlisted()) else { break };
             let is_enough = left < half.pow(ENOUGH_BITS) && frontier >= NEAREST_FINAL_FRONTIER

@@ -159,6 +159,8 @@ fn views_print_formulas() {
         ["3 * p * (1 - p) ** 2", "3 * p"]
     );
     assert_eq!(report["provisos"][0]["code"], "bias-generic");
+    let parity = "var n = 0; while flip(p) { n++ }; return n % 2";
+    view("dist", parity, &[]).exits(0).says("p / (1 + p)");
     view("lower", "if flip(1 - cfg.p) { a }", &[]).exits(0).says("⊕_(1 - cfg.p)");
     view("automaton", VON_NEUMANN, &[]).exits(0).says("when p == 0 || p == 1");
     view("automaton", "if flip(p * q) { a }", &["--format", "dot"]).exits(0).says("1 - p * q");
