@@ -3,27 +3,27 @@
 //!
 //! A fuzz target includes this file too, so it needs only a sibling module named `reference`.
 
-use super::reference::generate::Choices;
+use super::reference::generate::{Choices, Script};
 
 const NUMBERS: [&str; 3] = ["n", "m", "r"];
 
 /// Two programs that are equivalent or nearly so.
 pub fn pair(choices: &mut impl Choices) -> [String; 2] {
     let mut script = Vec::from_iter((0..160).map(|_| choices.below(240)));
-    let mut left = Writer { script: &script, used: 0, style: 0 };
-    let (left, used) = (left.program(), left.used);
+    let mut left = Writer { script: Script::new(&script, 0) };
+    let (left, used) = (left.program(), left.script.used);
     if !choices.one_in(3) {
         let position = choices.below(used.min(script.len()));
         script[position] += 1;
     }
     let style = choices.below(256) & choices.below(256) | choices.below(2) << 8;
-    [left, Writer { script: &script, used: 0, style }.program()]
+    [left, Writer { script: Script::new(&script, style) }.program()]
 }
 
 /// A program with no test and no action, which returns what it makes of a few draws.
 pub fn arithmetic(choices: &mut impl Choices) -> String {
     let script = Vec::from_iter((0..80).map(|_| choices.below(240)));
-    let mut writer = Writer { script: &script, used: 0, style: 0 };
+    let mut writer = Writer { script: Script::new(&script, 0) };
     let draws = NUMBERS.map(|name| format!("var {name} = {}\n", writer.draw())).concat();
     let rejection = match writer.below(3) {
         1 => format!("for round in 0..2 {{ if {} {{ n = {} }} }}\n", writer.known(), writer.draw()),
@@ -34,24 +34,16 @@ pub fn arithmetic(choices: &mut impl Choices) -> String {
 }
 
 struct Writer<'a> {
-    script: &'a [usize],
-    used: usize,
-    /// Each bit picks one of two spellings.
-    style: usize,
+    script: Script<'a>,
 }
 
 impl Choices for Writer<'_> {
     fn below(&mut self, bound: usize) -> usize {
-        self.used += 1;
-        self.script.get(self.used - 1).map_or(0, |choice| choice % bound)
+        self.script.below(bound)
     }
 }
 
 impl Writer<'_> {
-    fn spelled(&self, bit: usize, spellings: [String; 2]) -> String {
-        spellings[self.style >> bit & 1].clone()
-    }
-
     fn program(&mut self) -> String {
         let helper = format!(
             "def step(n) {{ var m = 1; var r = 2; var f = flip(); var xs = [0, 1, 2]\n{}return {} }}\n",
@@ -60,7 +52,7 @@ impl Writer<'_> {
         );
         let first = format!("var n = {}\n", self.below(2));
         let second = format!("var m = {}\n", self.pick(&["1", "uniform(0, 3)", "0"]));
-        let both = self.spelled(0, [format!("{first}{second}"), second + &first]);
+        let both = self.script.spelled(0, [format!("{first}{second}"), second + &first]);
         let list =
             self.pick(&["0, 1, 2", "uniform(0, 2), uniform(0, 1), 1", "1, flip() ? 0 : 2, 0"]);
         let flag = self.pick(&["false", "flip(1/3)", "bool(t)", "t && flip()"]);
@@ -77,7 +69,7 @@ impl Writer<'_> {
     fn statement(&mut self, depth: usize, in_loop: bool) -> String {
         let name = self.pick(&NUMBERS);
         match self.below(if depth == 0 { 11 } else { 21 }) {
-            0 | 1 => self.spelled(1, [format!("{name}++"), format!("{name} = 1 + {name}")]),
+            0 | 1 => self.script.spelled(1, [format!("{name}++"), format!("{name} = 1 + {name}")]),
             2 => format!("{name} = {}", self.number(1)),
             3 => self.pick(&["p", "q"]).to_owned(),
             4 => format!("show({})", self.number(1)),
@@ -86,13 +78,13 @@ impl Writer<'_> {
             // The second spelling differs if the draw is read later, under bisimilarity.
             7 => {
                 let draw = format!("{name} = {}", self.draw());
-                self.spelled(2, [format!("{draw}; p"), format!("p; {draw}")])
+                self.script.spelled(2, [format!("{draw}; p"), format!("p; {draw}")])
             }
             8 if in_loop => {
                 format!("if {} {{ {} }}", self.condition(), self.pick(&["break", "continue"]))
             }
             8 => format!("if {} {{ return {name} }}", self.condition()),
-            9 => self.spelled(3, [format!("{name} *= 2; q"), format!("q; {name} <<= 1")]),
+            9 => self.script.spelled(3, [format!("{name} *= 2; q"), format!("q; {name} <<= 1")]),
             // The second spellings differ, since they draw twice.
             10 if self.one_in(2) => {
                 let draw =
@@ -106,7 +98,7 @@ impl Writer<'_> {
                         [format!("f = -1 < {draw} < 1"), format!("f = -1 < {draw} && {draw} < 1")]
                     }
                 };
-                self.spelled(8, spellings)
+                self.script.spelled(8, spellings)
             }
             10 => self
                 .pick(&["wait(random() * n)", "n = floor(random() * m)", "show(6 / [n, x][0])"])
@@ -115,7 +107,7 @@ impl Writer<'_> {
                 let condition = self.condition();
                 let [first, second] = [(); 2].map(|()| self.block(depth - 1, in_loop));
                 let plain = format!("if {condition} {{\n{first}}} else {{\n{second}}}");
-                self.spelled(
+                self.script.spelled(
                     4,
                     [plain, format!("if !({condition}) {{\n{second}}} else {{\n{first}}}")],
                 )
@@ -127,7 +119,7 @@ impl Writer<'_> {
                     format!("if !({condition}) {{ break }}"),
                     format!("if {condition} {{ skip }} else {{ break }}"),
                 ];
-                format!("for round in 0..{rounds} {{ {}\n{body}}}", self.spelled(5, exits))
+                format!("for round in 0..{rounds} {{ {}\n{body}}}", self.script.spelled(5, exits))
             }
             17 => format!("for item in xs {{ {name} += item\n{}}}", self.block(depth - 1, true)),
             18 => format!("{name} = step({})", self.number(0)),
@@ -154,7 +146,7 @@ impl Writer<'_> {
 
     fn condition(&mut self) -> String {
         match self.below(8) {
-            0 => self.spelled(6, ["flip(1/3)", "!flip(2/3)"].map(str::to_owned)),
+            0 => self.script.spelled(6, ["flip(1/3)", "!flip(2/3)"].map(str::to_owned)),
             1 => self.pick(&["t", "u", "n < limit", "xs[0] == xs[1]"]).to_owned(),
             2 => "f".to_owned(),
             3 => {
@@ -168,9 +160,9 @@ impl Writer<'_> {
     fn known(&mut self) -> String {
         let (number, bound) = (self.number(1), self.pick(&[0, 1, 2, 3, 5, 7, 8, 15]));
         match self.below(6) {
-            0 => {
-                self.spelled(7, [format!("{number} <= {bound}"), format!("{bound} + 1 > {number}")])
-            }
+            0 => self
+                .script
+                .spelled(7, [format!("{number} <= {bound}"), format!("{bound} + 1 > {number}")]),
             1 => format!("{number} == {bound}"),
             2 => format!("{number} >= {bound}"),
             _ => format!("{number} {} {}", self.pick(&["<", ">", "==", "!="]), self.number(0)),

@@ -7,7 +7,7 @@ use probgkat::{Semantics, Verdict};
 use serde_json::{Value as Json, json};
 
 use super::judge::{Answer, Class, OnFailure, Question, probability, replay};
-use super::reference::generate::Choices;
+use super::reference::generate::{Choices, Script};
 use super::reference::program::{Arithmetic, Block, Comparison, Expr, Header, Name, Program, Stmt};
 use super::reference::{Pair, Rational, ratio};
 
@@ -33,9 +33,9 @@ struct Values {
 impl Twins {
     pub fn new(choices: &mut impl Choices) -> Self {
         let script = Vec::from_iter((0..60).map(|_| choices.below(240)));
-        let mut writer = Writer { script: &script, used: 0, style: 0, r: Expr::Name("r") };
+        let mut writer = Writer { script: Script::new(&script, 0), r: Expr::Name("r") };
         writer.block(2);
-        let (mut other, used) = (script.clone(), writer.used.min(script.len()));
+        let (mut other, used) = (script.clone(), writer.script.used.min(script.len()));
         if choices.one_in(2) {
             other[choices.below(used)] += 1;
         }
@@ -48,7 +48,7 @@ impl Twins {
 
     fn programs(&self, r: &Expr) -> [Block; 2] {
         [0, 1].map(|side| {
-            Writer { script: &self.scripts[side], used: 0, style: side * self.style, r: r.clone() }
+            Writer { script: Script::new(&self.scripts[side], side * self.style), r: r.clone() }
                 .block(2)
         })
     }
@@ -174,25 +174,17 @@ fn times(a: Expr, b: Expr) -> Expr {
 }
 
 struct Writer<'a> {
-    script: &'a [usize],
-    used: usize,
-    /// Each bit picks one of two spellings.
-    style: usize,
+    script: Script<'a>,
     r: Expr,
 }
 
 impl Choices for Writer<'_> {
     fn below(&mut self, bound: usize) -> usize {
-        self.used += 1;
-        self.script.get(self.used - 1).map_or(0, |choice| choice % bound)
+        self.script.below(bound)
     }
 }
 
 impl Writer<'_> {
-    fn spelled<T>(&self, bit: usize, [first, second]: [T; 2]) -> T {
-        if self.style >> bit & 1 == 0 { first } else { second }
-    }
-
     fn block(&mut self, depth: usize) -> Block {
         (0..1 + self.below(2)).flat_map(|_| self.statements(depth)).collect()
     }
@@ -211,7 +203,7 @@ impl Writer<'_> {
                 let (condition, [first, second]) =
                     (self.condition(), [(); 2].map(|()| self.block(depth - 1)));
                 let plain = Stmt::If(condition.clone(), first.clone(), second.clone());
-                vec![self.spelled(0, [plain, Stmt::If(!condition, second, first)])]
+                vec![self.script.spelled(0, [plain, Stmt::If(!condition, second, first)])]
             }
             7 | 8 => vec![repeat(self.condition(), self.block(depth - 1))],
             9 => {
@@ -219,18 +211,18 @@ impl Writer<'_> {
                 let late = vec![action.clone(), Stmt::If(condition.clone(), body.clone(), vec![])];
                 let early =
                     Stmt::If(condition, [vec![action.clone()], body].concat(), vec![action]);
-                self.spelled(1, [late, vec![early]])
+                self.script.spelled(1, [late, vec![early]])
             }
             10 => {
                 let spin = repeat(self.condition(), vec![Stmt::Skip]);
-                vec![self.spelled(2, [spin, Stmt::Skip])]
+                vec![self.script.spelled(2, [spin, Stmt::Skip])]
             }
             _ => {
                 let (bias, other) = (self.bias(), self.bias());
                 let arms = vec![(times(bias.clone(), other.clone()), vec![action.clone()])];
                 let nested =
                     Stmt::If(flip(bias), vec![Stmt::If(flip(other), vec![action], vec![])], vec![]);
-                vec![self.spelled(3, [Stmt::Choose(arms, Some(vec![])), nested])]
+                vec![self.script.spelled(3, [Stmt::Choose(arms, Some(vec![])), nested])]
             }
         }
     }
@@ -238,19 +230,19 @@ impl Writer<'_> {
     fn condition(&mut self) -> Expr {
         let (bias, unknown) = (self.bias(), self.unknown());
         match self.below(10) {
-            0 | 1 => self.spelled(4, [flip(bias.clone()), !flip(not(bias))]),
+            0 | 1 => self.script.spelled(4, [flip(bias.clone()), !flip(not(bias))]),
             2 => {
                 let both = not(times(not(bias.clone()), not(unknown.clone())));
-                self.spelled(5, [flip(bias).or(flip(unknown)), flip(both)])
+                self.script.spelled(5, [flip(bias).or(flip(unknown)), flip(both)])
             }
             3 => {
                 let guarded = unknown
                     .clone()
                     .compare(Comparison::Greater, whole(0))
                     .and(flip(unknown.clone()));
-                self.spelled(6, [flip(unknown), guarded])
+                self.script.spelled(6, [flip(unknown), guarded])
             }
-            4 => self.spelled(
+            4 => self.script.spelled(
                 7,
                 [Expr::Name("t").and(flip(bias.clone())), flip(bias).and(Expr::Name("t"))],
             ),

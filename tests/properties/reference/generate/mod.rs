@@ -11,12 +11,14 @@ mod loops;
 mod numbers;
 mod program_edits;
 mod programs;
+mod script;
 mod signatures;
 mod term_edits;
 mod terms;
 
 pub use program_edits::{program_pair, rewrite_program};
 pub use programs::{Hazards, program};
+pub use script::Script;
 pub use term_edits::{mutate_term, rewrite_term, term_pair};
 pub use terms::Terms;
 
