@@ -24,6 +24,8 @@
 // In the order of the pipeline. A module uses only those above it.
 mod base;
 
+mod kernel;
+
 mod term;
 
 mod syntax;
@@ -39,6 +41,8 @@ mod automaton;
 mod parametric;
 
 mod decide;
+
+mod proof;
 
 mod explain;
 
@@ -66,3 +70,7 @@ pub use cli::main as __main;
 /// Lets the tests force a shortcut on programs small enough to judge. It may change.
 #[doc(hidden)]
 pub use check::{Shortcut as __Shortcut, check_by as __check_by};
+
+/// Lets the tests prove and verify with no process of their own. It may change.
+#[doc(hidden)]
+pub use cli::proofs::{proof_text as __prove, verification_json as __verify};

@@ -136,6 +136,10 @@ codes! {
     Git = "git",
     Unmerged = "unmerged",
     BadCorpus = "bad-corpus",
+    BadProof = "bad-proof",
+    WrongStep = "wrong-step",
+    OtherClaim = "other-claim",
+    NoDerivation = "no-derivation",
     StateLimit = "state-limit",
     MemoryLimit = "memory-limit",
     TimeLimit = "time-limit",
@@ -179,6 +183,7 @@ impl Code {
                 | Self::DrawLimit
                 | Self::FormulaLimit
                 | Self::UnknownNumber
+                | Self::NoDerivation
         )
     }
 }

@@ -4,6 +4,7 @@ mod describe;
 pub mod difference;
 mod findings;
 mod parametric;
+pub mod proofs;
 mod shortcuts;
 mod verdict;
 
@@ -12,7 +13,7 @@ use std::time::Instant;
 use self::findings::{Findings, Goal};
 use self::shortcuts::Race;
 pub use self::shortcuts::{Progress, Shortcut};
-pub use self::verdict::{Proviso, Report, Verdict};
+pub use self::verdict::{Certificate, Proviso, Report, Verdict};
 use crate::base::budget::{Budget, Limits};
 use crate::base::diagnostic::Severity;
 use crate::base::source::Source;
@@ -38,6 +39,8 @@ pub struct Options {
     /// Whether the report must match one that a corpus has recorded. A shortcut then explains a
     /// difference only if the full listing cannot.
     pub(crate) is_recorded: bool,
+    /// Whether an "equivalent" needs a derivation that the kernel accepts.
+    pub(crate) certify: bool,
     /// Whether the report includes times and sizes.
     pub stats: bool,
     /// When to give up.
@@ -55,6 +58,7 @@ impl Default for Options {
             explain: true,
             quantify: true,
             is_recorded: false,
+            certify: false,
             stats: false,
             limits,
         }
@@ -62,6 +66,11 @@ impl Default for Options {
 }
 
 impl Options {
+    /// For a check whose verdict only steers other work.
+    pub(crate) fn uncertified(&self) -> Self {
+        Self { certify: false, ..self.clone() }
+    }
+
     /// The programs that these options pick out of `sources`.
     pub(crate) fn input<'a>(&'a self, sources: &'a [Source]) -> Input<'a> {
         let set = SetArguments { settings: &self.set, if_unused: Severity::Error };
@@ -97,7 +106,14 @@ pub(crate) fn check_input(input: Input, options: &Options, budget: &Budget) -> R
     let started = Instant::now();
     let mut findings = list(input, options, Race::start(input, options, budget), budget);
     findings.log.stats.total = started.elapsed();
-    report(input, options, findings)
+    let mut report = report(input, options, findings);
+    if options.certify && report.verdict == Verdict::Equivalent {
+        match proofs::certify(input, options, &report, budget) {
+            Ok(steps) => report.certificate = Some(Certificate::Verified { steps }),
+            Err(reason) => report.withdraw(reason),
+        }
+    }
+    report
 }
 
 /// What the full listing finds, or else the shortcuts beside it.
@@ -131,10 +147,8 @@ fn report(input: Input, options: &Options, findings: Findings) -> Report {
         assumed: options.assume.clone(),
         has_opaque_bound: log.has_opaque_bound,
         has_unknown_bias: log.has_unknown_bias,
-        names: match input {
-            Input::Flip { .. } => [0, 1].map(|side| sources[side].name().to_owned()),
-            Input::RustGkat(_) => ["the first program", "the second program"].map(str::to_owned),
-        },
+        certificate: None,
+        names: input.names(),
         sources: [0, 1].map(|side| sources[side].clone()),
         difference,
         progress,

@@ -56,6 +56,16 @@ impl Proviso {
     };
 }
 
+/// What became of a proof that was asked for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Certificate {
+    Verified {
+        steps: usize,
+    },
+    /// The check said "equivalent", and the verdict is "undecided" for lack of a proof.
+    Missing,
+}
+
 /// A verdict with its explanation, errors and warnings.
 ///
 /// It displays as the command prints it, with no colour.
@@ -68,6 +78,7 @@ pub struct Report {
     /// Whether a loop runs between bounds that are not known.
     pub(crate) has_opaque_bound: bool,
     pub(crate) has_unknown_bias: bool,
+    pub(crate) certificate: Option<Certificate>,
     /// What sentences call the two programs.
     pub(crate) names: [String; 2],
     pub(crate) sources: [Source; 2],
@@ -83,6 +94,17 @@ impl Report {
     /// The answer alone.
     pub fn verdict(&self) -> Verdict {
         self.verdict
+    }
+
+    /// Takes back an "equivalent" for which a proof was required.
+    pub(crate) fn withdraw(&mut self, reason: Diagnostic) {
+        (self.verdict, self.certificate) = (Verdict::Undecided, Some(Certificate::Missing));
+        self.diagnostics.push(reason);
+    }
+
+    /// Whether the check itself came to no verdict.
+    pub(crate) fn was_cut_short(&self) -> bool {
+        self.verdict == Verdict::Undecided && self.certificate.is_none()
     }
 
     /// What an "equivalent" rests on.

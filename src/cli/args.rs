@@ -69,6 +69,21 @@ Examples:
   probgkat test corpus retry           Run those with \"retry\" in their name
   probgkat test corpus --bless         Accept the present verdicts")]
     Test(TestArgs),
+    /// Derive the equivalence of two programs from the axioms of ProbGKAT
+    #[command(after_help = "\
+Examples:
+  probgkat prove old.flip new.flip > change.proof
+  probgkat prove old.flip new.flip --format human
+  probgkat prove old.flip new.flip --format latex > proof.tex")]
+    Prove(ProveArgs),
+    /// Check a proof, and that it is about two programs
+    #[command(after_help = "\
+Examples:
+  probgkat verify change.proof old.flip new.flip
+
+Exit status:
+  0 valid, 1 a step is wrong or it is about other programs, 2 unreadable, 3 a limit was reached")]
+    Verify(VerifyArgs),
     /// Show exactly how a program ends and how often it acts, or two programs side by side
     #[command(after_help = "\
 Examples:
@@ -113,7 +128,7 @@ Examples:
 }
 
 #[derive(Args)]
-pub struct CheckArgs {
+pub struct Pair {
     /// The first program, or - for standard input
     pub left: PathBuf,
     /// The second program
@@ -122,6 +137,43 @@ pub struct CheckArgs {
     /// Read both programs from LEFT, in another tool's format
     #[arg(long, value_name = "TOOL", conflicts_with = "entry")]
     pub from: Option<Foreign>,
+}
+
+#[derive(Args)]
+pub struct ProveArgs {
+    #[command(flatten)]
+    pub programs: Pair,
+    /// How to print the proof
+    #[arg(long, default_value = "proof")]
+    pub format: ProofFormat,
+    /// Which programs count as the same. Only bisimilar ones have a proof
+    #[arg(long, default_value = "bisim")]
+    pub semantics: SemanticsArg,
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+#[derive(Args)]
+pub struct VerifyArgs {
+    /// The proof, or - for standard input
+    pub proof: PathBuf,
+    /// The two programs that it should be about
+    #[arg(value_name = "PROGRAM", num_args = 0..=2)]
+    pub programs: Vec<PathBuf>,
+    /// Read both programs from one file, in another tool's format
+    #[arg(long, value_name = "TOOL", conflicts_with = "entry")]
+    pub from: Option<Foreign>,
+    /// How to print the result
+    #[arg(long, default_value = "human")]
+    pub format: Format,
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+#[derive(Args)]
+pub struct CheckArgs {
+    #[command(flatten)]
+    pub programs: Pair,
     /// How to print the result
     #[arg(long, default_value = "human")]
     pub format: Format,
@@ -179,6 +231,9 @@ pub struct TestArgs {
     /// Rewrite the expected files to match
     #[arg(long)]
     pub bless: bool,
+    /// Prove and verify each "equivalent", and name those that have no proof
+    #[arg(long)]
+    pub certify: bool,
     /// Pin the full report of every case, not only of those that have a report.txt
     #[arg(long)]
     pub reports: bool,
@@ -265,6 +320,9 @@ pub struct VerdictArgs {
     /// Which programs count as the same
     #[arg(long, default_value = "bisim")]
     pub semantics: SemanticsArg,
+    /// Say "equivalent" only once the kernel has verified a proof, and else "undecided"
+    #[arg(long)]
+    pub certify: bool,
     /// Give only the exit status, and compute no explanation
     #[arg(long, short)]
     pub quiet: bool,
@@ -324,6 +382,18 @@ pub enum LowerFormat {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum ProofFormat {
+    /// Every step, as `verify` reads it
+    Proof,
+    /// Calculations, with the laws beside each line
+    Human,
+    /// The same, as a LaTeX document
+    Latex,
+    /// The result of the check, with the proof in it
+    Json,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum ReviewFormat {
     #[value(alias = "text")]
     Human,
@@ -366,11 +436,18 @@ impl ValueEnum for SemanticsArg {
     }
 }
 
+impl Pair {
+    pub fn paths(&self) -> Vec<&PathBuf> {
+        [&self.left].into_iter().chain(&self.right).collect()
+    }
+}
+
 impl VerdictArgs {
     pub fn options(&self) -> Options {
         Options {
             semantics: self.semantics.0,
             explain: !self.quiet,
+            certify: self.certify,
             stats: self.stats,
             ..self.reading.options()
         }

@@ -11,6 +11,7 @@ mod manual;
 mod parallel;
 mod pipe;
 mod progress;
+pub mod proofs;
 mod review;
 mod status;
 mod views;
@@ -45,6 +46,8 @@ fn run(command: Command, console: &mut Console) -> Status {
         Command::Review(args) => review::run(&args, console),
         Command::DiffDriver(args) => driver::run(&args, console),
         Command::Test(args) => corpus::run(&args, console),
+        Command::Prove(args) => proofs::prove(&args, console),
+        Command::Verify(args) => proofs::verify(&args, console),
         Command::Dist(args) => views::dist::run(&args, console),
         Command::Distance(args) => views::distance::run(&args, console),
         Command::Automaton(args) => views::automaton::run(&args, console),

@@ -107,7 +107,8 @@ fn changed_names(
     options: &Options,
     budget: &impl Fn() -> Budget,
 ) -> Option<FxHashSet<String>> {
-    let FileDelta::Procedures(procedures) = compare(versions, options, budget) else { return None };
+    let delta = compare(versions, &options.uncertified(), budget);
+    let FileDelta::Procedures(procedures) = delta else { return None };
     let trees = [parse(&versions[0], &budget())?, parse(&versions[1], &budget())?];
     let [old, new] = [0, 1].map(|side| Outline::new(&trees[side], versions[side].text()));
     let constants =

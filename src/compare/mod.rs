@@ -26,13 +26,13 @@ pub fn compare(
     options: &Options,
     budget: impl Fn() -> Budget,
 ) -> FileDelta {
-    let check = |entry: Option<&str>| {
+    let check = |entry: Option<&str>, options: &Options| {
         let set = SetArguments { settings: &options.set, if_unused: Severity::Warning };
         let report = check_input(Input::Flip { sources: versions, entry, set }, options, &budget());
         let names = ["the old version", "the new version"].map(str::to_owned);
         Box::new(Report { names, ..report })
     };
-    let mut whole = check(options.entry.as_deref());
+    let mut whole = check(options.entry.as_deref(), options);
     let is_no_entry = |found: &Diagnostic| found.code == Code::NoEntry;
     let parse = |source| parse(source, &budget());
 
@@ -42,6 +42,7 @@ pub fn compare(
         && let Some(old) = parse(&versions[0])
     {
         whole.diagnostics.extend(changes_that_never_run([&old, &new], versions, |_| true));
+        let check = |entry: Option<&str>| check(entry, &options.uncertified());
         whole.diagnostics.extend(changes_for_other_arguments([&old, &new], versions, check));
     }
     if options.entry.is_some() || !whole.diagnostics.iter().any(is_no_entry) {
@@ -64,7 +65,7 @@ pub fn compare(
     let (old, new) = (parts(&old), parts(&new));
     let [in_old, in_new] = [&old, &new].map(FxHashSet::from_iter);
     let present = new.iter().map(|&name| match in_old.contains(&name) {
-        true => (name, Delta::Checked(check(Some(name)))),
+        true => (name, Delta::Checked(check(Some(name), options))),
         false => (name, Delta::Added),
     });
     let deleted = old.iter().filter(|name| !in_new.contains(name));
@@ -139,14 +140,14 @@ pub fn differs_for_other_arguments(name: &str) -> Diagnostic {
 /// fails a review if it has not changed, or if a procedure that was compared uses it.
 fn excuse_helpers<'a>(procedures: &mut [(&'a str, Delta)], [old, new]: &[Outline<'a>; 2]) {
     let needs_arguments = |report: &Report| match report.verdict {
-        Verdict::Equivalent => false,
+        _ if report.verdict == Verdict::Equivalent || report.certificate.is_some() => false,
         _ if report.has_opaque_bound || report.has_unknown_bias => true,
         Verdict::Error => report
             .diagnostics
             .iter()
             .filter(|found| found.is_error())
             .all(|error| matches!(error.code, Code::NotKnown | Code::BadWeights)),
-        Verdict::Different | Verdict::Undecided => false,
+        Verdict::Equivalent | Verdict::Different | Verdict::Undecided => false,
     };
     let is_compared =
         |report: &Report| report.verdict != Verdict::Error && !needs_arguments(report);

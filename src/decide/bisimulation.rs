@@ -53,6 +53,21 @@ impl<'a> Bisimulation<'a> {
         finished.map(|()| refiner.together(pair))
     }
 
+    /// The class of each state in some bisimulation that relates `pair`, if there is one.
+    pub fn relating(
+        self,
+        pair: [State; 2],
+        logic: &mut Logic,
+    ) -> Limited<Option<Arena<State, State>>> {
+        if differ_at_once(self.automaton, pair, logic)? {
+            return Ok(None);
+        }
+        let mut refiner = Refiner::new(self.automaton);
+        self.refine(&mut refiner, pair, logic)?;
+        let class_of = |state: State| refiner.partition.class(state).as_state();
+        Ok(refiner.together(pair).then(|| self.automaton.derivatives.ids().map(class_of).collect()))
+    }
+
     /// The number of classes at which [`Self::relates`] stopped.
     pub fn class_count(&self) -> usize {
         self.class_count

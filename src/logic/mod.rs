@@ -6,6 +6,7 @@
 mod atom;
 mod constraints;
 mod path;
+mod relations;
 mod samples;
 mod sat;
 mod simplify;
@@ -15,6 +16,7 @@ mod theory;
 
 pub use self::atom::{Atom, Valuation};
 pub use self::path::{Dependencies, Path, Snapshot, Split};
+pub use self::relations::Relations;
 use self::samples::Samples;
 pub use self::simplify::{Simplifier, shorten_longest};
 use self::support::Supports;

@@ -38,6 +38,14 @@ pub struct SetArguments<'a> {
 }
 
 impl Input<'_> {
+    /// What sentences call the two programs.
+    pub fn names(self) -> [String; 2] {
+        match self {
+            Self::Flip { sources, .. } => [0, 1].map(|side| sources[side].name().to_owned()),
+            Self::RustGkat(_) => ["the first program", "the second program"].map(str::to_owned),
+        }
+    }
+
     /// The source of each program.
     pub fn sources(self) -> Vec<Source> {
         match self {

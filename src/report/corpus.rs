@@ -4,13 +4,24 @@ use std::fmt::Write;
 
 use serde_json::{Value, json};
 
+use super::json::diagnostics_json;
 use super::patch;
 use super::style::{Style, Tone, padded, visible};
+use crate::base::diagnostic::Diagnostic;
 
 pub struct CaseResult {
     pub name: String,
     pub status: CaseStatus,
     pub mismatches: Vec<Mismatch>,
+    /// Present if a proof was asked for, and the case is "equivalent".
+    pub certification: Option<Result<(), Diagnostic>>,
+}
+
+impl CaseResult {
+    /// Why its "equivalent" has no proof.
+    pub fn obstacle(&self) -> Option<&Diagnostic> {
+        self.certification.as_ref()?.as_ref().err()
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -52,7 +63,7 @@ impl CaseStatus {
 /// Each case that did not simply pass, then the counts.
 pub fn text(results: &[CaseResult], style: Style) -> String {
     let mut out = String::new();
-    for CaseResult { name, status, mismatches } in
+    for CaseResult { name, status, mismatches, .. } in
         results.iter().filter(|result| result.status != CaseStatus::Passed)
     {
         let tone = if *status == CaseStatus::Blessed { Tone::Caution } else { Tone::Bad };
@@ -74,6 +85,16 @@ pub fn text(results: &[CaseResult], style: Style) -> String {
         out.truncate(out.trim_end_matches('\n').len());
         out.push_str("\n\n");
     }
+    for result in results {
+        if let Some(obstacle) = result.obstacle() {
+            let word = style.paint(Tone::Caution, "uncertified");
+            _ = writeln!(
+                out,
+                "{word} {}",
+                visible(&format!("{}: {}", result.name, obstacle.message))
+            );
+        }
+    }
     if CaseStatus::Failed.count(results) > 0 {
         out.push_str("if the new results are right, accept them with --bless\n");
     }
@@ -84,15 +105,42 @@ pub fn text(results: &[CaseResult], style: Style) -> String {
         .into_iter()
         .filter(shown)
         .map(|status| format!("{} {}", status.count(results), status.name()));
-    out + &counts.collect::<Vec<_>>().join(", ") + "\n"
+    out += &counts.collect::<Vec<_>>().join(", ");
+    if let Some([certified, uncertified]) = certifications(results) {
+        _ = write!(out, "; {certified} certified, {uncertified} uncertified");
+    }
+    out + "\n"
+}
+
+/// How many cases have a proof and how many lack one, if any needed one.
+fn certifications(results: &[CaseResult]) -> Option<[usize; 2]> {
+    let asked = results.iter().filter(|result| result.certification.is_some()).count();
+    let missing = results.iter().filter_map(CaseResult::obstacle).count();
+    (asked > 0).then_some([asked - missing, missing])
 }
 
 pub fn json(results: &[CaseResult]) -> Value {
     let case = |result: &CaseResult| {
         let mismatches = result.mismatches.iter().map(|found| json!({ "file": found.file, "expected": found.expected, "actual": found.actual }));
-        json!({ "name": result.name, "status": result.status.name(), "mismatches": mismatches.collect::<Vec<_>>() })
+        let mut case = json!({ "name": result.name, "status": result.status.name(), "mismatches": mismatches.collect::<Vec<_>>() });
+        if let Some(certification) = &result.certification {
+            case["certified"] = json!(certification.is_ok());
+        }
+        if let Some(obstacle) = result.obstacle() {
+            case["diagnostics"] = json!(diagnostics_json(std::slice::from_ref(obstacle)));
+        }
+        case
     };
     let summary =
         CaseStatus::ALL.map(|status| (status.name().to_owned(), json!(status.count(results))));
-    json!({ "cases": results.iter().map(case).collect::<Vec<_>>(), "summary": serde_json::Map::from_iter(summary) })
+    let mut summary = serde_json::Map::from_iter(summary);
+    if let Some(counts) = certifications(results) {
+        summary.extend(
+            ["certified", "uncertified"]
+                .map(str::to_owned)
+                .into_iter()
+                .zip(counts.map(Value::from)),
+        );
+    }
+    json!({ "cases": results.iter().map(case).collect::<Vec<_>>(), "summary": summary })
 }

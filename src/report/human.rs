@@ -9,7 +9,7 @@ use super::snippet::{Label, snippet};
 use super::style::{Style, Tone, counted, listed, visible};
 use crate::base::diagnostic::{Code, Diagnostic, Severity, quote};
 use crate::check::difference::{Difference, DifferenceKind, NamedStep, TestValue};
-use crate::check::{Progress, Report, Verdict};
+use crate::check::{Certificate, Progress, Report, Verdict};
 use crate::decide::Semantics;
 use crate::pipeline::Stats;
 
@@ -36,7 +36,7 @@ pub fn check(report: &Report, style: Style) -> String {
     if let Some(difference) = &report.difference {
         out += &details(report, difference, style);
     }
-    if report.verdict == Verdict::Undecided && !is_beyond_the_method(report) {
+    if report.was_cut_short() && !is_beyond_the_method(report) {
         out += &progress(report, style);
     }
     // The sentence of an `equivalent` names them.
@@ -97,7 +97,15 @@ fn claim(report: &Report) -> String {
     if report.verdict == Verdict::Equivalent && !assumed.is_empty() {
         semantics += &format!(", assuming {}", listed(&assumed));
     }
+    if let Some(Certificate::Verified { steps }) = report.certificate {
+        semantics += &format!(", certified by a proof of {}", counted(steps, "step"));
+    }
     match (report.verdict, &report.difference) {
+        _ if report.certificate == Some(Certificate::Missing) => {
+            format!(
+                "the check finds {left} and {right} equivalent ({semantics}), but has no proof for the kernel"
+            )
+        }
         (Verdict::Equivalent, _) => match report.semantics {
             Semantics::Bisim => format!("{left} and {right} behave the same ({semantics})"),
             Semantics::Trace => {

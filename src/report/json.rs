@@ -9,7 +9,7 @@ use crate::base::diagnostic::Diagnostic;
 use crate::base::encoding::is_invisible;
 use crate::base::source::{Source, Span};
 use crate::check::difference::{Difference, DifferenceKind, NamedStep, NamedValue};
-use crate::check::{Proviso, Report, Verdict};
+use crate::check::{Certificate, Proviso, Report, Verdict};
 use crate::outcomes::comparison::OutcomeComparison;
 use crate::outcomes::event::NamedEvent;
 use crate::outcomes::table::OutcomeTable;
@@ -82,7 +82,10 @@ pub struct Check<'a> {
     provisos: Option<Vec<Proviso>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     equivalent_assuming: Option<&'a str>,
-    /// Present only for "undecided".
+    /// Present only if a proof was asked for, and the check said "equivalent".
+    #[serde(skip_serializing_if = "Option::is_none")]
+    certified: Option<bool>,
+    /// Present only for an "undecided" of the check itself.
     #[serde(skip_serializing_if = "Option::is_none")]
     searched: Option<Searched>,
     diagnostics: Vec<DiagnosticJson<'a>>,
@@ -108,6 +111,7 @@ pub fn check(report: &Report) -> Check<'_> {
         Some(WitnessJson::new(difference, &report.sources))
     };
     Check {
+        certified: report.certificate.map(|certificate| certificate != Certificate::Missing),
         verdict: report.verdict.name(),
         semantics: report.semantics.name(),
         observable: (report.verdict == Verdict::Different).then_some(observable),
@@ -122,7 +126,7 @@ pub fn check(report: &Report) -> Check<'_> {
             .difference
             .as_ref()
             .and_then(|it| Some(it.unless.as_ref()?.assumption.as_str())),
-        searched: (report.verdict == Verdict::Undecided).then(|| Searched {
+        searched: report.was_cut_short().then(|| Searched {
             steps: report.progress.agreement.steps,
             slack: report.progress.agreement.slack.as_ref().map(ToString::to_string),
             trace_equivalent: report.progress.is_trace_equivalent,

@@ -15,6 +15,7 @@ pub mod notation;
 mod number;
 pub mod patch;
 pub mod picture;
+pub mod proof;
 pub mod review;
 mod snippet;
 pub mod style;

@@ -82,7 +82,14 @@ impl GuardWriter<'_> {
 
     /// A piece of `.flip` text, as text of this notation.
     pub fn name(&self, text: &str) -> String {
-        if self.notation != Notation::Latex {
+        self.notation.quote(text)
+    }
+}
+
+impl Notation {
+    /// The user's text, as text of this notation.
+    pub fn quote(self, text: &str) -> String {
+        if self != Self::Latex {
             return text.to_owned();
         }
         let mut out = String::from("\\texttt{");

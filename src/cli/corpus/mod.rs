@@ -10,7 +10,7 @@ use super::parallel;
 use super::status::Status;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::source::Source;
-use crate::check::{Options, Report, Verdict, check_input};
+use crate::check::{Options, Report, Verdict, check_input, proofs};
 use crate::report::corpus::{self, CaseResult, CaseStatus, Mismatch};
 use crate::report::json;
 
@@ -24,14 +24,14 @@ pub fn run(args: &TestArgs, console: &Console) -> Status {
     let trials = parallel::map(&cases, |case| try_case(case, args, console), lacked_memory);
     let mut results = Vec::new();
     for (case, trial) in cases.into_iter().zip(trials) {
-        let settled = trial.and_then(|Trial { mismatches, .. }| {
-            Ok((settle(&case, &mismatches, args.bless)?, mismatches))
+        let settled = trial.and_then(|Trial { mismatches, certification, .. }| {
+            Ok((settle(&case, &mismatches, args.bless)?, mismatches, certification))
         });
-        let (status, mismatches) = settled.unwrap_or_else(|error| {
+        let (status, mismatches, certification) = settled.unwrap_or_else(|error| {
             diagnostics.push(error);
-            (CaseStatus::Broken, Vec::new())
+            (CaseStatus::Broken, Vec::new(), None)
         });
-        results.push(CaseResult { name: case.name, status, mismatches });
+        results.push(CaseResult { name: case.name, status, mismatches, certification });
     }
     if as_json {
         console.print(&json::result(corpus::json(&results), &diagnostics));
@@ -40,9 +40,10 @@ pub fn run(args: &TestArgs, console: &Console) -> Status {
         console.print(&corpus::text(&results, console.style));
     }
     let status = |result: &CaseResult| match result.status {
-        CaseStatus::Passed | CaseStatus::Blessed => Status::Done,
         CaseStatus::Failed => Status::Different,
         CaseStatus::Broken => Status::BadInput,
+        _ if result.obstacle().is_some() => Status::Undecided,
+        CaseStatus::Passed | CaseStatus::Blessed => Status::Done,
     };
     results.iter().map(status).max().unwrap_or(Status::Done)
 }
@@ -75,6 +76,7 @@ fn select(args: &TestArgs) -> Result<(Vec<CorpusCase>, Vec<Diagnostic>), Diagnos
 /// A case that has been run. Nothing is written yet, since it may have to be run again.
 struct Trial {
     mismatches: Vec<Mismatch>,
+    certification: Option<Result<(), Diagnostic>>,
     lacked_memory: bool,
 }
 
@@ -83,13 +85,20 @@ fn try_case(case: &CorpusCase, args: &TestArgs, console: &Console) -> Result<Tri
     let sources = case.programs(args.encoding.or(settings.encoding))?;
     let (expected_verdicts, expected_report) = (case.read(VERDICTS)?, case.read(REPORT)?);
     let is_recorded = args.reports || expected_report.is_some();
+    let budget = |options: &Options| console.budget(args.limits.over(options.limits));
     let reports: Vec<Report> = (settings.checks.iter())
         .map(|options| {
             let options = &Options { is_recorded, ..options.clone() };
-            let input = options.input(&sources);
-            check_input(input, options, &console.budget(args.limits.over(options.limits)))
+            check_input(options.input(&sources), options, &budget(options))
         })
         .collect();
+    // The checks differ only in their semantics, so one proof serves them all.
+    let mut checks = settings.checks.iter().zip(&reports).filter(|_| args.certify);
+    let certification = checks.find(|(_, report)| report.verdict == Verdict::Equivalent).map(
+        |(options, report)| {
+            proofs::certify(options.input(&sources), options, report, &budget(options)).map(drop)
+        },
+    );
     let verdict_line = |report: &Report| match reports.len() {
         1 => format!("{}\n", report.verdict.name()),
         _ => format!("{}: {}\n", report.semantics.name(), report.verdict.name()),
@@ -109,6 +118,7 @@ fn try_case(case: &CorpusCase, args: &TestArgs, console: &Console) -> Result<Tri
     let mut diagnostics = reports.iter().flat_map(|report| &report.diagnostics);
     Ok(Trial {
         mismatches: verdicts.into_iter().chain(report).collect(),
+        certification,
         lacked_memory: diagnostics.any(|found| found.code == Code::MemoryLimit),
     })
 }

@@ -39,7 +39,7 @@ impl Reviewer<'_> {
     /// The errors of a file by itself. Reaching a limit does not count, since no verdict is needed.
     pub fn errors(&self, version: &Version) -> Vec<Diagnostic> {
         let source = version.source(version.read(), self.encoding);
-        let delta = self.compare(&[source.clone(), source]);
+        let delta = self.compare(&[source.clone(), source], &self.options.uncertified());
         let mut diagnostics = File::new(version.path.clone(), None, delta).diagnostics();
         diagnostics.retain(|found| found.is_error() && !found.code.is_limit());
         diagnostics
@@ -85,10 +85,10 @@ impl Reviewer<'_> {
 
     fn agree(&self, old: &Version, new: &Version) -> bool {
         let (before, after) = (old.read(), new.read());
-        is_same_text(&before, &after)
-            || self
-                .compare(&[old.source(before, self.encoding), new.source(after, self.encoding)])
-                .is_preserving()
+        is_same_text(&before, &after) || {
+            let versions = [old.source(before, self.encoding), new.source(after, self.encoding)];
+            self.compare(&versions, &self.options.uncertified()).is_preserving()
+        }
     }
 
     fn review_against(&self, old: &Version, new: &Version) -> Option<File> {
@@ -97,13 +97,12 @@ impl Reviewer<'_> {
         if renamed_from.is_none() && is_same_text(&before, &after) {
             return None;
         }
-        let delta =
-            self.compare(&[old.source(before, self.encoding), new.source(after, self.encoding)]);
-        Some(File::new(new.path.clone(), renamed_from, delta))
+        let versions = [old.source(before, self.encoding), new.source(after, self.encoding)];
+        Some(File::new(new.path.clone(), renamed_from, self.compare(&versions, &self.options)))
     }
 
-    fn compare(&self, versions: &[Source; 2]) -> FileDelta {
-        compare(versions, &self.options, || self.console.budget(self.options.limits))
+    fn compare(&self, versions: &[Source; 2], options: &Options) -> FileDelta {
+        compare(versions, options, || self.console.budget(options.limits))
     }
 }
 

@@ -55,6 +55,7 @@ impl File {
         let report = Report {
             progress: Default::default(),
             has_unknown_bias: false,
+            certificate: None,
             verdict: Verdict::Error,
             semantics,
             set: Vec::new(),
@@ -184,6 +185,11 @@ impl File {
                 1..=MOST_NAMED => Some(format!("{}: {}", category.name(), names.join(", "))),
                 count => Some(format!("{}: {count} procedures", category.name())),
             });
+        }
+        if self.category() == Category::Checked(Verdict::Equivalent)
+            && self.reports().all(|(_, report)| report.certificate.is_some())
+        {
+            remarks.push("certified".to_owned());
         }
         // An error that the author can still mend comes first.
         let errors = self.diagnostics_by_origin().filter(|(_, diagnostic)| diagnostic.is_error());

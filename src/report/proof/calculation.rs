@@ -1,0 +1,313 @@
+//! Groups the steps of a proof into numbered calculations, with one line for what a reader would
+//! take as one step.
+
+use std::collections::BTreeSet;
+
+use smallvec::SmallVec;
+
+use crate::base::arena::Arena;
+use crate::base::budget::{Budget, Limited};
+use crate::base::deep;
+use crate::kernel::syntax::{Guard, Syntax, Term, TermId};
+use crate::kernel::{ABSURD, Axiom, Equation, Label, Proof, Rule, Step};
+
+/// A rewrite is shown within a term only if that has at most this many operators.
+const LARGEST_IN_CONTEXT: u32 = 24;
+/// The most calculations that one line cites by number.
+const MOST_CITED: usize = 6;
+
+/// `start ≡ … ≡ …`
+pub struct Calculation {
+    pub label: Label,
+    pub start: TermId,
+    pub lines: Vec<Line>,
+}
+
+pub struct Line {
+    pub term: TermId,
+    pub reasons: Reasons,
+    kind: Kind,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Law {
+    Definition,
+    Axiom(Axiom),
+    /// One of the paper's derivable facts.
+    Fact(u8),
+    Convex,
+    Cases,
+    Boolean,
+    Hypothesis,
+    Least,
+    Uniqueness,
+}
+
+#[derive(Clone, Default)]
+pub struct Reasons {
+    pub laws: BTreeSet<Law>,
+    /// Earlier calculations, in order.
+    pub cited: SmallVec<[Label; 2]>,
+    /// Whether some before the last are left out.
+    pub is_cut: bool,
+}
+
+impl Reasons {
+    fn add(&mut self, other: &Self) {
+        self.laws.extend(&other.laws);
+        self.cited.extend_from_slice(&other.cited);
+        self.cited.sort_unstable();
+        self.cited.dedup();
+        self.is_cut |= other.is_cut || self.cited.len() > MOST_CITED;
+        if self.is_cut {
+            self.cited.drain(1..self.cited.len() - 1);
+        }
+    }
+
+    fn citing(label: Label) -> Self {
+        Self { cited: SmallVec::from_slice(&[label]), ..Self::default() }
+    }
+}
+
+/// What a step does, which decides whether it shares a line with its neighbours.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    /// It only regroups sequences.
+    Silent,
+    /// It moves towards the first actions.
+    Expansion,
+    /// It rearranges choices.
+    Rearrangement,
+    /// G3, which may be part of a rearrangement.
+    Swap,
+    /// One law in one place.
+    Law,
+    /// It puts other calculations into a term.
+    Substitution,
+    /// It takes several lines.
+    Long,
+}
+
+impl Kind {
+    /// Of two steps in a row.
+    fn then(self, next: Self) -> Self {
+        use Kind::*;
+        match (self, next) {
+            (Silent, only) | (only, Silent) => only,
+            (Expansion, Expansion) => Expansion,
+            (Rearrangement, Rearrangement | Swap) | (Swap, Rearrangement) => Rearrangement,
+            _ => Long,
+        }
+    }
+}
+
+/// The calculations in order. The last is the claim. The labels of `proof` must count from 1.
+pub fn calculations(proof: &Proof, budget: &Budget) -> Limited<Vec<Calculation>> {
+    let mut sizes = Arena::<TermId, u32>::default();
+    for term in proof.syntax.terms.items().values() {
+        sizes.push(term.parts().fold(1, |size: u32, part| size.saturating_add(sizes[part])));
+    }
+    let mut uses = vec![0_u32; proof.steps.len() + 1];
+    proof.steps.iter().flat_map(Step::cited).for_each(|label| uses[label as usize] += 1);
+    let mut outline =
+        Outline { proof, sizes, uses, summaries: Vec::new(), numbered: BTreeSet::new() };
+    for step in &proof.steps {
+        budget.spend(8 + step.citations.len())?;
+        let summary = outline.summarise(step);
+        outline.summaries.push(summary);
+    }
+    outline.numbered.extend(proof.steps.last().map(|last| last.label));
+    // A calculation cites only earlier ones, and may take over one that nothing else cites.
+    let (mut wanted, mut calculations) = (std::mem::take(&mut outline.numbered), Vec::new());
+    while let Some(label) = wanted.pop_last() {
+        let (step, mut lines) = (outline.step(label), Vec::new());
+        outline.write_out(step, step.equation, &mut wanted, &mut lines);
+        budget.spend(8 * lines.len())?;
+        calculations.push(Calculation { label, start: step.equation[0], lines });
+    }
+    calculations.reverse();
+    Ok(calculations)
+}
+
+struct Outline<'a> {
+    proof: &'a Proof,
+    sizes: Arena<TermId, u32>,
+    /// How often each step is cited.
+    uses: Vec<u32>,
+    /// Each step as one line.
+    summaries: Vec<(Kind, Reasons)>,
+    numbered: BTreeSet<Label>,
+}
+
+impl<'a> Outline<'a> {
+    fn step(&self, label: Label) -> &'a Step {
+        &self.proof.steps[label as usize - 1]
+    }
+
+    fn summary(&self, label: Label) -> &(Kind, Reasons) {
+        &self.summaries[label as usize - 1]
+    }
+
+    fn summarise(&mut self, step: &Step) -> (Kind, Reasons) {
+        let mut reasons = Reasons { laws: laws(step, &self.proof.syntax), ..Reasons::default() };
+        let kinds = Vec::from_iter(step.cited().map(|label| self.summary(label).0));
+        let kind = match step.rule {
+            Rule::Least | Rule::Uniqueness => {
+                let premises = step.cited().filter(|_| step.rule == Rule::Uniqueness);
+                let premises = Vec::from_iter(premises.filter(|&label| !self.is_evident(label)));
+                self.numbered.extend(premises.into_iter().chain([step.label]));
+                let kind = if step.rule == Rule::Least { Kind::Expansion } else { Kind::Law };
+                return (kind, Reasons::citing(step.label));
+            }
+            _ if !step.context.is_empty() => Kind::Rearrangement,
+            Rule::Cases | Rule::Convex | Rule::Hypothesis => Kind::Rearrangement,
+            Rule::Unfold | Rule::Branch if !reasons.laws.is_empty() => Kind::Expansion,
+            Rule::Unfold | Rule::Branch | Rule::Sequence => Kind::Silent,
+            Rule::Axiom(Axiom::G3) => Kind::Swap,
+            Rule::Axiom(_) | Rule::Boolean => Kind::Law,
+            Rule::Chain => kinds.iter().copied().fold(Kind::Silent, Kind::then),
+            Rule::Congruence => self.kind_of_congruence(step, &kinds),
+        };
+        for (label, of_premise) in step.cited().zip(kinds) {
+            let stands_apart = kind == Kind::Substitution && step.rule == Rule::Congruence;
+            if stands_apart && !matches!(of_premise, Kind::Silent | Kind::Substitution) {
+                self.numbered.insert(label);
+                reasons.add(&Reasons::citing(label));
+            } else {
+                reasons.add(&self.summary(label).1);
+            }
+        }
+        (kind, reasons)
+    }
+
+    fn kind_of_congruence(&self, step: &Step, premises: &[Kind]) -> Kind {
+        let is_small = step.equation.iter().all(|&side| self.sizes[side] <= LARGEST_IN_CONTEXT);
+        match premises.iter().copied().fold(Kind::Silent, Kind::then) {
+            Kind::Swap | Kind::Law if is_small => Kind::Law,
+            Kind::Swap | Kind::Law | Kind::Long => Kind::Substitution,
+            routine => routine,
+        }
+    }
+
+    /// Whether a premise of UA goes without saying: a definition, or no more than regrouping.
+    fn is_evident(&self, label: Label) -> bool {
+        let step = self.step(label);
+        self.summary(label).0 == Kind::Silent
+            || step.rule == Rule::Unfold
+                && matches!(self.proof.syntax.terms[step.equation[0]], Term::Constant(_))
+    }
+
+    /// Adds the lines of `step`, read from the first of `sides` to the second.
+    fn write_out(
+        &self,
+        step: &Step,
+        sides: Equation,
+        wanted: &mut BTreeSet<Label>,
+        lines: &mut Vec<Line>,
+    ) {
+        let only = |law| Reasons { laws: BTreeSet::from([law]), ..Reasons::default() };
+        match step.rule {
+            Rule::Chain if step.citations.is_empty() => {}
+            Rule::Chain => {
+                let mut links = Vec::from_iter(step.cited().map(|label| self.step(label)));
+                if sides != step.equation {
+                    links.reverse();
+                }
+                let mut reached = sides[0];
+                for link in links {
+                    let next = link.equation[usize::from(link.equation[0] == reached)];
+                    deep(|| self.add_link(link, [reached, next], wanted, lines));
+                    reached = next;
+                }
+            }
+            Rule::Least => {
+                let premise = self.step(step.cited().next().expect("the rule has a premise"));
+                self.add_link(premise, premise.equation, wanted, lines);
+                lines.push(Line { term: sides[1], reasons: only(Law::Least), kind: Kind::Law });
+            }
+            Rule::Uniqueness => {
+                let mut reasons = only(Law::Uniqueness);
+                step.cited()
+                    .filter(|&it| !self.is_evident(it))
+                    .for_each(|it| reasons.add(&Reasons::citing(it)));
+                lines.push(Line { term: sides[1], reasons, kind: Kind::Law });
+            }
+            _ => push(lines, sides[1], self.summary(step.label)),
+        }
+    }
+
+    fn add_link(
+        &self,
+        link: &Step,
+        sides: Equation,
+        wanted: &mut BTreeSet<Label>,
+        lines: &mut Vec<Line>,
+    ) {
+        let summary = self.summary(link.label);
+        let is_taken_over = link.rule == Rule::Least
+            && sides == link.equation
+            && self.uses[link.label as usize] == 1;
+        if is_taken_over {
+            wanted.remove(&link.label);
+        }
+        if is_taken_over
+            || link.rule == Rule::Chain && (summary.0 == Kind::Long || self.starts_with_least(link))
+        {
+            self.write_out(link, sides, wanted, lines);
+        } else {
+            push(lines, sides[1], summary);
+        }
+    }
+
+    fn starts_with_least(&self, chain: &Step) -> bool {
+        self.uses[chain.label as usize] == 1
+            && chain.cited().next().is_some_and(|it| self.step(it).rule == Rule::Least)
+    }
+}
+
+/// Adds a line, or extends the last if the two are of one kind.
+fn push(lines: &mut Vec<Line>, term: TermId, (kind, reasons): &(Kind, Reasons)) {
+    match lines.last_mut() {
+        Some(last) if last.kind.then(*kind) != Kind::Long => {
+            (last.term, last.kind) = (term, last.kind.then(*kind));
+            last.reasons.add(reasons);
+        }
+        _ => lines.push(Line { term, reasons: reasons.clone(), kind: *kind }),
+    }
+}
+
+/// The paper's names for what `step` does itself. S1 to S3 go without saying.
+fn laws(step: &Step, syntax: &Syntax) -> BTreeSet<Law> {
+    let left = syntax.terms[step.equation[0]];
+    let laws: &[Law] = match step.rule {
+        Rule::Axiom(axiom) => &[Law::Axiom(axiom)],
+        Rule::Branch if step.context.is_empty() => &[Law::Fact(12)],
+        Rule::Branch => &[Law::Fact(3)],
+        Rule::Cases if step.equation == ABSURD => &[Law::Boolean],
+        Rule::Cases => &[Law::Cases],
+        Rule::Boolean => &[Law::Boolean],
+        Rule::Convex => &[Law::Convex],
+        Rule::Hypothesis => &[Law::Hypothesis],
+        Rule::Unfold => {
+            let (head, has_rest) = if let Term::Seq(head, _) = left {
+                (syntax.terms[head], true)
+            } else {
+                (left, false)
+            };
+            let axioms: &[Axiom] = match head {
+                Term::Constant(_) => return BTreeSet::from([Law::Definition]),
+                Term::Test(Guard::TRUE) | Term::Action(_) | Term::Seq(..) => &[],
+                Term::Test(Guard::FALSE) => &[Axiom::S4],
+                Term::Test(_) => return BTreeSet::from([Law::Fact(2)]),
+                Term::Return(_) => &[Axiom::S7],
+                Term::If(..) => &[Axiom::S5],
+                Term::Flip(..) => &[Axiom::S6],
+                Term::While(..) => &[Axiom::L1, Axiom::S5][..=usize::from(has_rest)],
+                Term::Repeat(..) => &[Axiom::L2, Axiom::S6][..=usize::from(has_rest)],
+            };
+            return axioms.iter().copied().map(Law::Axiom).collect();
+        }
+        Rule::Chain | Rule::Congruence | Rule::Sequence | Rule::Least | Rule::Uniqueness => &[],
+    };
+    laws.iter().copied().collect()
+}
