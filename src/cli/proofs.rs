@@ -135,7 +135,7 @@ pub fn proof_text(
         return Err(report.to_string());
     }
     let format = ProofFormat::from_str(format, false)?;
-    derivation(input, options, &mut report, format, budget).map_err(|reason| reason.message)
+    derivation(input, options, &mut report, format, budget).map_err(|reason| reason.message.into())
 }
 
 /// What `verify --format json` prints, or `None` if it cannot tell whether the proof is valid.
