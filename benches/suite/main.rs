@@ -5,6 +5,7 @@ mod families;
 mod heuristics;
 mod measure;
 mod peers;
+mod proofs;
 mod scaling;
 mod sizes;
 mod storm;
@@ -36,6 +37,9 @@ struct Args {
     /// A Python that can import stormpy
     #[arg(long, value_name = "FILE")]
     storm: Option<PathBuf>,
+    /// One group of tables, such as `proofs`
+    #[arg(long, value_name = "GROUP")]
+    only: Option<String>,
     /// How many times each figure is measured
     #[arg(long, default_value = "5")]
     rounds: usize,
@@ -75,21 +79,26 @@ fn main() -> ExitCode {
     }
     let args = Args::parse();
     let bench = &Bench { folder: tempfile::tempdir().unwrap(), rounds: args.rounds.max(1) };
-    let missed = [
-        args.pairs
-            .map_or(0, |pairs| peers::rust_gkat(bench, &pairs, args.rust_gkat.as_deref()).print()),
-        scaling::large(bench).print(),
-        scaling::quadratic(bench).print(),
-        scaling::real_draws(bench).print(),
-        heuristics::table(bench).print(),
-        sizes::table(bench).print(),
-        storm::table(bench, args.storm.as_deref()).print(),
-        unknowns::beside_numbers(bench).print(),
-        unknowns::beside_storm(bench, args.storm.as_deref()).print(),
-        args.boa.map_or(0, |boa| peers::boa(bench, &boa).print()),
-        start_up(bench).print(),
+    let (pairs, storm) = (args.pairs.as_deref(), args.storm.as_deref());
+    let tables: [(&str, &dyn Fn() -> Option<Table>); 13] = [
+        ("rust-gkat", &|| Some(peers::rust_gkat(bench, pairs?, args.rust_gkat.as_deref()))),
+        ("scaling", &|| Some(scaling::large(bench))),
+        ("scaling", &|| Some(scaling::quadratic(bench))),
+        ("scaling", &|| Some(scaling::real_draws(bench))),
+        ("heuristics", &|| Some(heuristics::table(bench))),
+        ("sizes", &|| Some(sizes::table(bench))),
+        ("sizes", &|| Some(storm::table(bench, storm))),
+        ("unknowns", &|| Some(unknowns::beside_numbers(bench))),
+        ("unknowns", &|| Some(unknowns::beside_storm(bench, storm))),
+        ("proofs", &|| Some(proofs::of_pairs(bench, pairs?))),
+        ("proofs", &|| Some(proofs::of_families(bench))),
+        ("boa", &|| Some(peers::boa(bench, args.boa.as_deref()?))),
+        ("start-up", &|| Some(start_up(bench))),
     ];
-    let missed: usize = missed.iter().sum();
+    let is_chosen = |group: &str| args.only.as_deref().is_none_or(|only| only == group);
+    let chosen = Vec::from_iter(tables.iter().filter(|(group, _)| is_chosen(group)));
+    assert!(!chosen.is_empty(), "--only takes one of {:?}", tables.map(|(group, _)| group));
+    let missed: usize = chosen.iter().filter_map(|(_, table)| table()).map(Table::print).sum();
     println!("targets missed: {missed}");
     if missed == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }

@@ -8,11 +8,16 @@ use super::measure::{Job, Measured, medians};
 use super::table::{Table, memory, time};
 use super::{BINARY, Bench, scaling};
 
-fn listing(folder: &Path) -> Vec<PathBuf> {
+pub fn listing(folder: &Path) -> Vec<PathBuf> {
     let mut paths: Vec<PathBuf> =
         std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();
     paths.sort();
     paths
+}
+
+/// By the label in a file of rust-gkat's.
+pub fn differs(file: &Path) -> bool {
+    std::fs::read_to_string(file).unwrap().contains("(equiv 0)")
 }
 
 /// Time added up, and the highest peak of memory.
@@ -56,8 +61,7 @@ pub fn rust_gkat(bench: &Bench, pairs: &Path, peer: Option<&Path>) -> Table {
     for set in listing(pairs).iter().filter(|path| path.is_dir()) {
         let (files, mut totals) = (listing(set), [Total::default(); 2]);
         for file in &files {
-            let differs = std::fs::read_to_string(file).unwrap().contains("(equiv 0)");
-            let ours = Job::new(BINARY, differs.into())
+            let ours = Job::new(BINARY, differs(file).into())
                 .with(["check", "--quiet", "--from", "rust-gkat"])
                 .with([file]);
             // The labels are for language equivalence, so that is checked as well, untimed.

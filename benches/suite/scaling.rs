@@ -15,7 +15,7 @@ pub fn phase(run: &Measured, name: &str) -> f64 {
     report["stats"][name].as_f64().unwrap() / 1000.0
 }
 
-fn name(family: Family, n: usize) -> String {
+pub fn name(family: Family, n: usize) -> String {
     format!("`{family:?}` {n}").to_lowercase()
 }
 

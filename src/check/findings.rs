@@ -26,6 +26,8 @@ pub struct Findings {
     /// That of the difference, with the tests that matter.
     pub run: Run,
     pub progress: Progress,
+    /// Whether the verdict is "equivalent" by a shortcut, with the states not all listed.
+    pub is_by_shortcut: bool,
     pub log: Log,
 }
 

@@ -134,7 +134,7 @@ fn list(input: Input, options: &Options, race: Race, budget: &Budget) -> Finding
 }
 
 fn report(input: Input, options: &Options, findings: Findings) -> Report {
-    let (sources, Findings { verdict, difference, progress, mut log, .. }) =
+    let (sources, Findings { verdict, difference, progress, is_by_shortcut, mut log, .. }) =
         (input.sources(), findings);
     // A limit that is reached after the verdict only cuts the explanation short, so it is a warning.
     for limit in log.diagnostics.iter_mut().filter(|_| verdict.is_some()) {
@@ -147,6 +147,7 @@ fn report(input: Input, options: &Options, findings: Findings) -> Report {
         assumed: options.assume.clone(),
         has_opaque_bound: log.has_opaque_bound,
         has_unknown_bias: log.has_unknown_bias,
+        is_by_shortcut,
         certificate: None,
         names: input.names(),
         sources: [0, 1].map(|side| sources[side].clone()),

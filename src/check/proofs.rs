@@ -26,9 +26,21 @@ pub fn derive(
     if report.has_unknown_bias {
         return Err(obstacle(Obstacle::UnknownBias, options));
     }
-    let mut terms = lower(input, options, budget).map_err(|diagnostics| {
-        let reason = diagnostics.into_iter().find(Diagnostic::is_error);
-        too_large(reason.expect("lowering fails only with an error"))
+    // The check gave up listing these states, so a long second try would most likely fail too.
+    let patience = match report.is_by_shortcut {
+        true => options.limits.max_states as u64,
+        false => u64::MAX,
+    };
+    let lowered = budget.within(patience, || Ok(lower(input, options, budget)));
+    let mut terms = lowered.map_err(|limit| out_of(limit, budget))?.map_err(|diagnostics| {
+        let limit = diagnostics.into_iter().find(Diagnostic::is_error);
+        match limit.filter(|_| !report.is_by_shortcut) {
+            Some(limit) => beyond_limit(limit),
+            None => no_derivation(
+                "it would list every state, and there are so many that only a shortcut could compare the programs",
+                "make the ranges smaller, with --set or in the programs, or raise --max-states",
+            ),
+        }
     })?;
     budget.begin("proving");
     match proof::prove(&mut programs(&mut terms), budget) {
@@ -115,18 +127,6 @@ fn obstacle(obstacle: Obstacle, options: &Options) -> Diagnostic {
         ),
     };
     no_derivation(&reason, help)
-}
-
-fn too_large(limit: Diagnostic) -> Diagnostic {
-    let reason = format!(
-        "it would list every state, and only a shortcut could compare these programs: {}",
-        limit.message
-    );
-    Diagnostic {
-        source: limit.source,
-        span: limit.span,
-        ..no_derivation(&reason, "make the ranges smaller, with --set or in the programs")
-    }
 }
 
 fn out_of(exhausted: Exhausted, budget: &Budget) -> Diagnostic {

@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use crate::support::root;
 
 /// What a module must not know, though it comes earlier.
-const UNKNOWN_TO: [(&str, &[&str]); 7] = [
+const UNKNOWN_TO: [(&str, &[&str]); 8] = [
+    ("proof", &["syntax", "frontend", "lower"]),
     ("lower", &["frontend"]),
     ("logic", &["syntax", "frontend", "lower"]),
     ("automaton", &["syntax", "frontend", "lower"]),
@@ -47,7 +48,8 @@ fn no_module_imports_a_later_one() {
     let lib = fs::read_to_string(src.join("lib.rs")).unwrap();
     let order: Vec<&str> =
         lib.lines().filter_map(|line| line.strip_prefix("mod ")?.strip_suffix(';')).collect();
-    assert_eq!([order[0], order[order.len() - 1]], ["base", "cli"]);
+    // The kernel comes second, so that it can import nothing but `base`.
+    assert_eq!([order[0], order[1], order[order.len() - 1]], ["base", "kernel", "cli"]);
     for (position, &module) in order.iter().enumerate() {
         let unknown =
             UNKNOWN_TO.iter().find(|(name, _)| *name == module).map_or(&[][..], |rule| rule.1);

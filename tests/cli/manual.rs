@@ -125,7 +125,7 @@ fn every_command_and_flag_is_in_the_help_the_man_page_the_completions_and_the_ma
         .skip(1)
         .map_while(|line| line.split_whitespace().next());
     let commands: Vec<&str> = listed.filter(|&command| command != "help").collect();
-    assert_eq!(commands.len(), 11);
+    assert_eq!(commands.len(), 13);
     let man = sandbox.run(&["man"]).exits(0).stdout.replace("\\-", "-");
     let [bash, zsh, fish] =
         ["bash", "zsh", "fish"].map(|shell| sandbox.run(&["completions", shell]).exits(0).stdout);

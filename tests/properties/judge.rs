@@ -4,8 +4,8 @@
 
 use num_traits::Zero;
 use probgkat::{
-    __Shortcut as Shortcut, __check_by as check_by, Options, Report, Semantics, Source, Verdict,
-    check,
+    __Shortcut as Shortcut, __check_by as check_by, __prove as prove, __verify as verify, Options,
+    Report, Semantics, Source, Verdict, check,
 };
 use serde_json::Value as Json;
 
@@ -27,7 +27,7 @@ pub enum Class {
 }
 
 /// Panics unless the engine agrees with the reference under all three semantics, with and without
-/// an explanation, and every witness is true and shortest.
+/// an explanation, every witness is true and shortest, and a bisimilar pair has a valid proof.
 pub fn judge(left: &dyn Interpret, right: &dyn Interpret, assume: &[Expr]) -> Class {
     let question = Question::new(left, right, assume);
     let _question = question.on_failure();
@@ -50,7 +50,11 @@ pub fn judge(left: &dyn Interpret, right: &dyn Interpret, assume: &[Expr]) -> Cl
             }
         }
     }
-    answer.map_or(Class::Error, |answer| answer.class)
+    let class = answer.map_or(Class::Error, |answer| answer.class);
+    if class == Class::Bisimilar {
+        question.certify();
+    }
+    class
 }
 
 /// Two programs and their assumptions, as the engine gets them.
@@ -74,6 +78,17 @@ impl Question {
         check(&left, &right, &options)
     }
 
+    /// Panics unless there is a proof that `verify` accepts, and that can be set out for people.
+    fn certify(&self) {
+        let (programs, options) = self.prepare(|_| {});
+        let [proof, _] = ["proof", "human"].map(|format| {
+            prove(&programs, &options, format).unwrap_or_else(|reason| panic!("{reason}"))
+        });
+        let result = verify(&proof, &programs, &options).expect("the proof can be read");
+        let json: Json = serde_json::from_str(&result).expect("the result is JSON");
+        assert_eq!(json["about_programs"], true, "{result}\n{proof}");
+    }
+
     /// The report of one shortcut alone, applied to whatever is larger than `threshold`.
     pub fn force(&self, shortcut: Shortcut, threshold: usize, semantics: Semantics) -> Report {
         let ([left, right], options) = self.prepare(|options| {
@@ -83,7 +98,7 @@ impl Question {
         check_by(shortcut, threshold, [&left, &right], &options)
     }
 
-    fn prepare(&self, configure: impl FnOnce(&mut Options)) -> ([Source; 2], Options) {
+    pub fn prepare(&self, configure: impl FnOnce(&mut Options)) -> ([Source; 2], Options) {
         let mut options = Options::default();
         options.assume.clone_from(&self.assume);
         configure(&mut options);

@@ -3,11 +3,13 @@
 //! A failure prints its seed and its programs. `PROBGKAT_SEEDS=20` runs twenty times the cases.
 
 mod agreement;
+mod audit;
 mod forced;
 mod judge;
 mod laws;
 mod near_misses;
 mod outcomes;
+mod proofs;
 mod reference;
 mod seeds;
 mod self_check;

@@ -118,11 +118,16 @@ pub fn calculations(proof: &Proof, budget: &Budget) -> Limited<Vec<Calculation>>
     }
     outline.numbered.extend(proof.steps.last().map(|last| last.label));
     // A calculation cites only earlier ones, and may take over one that nothing else cites.
-    let (mut wanted, mut calculations) = (std::mem::take(&mut outline.numbered), Vec::new());
-    while let Some(label) = wanted.pop_last() {
+    let (mut taken_over, mut cited) = (BTreeSet::new(), BTreeSet::<Label>::new());
+    let mut calculations = Vec::new();
+    for &label in outline.numbered.iter().rev() {
+        if taken_over.contains(&label) && !cited.contains(&label) {
+            continue;
+        }
         let (step, mut lines) = (outline.step(label), Vec::new());
-        outline.write_out(step, step.equation, &mut wanted, &mut lines);
+        outline.write_out(step, step.equation, &mut taken_over, &mut lines);
         budget.spend(8 * lines.len())?;
+        cited.extend(lines.iter().flat_map(|line| &line.reasons.cited));
         calculations.push(Calculation { label, start: step.equation[0], lines });
     }
     calculations.reverse();
@@ -202,7 +207,7 @@ impl<'a> Outline<'a> {
         &self,
         step: &Step,
         sides: Equation,
-        wanted: &mut BTreeSet<Label>,
+        taken_over: &mut BTreeSet<Label>,
         lines: &mut Vec<Line>,
     ) {
         let only = |law| Reasons { laws: BTreeSet::from([law]), ..Reasons::default() };
@@ -216,13 +221,13 @@ impl<'a> Outline<'a> {
                 let mut reached = sides[0];
                 for link in links {
                     let next = link.equation[usize::from(link.equation[0] == reached)];
-                    deep(|| self.add_link(link, [reached, next], wanted, lines));
+                    deep(|| self.add_link(link, [reached, next], taken_over, lines));
                     reached = next;
                 }
             }
             Rule::Least => {
                 let premise = self.step(step.cited().next().expect("the rule has a premise"));
-                self.add_link(premise, premise.equation, wanted, lines);
+                self.add_link(premise, premise.equation, taken_over, lines);
                 lines.push(Line { term: sides[1], reasons: only(Law::Least), kind: Kind::Law });
             }
             Rule::Uniqueness => {
@@ -240,7 +245,7 @@ impl<'a> Outline<'a> {
         &self,
         link: &Step,
         sides: Equation,
-        wanted: &mut BTreeSet<Label>,
+        taken_over: &mut BTreeSet<Label>,
         lines: &mut Vec<Line>,
     ) {
         let summary = self.summary(link.label);
@@ -248,12 +253,12 @@ impl<'a> Outline<'a> {
             && sides == link.equation
             && self.uses[link.label as usize] == 1;
         if is_taken_over {
-            wanted.remove(&link.label);
+            taken_over.insert(link.label);
         }
         if is_taken_over
             || link.rule == Rule::Chain && (summary.0 == Kind::Long || self.starts_with_least(link))
         {
-            self.write_out(link, sides, wanted, lines);
+            self.write_out(link, sides, taken_over, lines);
         } else {
             push(lines, sides[1], summary);
         }

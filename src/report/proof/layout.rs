@@ -14,9 +14,11 @@ use crate::proof::format::rule_name;
 use crate::report::notation::Notation;
 use crate::report::style::{padded, visible, width};
 
-/// A term with more operators than the first number gets a name if it is shown twice, and one with
-/// more than the second gets names for its parts.
-const LARGEST: [usize; 2] = [9, 48];
+/// The most operators in a term, and in a loop, that is shown twice with no name.
+const LARGEST_REPEATED: usize = 9;
+const LARGEST_REPEATED_LOOP: usize = 5;
+/// A term with more operators gets names for its parts.
+const LARGEST: usize = 48;
 /// The columns for a term in plain text.
 const WIDTH: usize = 72;
 
@@ -60,6 +62,7 @@ pub fn typeset(
             notation,
             names: name(&named, &proof.syntax, notation),
             longest: 1 << 20,
+            hides_skips: true,
         },
     };
     let [left, right] = names.each_ref().map(|name| notation.quote(&visible(name)));
@@ -68,24 +71,39 @@ pub fn typeset(
         proof.hypotheses().map(|step| page.row("", page.speller.denial(&step.context), ""));
     sections.push(("These hypotheses hold at every step:".into(), vec![hypotheses.collect()]));
     let definitions = named.iter().map(|&term| page.definition(term, &proof.syntax));
-    sections.push(("Let".into(), vec![definitions.collect()]));
+    sections.push((legend(&named, &proof.syntax), vec![definitions.collect()]));
     let mut blocks = Vec::new();
     for calculation in &calculations {
         budget.spend(64 * calculation.lines.len())?;
         blocks.push(page.calculation(calculation, calculation.label as usize == proof.steps.len()));
     }
     let last = Vec::from_iter(blocks.pop());
-    let conclusion = format!(
-        "{}from {left} to {right}:",
-        if blocks.is_empty() { "Then, " } else { "Finally, " }
-    );
-    sections.extend([("Then".into(), blocks), (conclusion, last)]);
+    let conclusion =
+        format!("{} {left} to {right}:", if blocks.is_empty() { "From" } else { "Finally, from" });
+    sections.extend([("First:".into(), blocks), (conclusion, last)]);
     sections.retain(|(_, blocks)| blocks.iter().any(|rows| !rows.is_empty()));
     let title = format!(
         "A proof that {left} and {right} behave the same. Sequences are read up to {}.",
         page.range("S1", "S3")
     );
     Ok(if notation == Notation::Latex { latex(&title, sections) } else { text(&title, sections) })
+}
+
+/// Introduces the definitions.
+fn legend(named: &[TermId], syntax: &Syntax) -> String {
+    let has = |letters: &[char]| {
+        named.iter().any(|&term| {
+            matches!(syntax.terms[term], Term::Constant(name) if syntax.names[name].starts_with(letters))
+        })
+    };
+    let mut legend = "Definitions".to_owned();
+    if has(&['Y', 'Z']) {
+        legend.push_str(".\nEach Y is a point that the first program can come back to, and each Z one of the second");
+    }
+    if has(&['X']) {
+        legend.push_str(".\nThe equations of the Xs are a guarded system, so by UA whatever solves it is equal to them");
+    }
+    legend + ":"
 }
 
 /// The constants that `shown` mentions, and the terms that are worth a name, with parts first.
@@ -102,14 +120,17 @@ fn named(mut open: Vec<TermId>, syntax: &Syntax) -> Vec<TermId> {
     let (mut sizes, mut named) = (Arena::<TermId, usize>::default(), Vec::new());
     for (id, term) in syntax.terms.items().iter() {
         let size = |sizes: &Arena<_, _>| term.parts().map(|part| sizes[part]).sum::<usize>() + 1;
-        while uses[id] > 0 && size(&sizes) > LARGEST[1] {
+        while uses[id] > 0 && size(&sizes) > LARGEST {
             let largest = term.parts().max_by_key(|&part| sizes[part]).expect("it has parts");
             sizes[largest] = 1;
             named.push(largest);
         }
         let size = if uses[id] > 0 { size(&sizes) } else { 1 };
-        let has_name =
-            uses[id] > 1 && size > LARGEST[0] || uses[id] > 0 && matches!(term, Term::Constant(_));
+        let has_name = match term {
+            Term::Constant(_) => uses[id] > 0,
+            Term::While(..) | Term::Repeat(..) => uses[id] > 1 && size > LARGEST_REPEATED_LOOP,
+            _ => uses[id] > 1 && size > LARGEST_REPEATED,
+        };
         named.extend(has_name.then_some(id));
         sizes.push(if has_name { 1 } else { size });
     }

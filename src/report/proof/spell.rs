@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::base::deep;
-use crate::kernel::syntax::{Gate, Guard, Name, Syntax, Term, TermId};
+use crate::kernel::syntax::{Gate, Guard, Name, ONE, Syntax, Term, TermId};
 use crate::report::notation::Notation;
 use crate::report::style::visible;
 
@@ -14,6 +14,8 @@ pub struct Speller<'a> {
     pub names: FxHashMap<TermId, String>,
     /// The bytes after which the rest is left out. Shared parts can make the text exponential.
     pub longest: usize,
+    /// Whether `e ; 1` is shown as `e`.
+    pub hides_skips: bool,
 }
 
 /// The operator that a term is an operand of, from the loosest to the tightest.
@@ -71,6 +73,11 @@ impl Speller<'_> {
 
     fn write_operator(&self, out: &mut String, id: TermId, context: Precedence) {
         let term = self.syntax.terms[id];
+        if let Term::Seq(only, ONE) | Term::Seq(ONE, only) = term
+            && self.hides_skips
+        {
+            return self.write(out, only, context);
+        }
         let own = match term {
             Term::If(..) | Term::Flip(..) => Precedence::Choice,
             Term::Test(guard) if !self.is_simple(guard) => Precedence::Choice,

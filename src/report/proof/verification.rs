@@ -212,6 +212,7 @@ impl Verification {
             syntax: &self.document.proof.syntax,
             notation: Notation::Paper,
             names: Default::default(),
+            hides_skips: false,
             longest,
         }
     }

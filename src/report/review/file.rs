@@ -55,6 +55,7 @@ impl File {
         let report = Report {
             progress: Default::default(),
             has_unknown_bias: false,
+            is_by_shortcut: false,
             certificate: None,
             verdict: Verdict::Error,
             semantics,

@@ -11,6 +11,7 @@ pub mod automaton;
 mod code;
 mod compile;
 pub mod decide;
+pub mod derivation;
 pub mod distribution;
 mod draw;
 mod function;
