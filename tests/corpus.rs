@@ -75,7 +75,7 @@ fn the_library_gives_the_recorded_verdicts() {
 #[test]
 fn the_corpus_passes_under_probgkat_test() {
     reports_are_as_recorded();
-    let output = probgkat_test("human");
+    let output = probgkat_test(&[]);
     let printed = String::from_utf8_lossy(&output.stdout);
     assert!(printed == format!("{} passed, 0 failed\n", cases().len()), "{printed}");
     assert!(output.status.success());
@@ -83,7 +83,8 @@ fn the_corpus_passes_under_probgkat_test() {
 
 /// Shows a report that has changed, or rewrites it. `--bless` would rewrite the verdicts too.
 fn reports_are_as_recorded() {
-    let results: Value = serde_json::from_slice(&probgkat_test("json").stdout).unwrap();
+    let results: Value =
+        serde_json::from_slice(&probgkat_test(&["--format", "json"]).stdout).unwrap();
     for case in results["cases"].as_array().unwrap() {
         let mut mismatches = case["mismatches"].as_array().unwrap().iter();
         if let Some(report) = mismatches.find(|mismatch| mismatch["file"] == "report.txt") {
@@ -94,7 +95,23 @@ fn reports_are_as_recorded() {
     }
 }
 
-fn probgkat_test(format: &str) -> Output {
+fn probgkat_test(options: &[&str]) -> Output {
     let mut command = Command::new(env!("CARGO_BIN_EXE_probgkat"));
-    command.args(["test", "--format", format]).arg(corpus()).output().unwrap()
+    command.arg("test").args(options).arg(corpus()).output().unwrap()
+}
+
+#[test]
+fn each_equivalent_case_is_certified_or_out_of_scope() {
+    let results = probgkat_test(&["--format", "json", "--certify"]);
+    let results: Value = serde_json::from_slice(&results.stdout).unwrap();
+    for case in results["cases"].as_array().unwrap().iter().filter(|it| it["certified"] == false) {
+        let reason = case["diagnostics"][0]["message"].as_str().unwrap();
+        let is_explained = match case["name"].as_str().unwrap().split_once('/').unwrap().0 {
+            "sizes" => reason.contains("only a shortcut"),
+            "unknowns" => reason.contains("unknown number") || reason.contains("no action changes"),
+            _ => reason.contains("only bisimilarity"),
+        };
+        assert!(is_explained, "{case}");
+    }
+    assert!(results["summary"]["certified"].as_u64() >= Some(89), "{}", results["summary"]);
 }

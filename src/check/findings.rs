@@ -26,7 +26,7 @@ pub struct Findings {
     /// That of the difference, with the tests that matter.
     pub run: Run,
     pub progress: Progress,
-    /// Whether the verdict is "equivalent" by a shortcut, with the states not all listed.
+    /// Whether the full listing was given up.
     pub is_by_shortcut: bool,
     pub log: Log,
 }

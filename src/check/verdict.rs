@@ -78,6 +78,7 @@ pub struct Report {
     /// Whether a loop runs between bounds that are not known.
     pub(crate) has_opaque_bound: bool,
     pub(crate) has_unknown_bias: bool,
+    /// Whether the full listing was given up.
     pub(crate) is_by_shortcut: bool,
     pub(crate) certificate: Option<Certificate>,
     /// What sentences call the two programs.

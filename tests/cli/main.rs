@@ -10,6 +10,7 @@ mod input;
 mod layers;
 mod limits;
 mod manual;
+mod proofs;
 mod real_draws;
 mod runs;
 mod settings;

@@ -286,11 +286,7 @@ impl Question {
         let is_plain = is_sound && forms.len() == 2 && forms.iter().all(|form| !form.may_fault);
         knowledge.is_error_free |= is_plain;
         if is_sound && matches!(&forms[..], [left, right] if left == right) {
-            knowledge.proof = Some(Findings {
-                verdict: Some(Verdict::Equivalent),
-                is_by_shortcut: true,
-                ..findings
-            });
+            knowledge.proof = Some(Findings { verdict: Some(Verdict::Equivalent), ..findings });
         }
         knowledge.may_defer = forms.iter().any(|form| form.may_defer);
         let exact = Attempt::Listing(Listing::exact(self.thresholds));

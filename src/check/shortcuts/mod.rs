@@ -101,7 +101,7 @@ impl Race {
         if is_unused && !attempts.has_answer() && !attempts.is_proved() {
             attempts.list_in_full();
         }
-        attempts.conclude(listed, is_unused || was_stopped)
+        Findings { is_by_shortcut: true, ..attempts.conclude(listed, is_unused || was_stopped) }
     }
 }
 

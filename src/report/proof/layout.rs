@@ -290,5 +290,11 @@ fn latex(title: &str, sections: Sections) -> String {
             out.push_str("\\smallskip\n");
         }
     }
-    out + "\\end{document}\n"
+    // pdfLaTeX stops at most other characters. All of them come from names, so they stand in text.
+    let typeable = |c: char| match c {
+        '\0'..='~' => c.to_string(),
+        'À'..='ÿ' if !"ÐÞðþ×÷".contains(c) => c.to_string(),
+        _ => format!("\\textbackslash{{}}u\\{{{:x}\\}}", u32::from(c)),
+    };
+    out.chars().map(typeable).collect::<String>() + "\\end{document}\n"
 }

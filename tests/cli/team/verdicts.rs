@@ -296,3 +296,13 @@ fn a_setting_that_a_file_lacks_is_only_a_warning() {
         .says("warning[idle-setting]");
     repository.review(&["--set", "r=0.5"]).exits(1);
 }
+
+#[test]
+fn a_certified_review_withholds_what_it_cannot_prove() {
+    let repository = Repository::of(&[("loop.flip", "while a { p }"), ("odds.flip", "p")]);
+    repository.write("loop.flip", "if a { p; while a { p } }");
+    repository.review(&["--certify"]).exits(0).says("certified");
+    repository.write("odds.flip", "if flip(r) { p } else { p }");
+    repository.review(&[]).exits(0);
+    repository.review(&["--certify"]).exits(3).says("1 undecided, 1 equivalent").says("unknown");
+}
