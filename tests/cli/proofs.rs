@@ -141,7 +141,7 @@ fn a_pair_with_no_derivation_says_why() {
     let unknown = ["if flip(r) { p } else { q }", "if flip(1 - r) { q } else { p }"];
     prove(unknown, &[]).exits(3).says("an unknown number");
     prove(unknown, &["--set", "r=1/3"]).exits(0);
-    let wide = ["return uniform(0, 999999999) < 500000000", "return flip()"];
+    let wide = ["var x = uniform(0, 999999999); return x % 2 == 0", "return flip()"];
     prove(wide, &[]).exits(3).says("only a shortcut");
 }
 
