@@ -30,6 +30,11 @@ impl Cost {
         Self { check, prove, verify, bytes: proof.len() as f64 }
     }
 
+    fn of_text(bench: &Bench, programs: [String; 2]) -> Self {
+        let path = |side: usize| bench.write(&format!("{side}.flip"), &programs[side]).into();
+        Self::of(bench, &[path(0), path(1)])
+    }
+
     fn plus(self, other: Self) -> Self {
         Self {
             check: self.check + other.check,
@@ -76,16 +81,21 @@ pub fn of_families(bench: &Bench) -> Table {
         Table::new("Proofs of large programs", &[&["Family"], &COLUMNS[..], &growth].concat());
     let sizes = [Swaps, Ring, Mixed(0), Guards, Die].map(|family| (family, 10_000));
     for (family, n) in sizes.into_iter().chain([(Optional, 2_000), (Nest, 2_000)]) {
-        let [whole, tenth] = [n, n / 10].map(|n| {
-            let programs = family.pair(n, false);
-            let path = |side: usize| bench.write(&format!("{side}.flip"), &programs[side]).into();
-            Cost::of(bench, &[path(0), path(1)])
-        });
+        let [whole, tenth] = [n, n / 10].map(|n| Cost::of_text(bench, family.pair(n, false)));
         let mut cells = vec![scaling::name(family, n)];
         cells.extend(whole.cells(&mut table));
         let growth = [whole.seconds() / tenth.seconds(), whole.bytes / tenth.bytes];
         cells.extend(growth.map(|ratio| table.at_most(ratio, 15.0)));
         table.row(cells);
     }
+    let cells = Cost::of_text(bench, guard_clauses(400)).cells(&mut table);
+    table.row([vec!["`guard-clauses` 400".to_owned()], cells, vec![String::new(); 2]].concat());
     table
+}
+
+/// n early returns, against one conjunction. It is quadratic.
+fn guard_clauses(n: usize) -> [String; 2] {
+    let tests = Vec::from_iter((0..n).map(|i| format!("t{i}")));
+    let clauses = String::from_iter(tests.iter().map(|it| format!("if !{it} {{ return no }}\n")));
+    [clauses + "p", format!("if {} {{ p }} else {{ return no }}", tests.join(" && "))]
 }

@@ -23,30 +23,26 @@ pub fn derive(
     report: &Report,
     budget: &Budget,
 ) -> Result<Proof, Diagnostic> {
-    if report.has_unknown_bias {
-        return Err(obstacle(Obstacle::UnknownBias, options));
-    }
-    // The check gave up listing these states, so a long second try would most likely fail too.
-    let patience = match report.is_by_shortcut {
-        true => options.limits.max_states as u64,
-        false => u64::MAX,
+    let attempt = || {
+        let mut terms = lower(input, options, budget).map_err(|diagnostics| {
+            diagnostics.into_iter().find(Diagnostic::is_error).map_or_else(refused, beyond_limit)
+        })?;
+        budget.begin("proving");
+        proof::prove(&mut programs(&mut terms), budget).map_err(|limit| out_of(limit, budget))
     };
-    let lowered = budget.within(patience, || Ok(lower(input, options, budget)));
-    let mut terms = lowered.map_err(|limit| out_of(limit, budget))?.map_err(|diagnostics| {
-        let limit = diagnostics.into_iter().find(Diagnostic::is_error);
-        match limit.filter(|_| !report.is_by_shortcut) {
-            Some(limit) => beyond_limit(limit),
-            None => no_derivation(
-                "it would list every state, and there are so many that only a shortcut could compare the programs",
-                "make the ranges smaller, with --set or in the programs, or raise --max-states",
-            ),
-        }
-    })?;
-    budget.begin("proving");
-    match proof::prove(&mut programs(&mut terms), budget) {
-        Ok(found) => found.map_err(|found| obstacle(found, options)),
-        Err(exhausted) => Err(out_of(exhausted, budget)),
-    }
+    let found = if report.is_by_shortcut {
+        // The check gave up listing these states, so a long second try would most likely fail too.
+        let patience = options.limits.max_states as u64;
+        budget.attempt(patience, || Ok(attempt().ok())).flatten().ok_or_else(|| {
+            no_derivation(
+                "it would list every state and case, and only a shortcut could compare these programs",
+                "give each counter a bound and make the ranges small, or else raise --max-states",
+            )
+        })
+    } else {
+        attempt()
+    };
+    found?.map_err(|found| obstacle(found, options))
 }
 
 /// Has the kernel check a proof that [`derive`] has made.

@@ -40,7 +40,7 @@ impl Kernel<'_> {
         for &citation in &step.citations {
             match citation {
                 Citation::Step(label) => {
-                    let Fact { step: case, progress: of_case } = self.fact(label)?;
+                    let Fact { step: case, progress: of_case, .. } = self.fact(label)?;
                     self.budget.spend(case.context.len())?;
                     if case.equation != ABSURD {
                         if case.equation != step.equation {

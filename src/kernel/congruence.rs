@@ -10,16 +10,20 @@ impl Kernel<'_> {
     /// The two sides are alike but for places where a premise, read either way, equates them.
     pub(super) fn congruence(&mut self, claim: Equation, premises: &[Fact]) -> Checked<Progress> {
         let mut given = FxHashMap::default();
-        for &Fact { step, progress } in premises {
-            let [e, f] = step.equation;
-            given.insert([f, e], Fact { step, progress: progress.reversed() });
-            given.insert([e, f], Fact { step, progress });
+        for &premise in premises {
+            let [e, f] = premise.step.equation;
+            given.insert([f, e], Fact { progress: premise.progress.reversed(), ..premise });
+            given.insert([e, f], premise);
         }
-        let mut progress = Progress::Level;
+        let mut progress = None;
+        let mut include = |arm: Progress| progress = Some(arm.or(progress.unwrap_or(arm)));
         // A pair is at the front if only choices lie above it, so that it runs under the first atom.
         let (mut open, mut seen) = (vec![(claim, true)], FxHashSet::default());
         while let Some((pair @ [e, f], is_front)) = open.pop() {
             self.budget.tick()?;
+            if e == f {
+                include(Progress::Level);
+            }
             if e == f || !seen.insert((pair, is_front)) {
                 continue;
             }
@@ -27,7 +31,7 @@ impl Kernel<'_> {
                 if !is_front {
                     self.within(premise.step, &[])?;
                 }
-                progress = progress.or(premise.progress);
+                include(premise.progress);
                 continue;
             }
             let [e, f] = pair.map(|side| self.syntax.terms[side]);
@@ -36,14 +40,14 @@ impl Kernel<'_> {
             }
             if let Some((b, c)) = e.guard().zip(f.guard()).filter(|(b, c)| b != c) {
                 open.push(([b, c].map(|guard| self.syntax.add(Term::Test(guard))), false));
-                progress = Progress::Unknown;
+                include(Progress::Unknown);
             }
             let is_choice = matches!(e, Term::If(..) | Term::Flip(..));
             if !is_choice {
-                progress = Progress::Unknown;
+                include(Progress::Unknown);
             }
             open.extend(e.parts().zip(f.parts()).map(|(e, f)| ([e, f], is_front && is_choice)));
         }
-        Ok(progress)
+        Ok(progress.unwrap_or(Progress::Unknown))
     }
 }

@@ -13,8 +13,7 @@ use crate::base::rational::Rational;
 
 /// One move of `term` towards its first action. `None` for a choice, `0`, `1`, `v` and `p ; e`.
 pub fn unfold(term: TermId, syntax: &mut Syntax) -> Option<TermId> {
-    let (head, rest) =
-        if let Seq(head, rest) = syntax.terms[term] { (head, rest) } else { (term, ONE) };
+    let (head, rest) = syntax.head_and_rest(term);
     let is_alone = head == term;
     let moved = match syntax.terms[head] {
         Action(_) if is_alone => Seq(head, ONE),

@@ -9,6 +9,7 @@ mod boolean;
 mod congruence;
 mod derived;
 mod fixpoint;
+mod recursion;
 pub mod syntax;
 
 use rustc_hash::FxHashMap;
@@ -17,7 +18,7 @@ use smallvec::SmallVec;
 pub use self::axioms::Axiom;
 pub use self::derived::{flatten, unfold};
 use self::fixpoint::Progress;
-use self::syntax::{GateId, Guard, ONE, Syntax, TermId, ZERO};
+use self::syntax::{GateId, Guard, ONE, Syntax, Term, TermId, ZERO};
 use crate::base::budget::{Budget, Exhausted};
 
 pub type Equation = [TermId; 2];
@@ -84,6 +85,8 @@ pub enum Rule {
     Sequence,
     /// A silent cycle has the least solution.
     Least,
+    /// Constants with equal definitions are equal.
+    Recursion,
     /// Taken for granted, and reported with the result.
     Hypothesis,
 }
@@ -129,6 +132,8 @@ type Checked<T = ()> = Result<T, Flaw>;
 struct Fact<'a> {
     step: &'a Step,
     progress: Progress,
+    /// If not, it holds whatever the constants stand for.
+    reads_definitions: bool,
 }
 
 struct Kernel<'a> {
@@ -144,8 +149,9 @@ impl Proof {
         let mut kernel = Kernel { syntax: &mut self.syntax, facts: FxHashMap::default(), budget };
         for (position, step) in self.steps.iter().enumerate() {
             let progress = kernel.check(step).map_err(|flaw| (position, flaw))?;
+            let reads_definitions = kernel.reads_definitions(step);
             // Only now can it be cited, so no argument is circular.
-            kernel.facts.insert(step.label, Fact { step, progress });
+            kernel.facts.insert(step.label, Fact { step, progress, reads_definitions });
         }
         match self.steps.last() {
             Some(last) if last.equation == self.claim && last.context.is_empty() => Ok(()),
@@ -185,12 +191,19 @@ impl<'a> Kernel<'a> {
             (Rule::Axiom(axiom), _) => self.axiom(axiom, step.equation, premises),
             (Rule::Uniqueness, _) => self.uniqueness(step.equation, premises),
             (Rule::Boolean, _) => self.boolean(step.equation, premises),
+            (Rule::Recursion, _) => self.recursion(step.equation, premises),
             (Rule::Sequence, []) => self.sequence(step.equation),
             (Rule::Hypothesis, []) if step.equation == ABSURD => Ok(()),
             (Rule::Hypothesis, []) => Err(Flaw::Condition("a hypothesis has the equation 1 = 0")),
             (Rule::Least, _) => Err(Flaw::Premises("one step")),
             _ => Err(Flaw::Premises("nothing")),
         }
+    }
+
+    fn reads_definitions(&self, step: &Step) -> bool {
+        let head = self.syntax.terms[self.syntax.head_and_rest(step.equation[0]).0];
+        matches!((step.rule, head), (Rule::Unfold, Term::Constant(_)) | (Rule::Recursion, _))
+            || step.cited().any(|label| self.facts[&label].reads_definitions)
     }
 
     fn premises(&self, step: &Step) -> Checked<SmallVec<[Fact<'a>; 4]>> {
@@ -219,7 +232,7 @@ impl<'a> Kernel<'a> {
 /// Goes from one side to the other through the premises in order, reading each either way.
 fn chain([start, end]: Equation, premises: &[Fact]) -> Checked<Progress> {
     let (mut reached, mut so_far) = (start, Progress::Level);
-    for &Fact { step, progress } in premises {
+    for &Fact { step, progress, .. } in premises {
         (reached, so_far) = match step.equation {
             [from, to] if from == reached => (to, so_far.then(progress)),
             [to, from] if from == reached => (to, so_far.then(progress.reversed())),

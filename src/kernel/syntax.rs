@@ -157,6 +157,11 @@ impl Syntax {
         }
     }
 
+    /// The two parts of a sequence, or else the term itself and `1`.
+    pub fn head_and_rest(&self, term: TermId) -> (TermId, TermId) {
+        if let Term::Seq(head, rest) = self.terms[term] { (head, rest) } else { (term, ONE) }
+    }
+
     /// `b ; e`
     pub fn assuming(&mut self, b: Guard, e: TermId) -> TermId {
         let test = self.add(Term::Test(b));

@@ -16,7 +16,8 @@ use crate::term::{self, System, Unknown, Vocabulary};
 /// What it takes to be a proof that two programs are bisimilar.
 pub struct Statement {
     pub claim: Equation,
-    pub definitions: Vec<(Name, TermId)>,
+    /// The constants of each program.
+    pub definitions: [Vec<(Name, TermId)>; 2],
     /// The conjuncts of `--assume`.
     pub assumptions: Vec<Guard>,
     pub tests: FxHashMap<GateId, TestId>,
@@ -61,6 +62,7 @@ impl Statement {
             has_formula: false,
         };
         let left = translator.program(programs.systems[0], "Y")?;
+        let of_left = std::mem::take(&mut translator.definitions);
         let claim = [left, translator.program(programs.systems[1], "Z")?];
         let assumptions = match vocabulary.guards.gate(programs.assumption.gate()) {
             guard::Gate::And(conjuncts) if programs.assumption.polarity() => conjuncts,
@@ -68,6 +70,7 @@ impl Statement {
         };
         let assumptions = assumptions.iter().map(|&it| translator.guard(it)).collect();
         let Translator { definitions, tests, has_formula, .. } = translator;
+        let definitions = [of_left, definitions];
         let Vocabulary { guards, values, .. } = programs.vocabulary;
         let relations = Relations::new(guards, values);
         Ok((!has_formula).then_some(Self { claim, definitions, assumptions, tests, relations }))
@@ -78,7 +81,7 @@ impl Statement {
         if let Some(side) = (0..2).find(|&side| proof.claim[side] != self.claim[side]) {
             return Some(Discrepancy::Side(side, self.claim[side]));
         }
-        for &(name, body) in &self.definitions {
+        for &(name, body) in self.definitions.iter().flatten() {
             let defined = proof.syntax.definitions.get(&name);
             if defined != Some(&body) {
                 return Some(Discrepancy::Definition([*defined.unwrap_or(&ZERO), body]));

@@ -141,6 +141,7 @@ fn a_pair_with_no_derivation_says_why() {
     let unknown = ["if flip(r) { p } else { q }", "if flip(1 - r) { q } else { p }"];
     prove(unknown, &[]).exits(3).says("an unknown number");
     prove(unknown, &["--set", "r=1/3"]).exits(0);
+    prove(["def unused() { if flip(r) { p } }; q", "q"], &[]).exits(0);
     let wide = ["var x = uniform(0, 999999999); return x % 2 == 0", "return flip()"];
     prove(wide, &[]).exits(3).says("only a shortcut");
 }
@@ -159,6 +160,16 @@ fn a_rewrite_by_a_law_has_a_proof_of_that_length() {
         let human = prove([old, new], &["--format", "human"]).exits(0).says(law).stdout;
         assert_eq!(human.matches('≡').count(), 1, "{human}");
     }
+}
+
+#[test]
+fn so_has_a_rewrite_within_a_loop_that_jumps() {
+    let jumps = |edit| format!("while true {{ p; if a {{ break }}; {edit} }}; done");
+    let programs = ["if b { q } else { r }", "if !b { r } else { q }"].map(jumps);
+    let programs = programs.each_ref().map(String::as_str);
+    let human = prove(programs, &["--format", "human"]).exits(0).says("G3").says("recursion");
+    assert_eq!(human.stdout.matches('≡').count(), 2, "{}", human.stdout);
+    verify_alone(prove(programs, &[]).stdout, &[]).exits(0).says("where ⟨Y0⟩ = p ; ");
 }
 
 #[test]

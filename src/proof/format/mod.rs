@@ -11,7 +11,7 @@ const HEADER: &str = "probgkat proof";
 const VERSION: &str = "1";
 
 /// The rules that are not among [`Axiom::ALL`].
-const RULES: [Rule; 11] = [
+const RULES: [Rule; 12] = [
     Rule::Chain,
     Rule::Congruence,
     Rule::Unfold,
@@ -21,6 +21,7 @@ const RULES: [Rule; 11] = [
     Rule::Sequence,
     Rule::Boolean,
     Rule::Least,
+    Rule::Recursion,
     Rule::Uniqueness,
     Rule::Hypothesis,
 ];
@@ -43,6 +44,7 @@ pub fn rule_name(rule: Rule) -> &'static str {
         Rule::Convex => "convex",
         Rule::Sequence => "sequence",
         Rule::Least => "least",
+        Rule::Recursion => "recursion",
         Rule::Hypothesis => "hypothesis",
     }
 }

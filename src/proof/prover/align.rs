@@ -23,8 +23,18 @@ pub struct Alignment {
     known: FxHashMap<Equation, Option<Lemma>>,
     /// The work that may still be lost.
     allowance: u64,
-    /// The whole programs, which get their system whatever has been lost.
-    whole: Equation,
+    /// Whether a part may be proved by a system, which reads the definitions of constants.
+    solves_parts: bool,
+    /// The two terms that were given, which get their system whatever has been lost.
+    whole: Option<Equation>,
+}
+
+impl Alignment {
+    pub fn new(syntax: &Syntax, solves_parts: bool) -> Self {
+        let allowance = ALLOWANCE[0] + ALLOWANCE[1] * syntax.terms.items().len() as u64;
+        let (flat, known) = Default::default();
+        Self { flat, known, allowance, solves_parts, whole: None }
+    }
 }
 
 /// A stretch of the left sequence, and one of the right that may be equal to it.
@@ -33,23 +43,30 @@ type Hunk = [Range<usize>; 2];
 impl Prover<'_> {
     /// `None` if the two are not bisimilar.
     pub(super) fn equate(&mut self, pair: Equation) -> Limited<Option<Lemma>> {
-        let allowance =
-            ALLOWANCE[0] + ALLOWANCE[1] * self.derivation.syntax.terms.items().len() as u64;
-        let (mut flat, syntax) = (FxHashMap::default(), &mut self.derivation.syntax);
-        // Sequences with a shared tail may take quadratic space once they are flat.
-        let flattened = self.budget.attempt(allowance, || {
-            Ok([
-                flatten(pair[0], syntax, &mut flat, self.budget)?,
-                flatten(pair[1], syntax, &mut flat, self.budget)?,
-            ])
-        });
-        if let Some(whole) = flattened {
-            let alignment = &mut Alignment { flat, known: FxHashMap::default(), allowance, whole };
-            if let Some(lemma) = self.align(whole, alignment)? {
-                return Ok(Some(self.regrouped(pair, lemma)));
-            }
+        if let Some(lemma) = self.align_systems(pair)? {
+            return Ok(Some(lemma));
         }
-        self.solve_system(pair)
+        match self.align_flattened(pair, &mut Alignment::new(&self.derivation.syntax, true))? {
+            None => self.solve_system(pair),
+            aligned => Ok(aligned),
+        }
+    }
+
+    pub(super) fn align_flattened(
+        &mut self,
+        pair: Equation,
+        alignment: &mut Alignment,
+    ) -> Limited<Option<Lemma>> {
+        if pair[0] == pair[1] {
+            return Ok(Some(Lemma::trivial(pair[0])));
+        }
+        let mut flat =
+            |term| flatten(term, &mut self.derivation.syntax, &mut alignment.flat, self.budget);
+        // Sequences with a shared tail may take quadratic space once they are flat.
+        alignment.whole =
+            self.budget.attempt(alignment.allowance, || Ok([flat(pair[0])?, flat(pair[1])?]));
+        let Some(whole) = alignment.whole else { return Ok(None) };
+        Ok(self.align(whole, alignment)?.map(|lemma| self.regrouped(pair, lemma)))
     }
 
     /// `pair`, from a lemma that is the same up to S1 to S3.
@@ -88,7 +105,8 @@ impl Prover<'_> {
     }
 
     fn solve_part(&mut self, pair: Equation, alignment: &mut Alignment) -> Limited<Option<Lemma>> {
-        if pair == alignment.whole { Ok(None) } else { self.solve_system(pair) }
+        let is_wanted = alignment.solves_parts && Some(pair) != alignment.whole;
+        if is_wanted { self.solve_system(pair) } else { Ok(None) }
     }
 
     fn align_parts(&mut self, pair: Equation, alignment: &mut Alignment) -> Limited<Option<Lemma>> {

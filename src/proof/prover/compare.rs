@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::Prover;
 use super::derivation::Lemma;
-use super::fingerprint::Fingerprints;
+use super::fingerprint::{Fingerprint, Fingerprints};
 use super::mixture::{Mixtures, Visit};
 use super::path::Path;
 use crate::base::budget::Limited;
@@ -20,6 +20,9 @@ use crate::kernel::{Axiom, Equation, Rule};
 /// How many lemmas about one pair are tried before it is proved again.
 const REMEMBERED: usize = 8;
 
+/// The work that wrong guesses may lose, beyond half of all the work.
+const ALLOWANCE: u64 = 100_000;
+
 /// What is known of the normal forms of one system.
 #[derive(Default)]
 pub struct Comparison {
@@ -29,15 +32,23 @@ pub struct Comparison {
     tried: FxHashSet<Equation>,
     /// An equal term with a smaller id, or `None` if there was no finding one.
     older: FxHashMap<TermId, Option<Lemma>>,
+    /// The comparisons under way that only a fingerprint has suggested.
+    open_guesses: usize,
+    /// The work that such guesses have lost.
+    lost: u64,
 }
 
-/// `None` if some atom on the path tells the two apart.
+/// `None` if some atom on the path tells the two apart, or if a guess is given up.
 type Compared = Limited<Option<Lemma>>;
 
 impl Prover<'_> {
     /// Lets `term` and its parts stand for later terms that are equal to them.
-    pub(super) fn register(&mut self, term: TermId, known: &mut Comparison) -> Limited<()> {
-        self.fingerprint(term, &mut known.fingerprints, true).map(drop)
+    pub(super) fn register(
+        &mut self,
+        term: TermId,
+        known: &mut Comparison,
+    ) -> Limited<Fingerprint> {
+        self.fingerprint(term, &mut known.fingerprints, true)
     }
 
     /// Equates the two under all atoms.
@@ -51,7 +62,23 @@ impl Prover<'_> {
         Ok(lemma)
     }
 
+    /// Compares two terms that look alike. Few samples tell the tails of a long ladder apart, so
+    /// there most guesses are wrong, and they are given up (benchmark `guard-clauses`).
+    fn guess(&mut self, pair: Equation, known: &mut Comparison) -> Compared {
+        let (lost, started) = (known.lost, self.budget.total());
+        known.open_guesses += 1;
+        let lemma = self.compare(pair, known)?;
+        known.open_guesses -= 1;
+        if lemma.is_none() {
+            known.lost = lost + (self.budget.total() - started);
+        }
+        Ok(lemma)
+    }
+
     fn compare_on(&mut self, pair: Equation, path: &mut Path, known: &mut Comparison) -> Compared {
+        if known.open_guesses > 0 && known.lost > ALLOWANCE + self.budget.total() / 2 {
+            return Ok(None);
+        }
         self.budget.spend(4)?;
         let [left, right] = pair.map(|term| self.follow(term, path));
         let pair = [left.right, right.right];
@@ -146,7 +173,7 @@ impl Prover<'_> {
         }
         known.older.insert(term, None);
         match known.fingerprints.oldest_like(term) {
-            Some(oldest) => self.compare([term, oldest], known),
+            Some(oldest) => self.guess([term, oldest], known),
             None => Ok(None),
         }
     }
@@ -162,7 +189,7 @@ impl Prover<'_> {
         if !path.is_empty() {
             if self.look_alike(pair, &mut known.fingerprints)?
                 && !known.tried.contains(&pair)
-                && let Some(lemma) = self.compare(pair, known)?
+                && let Some(lemma) = self.guess(pair, known)?
             {
                 return Ok(Some(lemma));
             }
@@ -192,7 +219,7 @@ impl Prover<'_> {
             let print = self.fingerprint(term, &mut known.fingerprints, false)?;
             let other = *oldest.entry(print).or_insert(term);
             if other != term && !known.tried.contains(&[term, other]) {
-                has_paired |= self.compare([term, other], known)?.is_some();
+                has_paired |= self.guess([term, other], known)?.is_some();
             }
         }
         Ok(has_paired)

@@ -52,8 +52,7 @@ impl Prover<'_> {
     }
 
     fn is_head(&self, point: TermId) -> bool {
-        let first =
-            if let Term::Seq(first, _) = self.derivation.term(point) { first } else { point };
+        let first = self.derivation.syntax.head_and_rest(point).0;
         matches!(
             self.derivation.term(first),
             Term::While(..) | Term::Repeat(..) | Term::Constant(_)

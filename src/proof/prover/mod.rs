@@ -1,6 +1,6 @@
 //! Finds derivations. Nothing here is trusted: the kernel checks all that it makes.
 //!
-//! `align` skips what the programs share, and `search` looks for a few laws that explain the rest.
+//! `align` and `recursion` skip what the programs share, and `search` looks for a few laws that explain the rest.
 //! Failing that, `system` follows the completeness proof: `expand` and `cycles` bring each state into
 //! head normal form, `compare` equates the forms of bisimilar states, and UA ends it.
 
@@ -12,6 +12,7 @@ mod expand;
 mod fingerprint;
 mod mixture;
 mod path;
+mod recursion;
 mod refute;
 mod search;
 mod system;
@@ -40,7 +41,7 @@ pub fn prove(programs: &mut Programs, budget: &Budget) -> Limited<Result<Proof, 
     let Some(statement) = Statement::new(programs, &mut syntax, budget)? else {
         return Ok(Err(Obstacle::UnknownBias));
     };
-    syntax.definitions = FxHashMap::from_iter(statement.definitions.iter().copied());
+    syntax.definitions = FxHashMap::from_iter(statement.definitions.concat());
     let guards = std::mem::take(&mut programs.vocabulary.guards);
     let logic = Logic::new(guards, &programs.vocabulary.values, programs.assumption, budget)?;
     let Some(logic) = logic else { return Ok(Err(Obstacle::NotBisimilar)) };

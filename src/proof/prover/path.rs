@@ -1,5 +1,7 @@
 //! The guards that a case split has assumed so far.
 
+use rustc_hash::FxHashSet;
+
 use super::Prover;
 use super::derivation::Lemma;
 use crate::base::budget::Limited;
@@ -8,6 +10,8 @@ use crate::kernel::syntax::Guard;
 
 pub struct Path {
     guards: Vec<Guard>,
+    /// The same, for look-up.
+    holds: FxHashSet<Guard>,
     /// The sample atoms that satisfy them all.
     samples: u64,
     /// How many of them, from the first, are known to be satisfiable together.
@@ -16,7 +20,7 @@ pub struct Path {
 
 impl Path {
     pub fn new() -> Self {
-        Self { guards: Vec::new(), samples: u64::MAX, feasible: 0 }
+        Self { guards: Vec::new(), holds: FxHashSet::default(), samples: u64::MAX, feasible: 0 }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -25,9 +29,9 @@ impl Path {
 
     /// The value of `guard`, if it is constant or assumed as it stands.
     pub fn value(&self, guard: Guard) -> Option<bool> {
-        let assumed =
-            self.guards.iter().rev().chain([&Guard::TRUE]).find(|it| it.gate() == guard.gate());
-        assumed.map(|&assumed| assumed == guard)
+        [true, false]
+            .into_iter()
+            .find(|&value| guard.is(value) == Guard::TRUE || self.holds.contains(&guard.is(value)))
     }
 }
 
@@ -43,8 +47,12 @@ impl Prover<'_> {
         let before = path.samples;
         path.samples &= self.samples(guard);
         path.guards.push(guard);
+        let is_new = path.holds.insert(guard);
         let result = deep(|| task(self, path));
         path.guards.pop();
+        if is_new {
+            path.holds.remove(&guard);
+        }
         (path.samples, path.feasible) = (before, path.feasible.min(path.guards.len()));
         result
     }

@@ -20,6 +20,8 @@ id!(NogoodId);
 struct Nogood {
     guards: Context,
     evidence: Citation,
+    /// Where the last search for a guard to watch ended. To start there keeps a long one linear.
+    resume: usize,
 }
 
 #[derive(Clone, Default)]
@@ -172,7 +174,7 @@ impl Solver {
         if let [first, second, ..] = *guards {
             [first, second].into_iter().for_each(|guard| self.watches(guard).push(id));
         }
-        self.nogoods.push(Nogood { guards, evidence })
+        self.nogoods.push(Nogood { guards, evidence, resume: 2 })
     }
 
     /// Returns a nogood whose guards all hold, if it comes to one.
@@ -183,14 +185,18 @@ impl Solver {
             let mut work = 1;
             watching.retain(|&id| {
                 let mut guards = std::mem::take(&mut self.nogoods[id].guards);
-                work += 1 + guards.len() / 8;
+
                 if guards[0] == assigned {
                     guards.swap(0, 1);
                 }
-                let free = (2..guards.len()).find(|&at| self.value(guards[at]) != Some(true));
+                let resume = self.nogoods[id].resume;
+                let mut others = (resume..guards.len()).chain(2..resume).inspect(|_| work += 1);
+                let free = others.find(|&at| self.value(guards[at]) != Some(true));
+                work += 1;
                 match (free, self.value(guards[0])) {
                     (Some(at), _) => {
                         guards.swap(1, at);
+                        self.nogoods[id].resume = at;
                         self.watches(guards[1]).push(id);
                     }
                     (None, None) => self.assign(!guards[0], Some(id)),
@@ -234,7 +240,7 @@ impl Solver {
         derivation: &mut Derivation,
     ) -> Option<Lemma> {
         let level_of = |guard: &Guard| self.variables[guard.gate()].level;
-        let Nogood { guards, evidence } = &self.nogoods[conflict];
+        let Nogood { guards, evidence, .. } = &self.nogoods[conflict];
         let level = guards.iter().map(level_of).max().unwrap_or(0);
         let (mut causes, mut cited) =
             (FxHashSet::from_iter(guards.iter().copied()), vec![*evidence]);
@@ -246,7 +252,7 @@ impl Solver {
             if let Some(reason) =
                 self.variables[guard.gate()].reason.filter(|_| causes.contains(guard))
             {
-                let Nogood { guards, evidence } = &self.nogoods[reason];
+                let Nogood { guards, evidence, .. } = &self.nogoods[reason];
                 causes.remove(guard);
                 let added = guards.iter().filter(|&&it| it != !*guard && causes.insert(it));
                 at_level = at_level + added.filter(|it| level_of(it) == level).count() - 1;

@@ -108,7 +108,8 @@ impl Prover<'_> {
             return self.rewrites_of_sequence(id, scope);
         }
         if scope.shared.contains(&id) {
-            return Ok(Vec::new());
+            // A loop is part of its own unrolling.
+            return Ok(self.instances(id, &[L1, L2]));
         }
         let mut rewrites = self.instances(id, &CHOICE_LAWS);
         if let Some(b) = term.guard()

@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Prover;
 use super::compare::Comparison;
 use super::derivation::Lemma;
-use super::expand::{Forms, after_action};
+use super::expand::Forms;
 use crate::automaton::cfg::Point;
 use crate::automaton::graph::{Graph, Node, NodeId};
 use crate::automaton::{Automaton, Event, Outcome, State};
@@ -45,21 +45,13 @@ impl Prover<'_> {
     /// `None` if the two are not bisimilar.
     pub(super) fn solve_system(&mut self, pair: Equation) -> Limited<Option<Lemma>> {
         let forms = &self.expand_all(pair)?;
+        if let Some(lemma) = self.equate_expansions(pair.map(|start| forms[&start]))? {
+            return Ok(Some(lemma));
+        }
         let Some(classes) = self.classes(pair, forms)? else { return Ok(None) };
         let (constants, images, met, is_met) = Default::default();
         let unknowns = &mut Unknowns { forms, classes, constants, images, met, is_met };
-        let expansions = pair.map(|start| forms[&start]);
         let known = &mut Comparison::default();
-        if expansions
-            .iter()
-            .try_fold(true, |all, it| Ok(all && self.is_closed(it.right, unknowns)?))?
-        {
-            let normal = expansions.map(|lemma| lemma.right);
-            normal.into_iter().try_for_each(|form| self.register(form, known))?;
-            let middle = self.compare(normal, known)?;
-            return Ok(middle
-                .map(|it| self.derivation.chain(&[expansions[0], it, expansions[1].reversed()])));
-        }
         let sides = [self.reach(pair[0], unknowns)?, self.reach(pair[1], unknowns)?];
         let Some(solutions) = self.solve_by_constants(sides.concat(), unknowns, known)? else {
             return Ok(None);
@@ -73,6 +65,16 @@ impl Prover<'_> {
         Ok(Some(self.derivation.chain(&[left, right.reversed()])))
     }
 
+    /// Terms that go on with the very same states after their first actions need no system.
+    fn equate_expansions(&mut self, [left, right]: [Lemma; 2]) -> Limited<Option<Lemma>> {
+        let (normal, known) = ([left.right, right.right], &mut Comparison::default());
+        if self.register(normal[0], known)? != self.register(normal[1], known)? {
+            return Ok(None);
+        }
+        let middle = self.compare(normal, known)?;
+        Ok(middle.map(|middle| self.derivation.chain(&[left, middle, right.reversed()])))
+    }
+
     /// For each state, that the constant of its class equals the image of its normal form.
     fn solve_by_constants(
         &mut self,
@@ -83,7 +85,7 @@ impl Prover<'_> {
         let image = |state: &TermId| unknowns.images[&unknowns.forms[state].right];
         // Parts come before the terms that hold them, so each comparison can use the earlier ones.
         states.sort_by_key(image);
-        states.iter().try_for_each(|state| self.register(image(state), known))?;
+        states.iter().try_for_each(|state| self.register(image(state), known).map(drop))?;
         let (mut definitions, mut solutions) = (FxHashMap::default(), FxHashMap::default());
         for state in states {
             let constant = unknowns.constants[&unknowns.classes[&state]];
@@ -151,21 +153,6 @@ impl Prover<'_> {
         let image = self.derivation.syntax.add(image);
         unknowns.images.insert(form, image);
         Ok(image)
-    }
-
-    /// Whether no state in `form` shares its class, so that there is no system to solve.
-    fn is_closed(&self, form: TermId, unknowns: &Unknowns) -> Limited<bool> {
-        let (mut open, mut seen) = (vec![form], FxHashSet::default());
-        while let Some(form) = open.pop() {
-            self.budget.tick()?;
-            match after_action(form, &self.derivation.syntax) {
-                Some(state) if unknowns.classes.contains_key(&state) => return Ok(false),
-                Some(_) => {}
-                None => open
-                    .extend(self.derivation.term(form).parts().filter(|&part| seen.insert(part))),
-            }
-        }
-        Ok(true)
     }
 
     /// The states that share their class in some bisimulation that relates `pair`, if there is one.

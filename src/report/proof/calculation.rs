@@ -40,6 +40,7 @@ pub enum Law {
     Boolean,
     Hypothesis,
     Least,
+    Recursion,
     Uniqueness,
 }
 
@@ -127,6 +128,7 @@ pub fn calculations(proof: &Proof, budget: &Budget) -> Limited<Vec<Calculation>>
         let (step, mut lines) = (outline.step(label), Vec::new());
         outline.write_out(step, step.equation, &mut taken_over, &mut lines);
         budget.spend(8 * lines.len())?;
+        lines.dedup_by(|line, before| line.kind == Kind::Rearrangement && line.term == before.term);
         cited.extend(lines.iter().flat_map(|line| &line.reasons.cited));
         calculations.push(Calculation { label, start: step.equation[0], lines });
     }
@@ -157,10 +159,8 @@ impl<'a> Outline<'a> {
         let mut reasons = Reasons { laws: laws(step, &self.proof.syntax), ..Reasons::default() };
         let kinds = Vec::from_iter(step.cited().map(|label| self.summary(label).0));
         let kind = match step.rule {
-            Rule::Least | Rule::Uniqueness => {
-                let premises = step.cited().filter(|_| step.rule == Rule::Uniqueness);
-                let premises = Vec::from_iter(premises.filter(|&label| !self.is_evident(label)));
-                self.numbered.extend(premises.into_iter().chain([step.label]));
+            Rule::Least | Rule::Recursion | Rule::Uniqueness => {
+                self.numbered.extend(self.shown_premises(step).into_iter().chain([step.label]));
                 let kind = if step.rule == Rule::Least { Kind::Expansion } else { Kind::Law };
                 return (kind, Reasons::citing(step.label));
             }
@@ -194,12 +194,15 @@ impl<'a> Outline<'a> {
         }
     }
 
-    /// Whether a premise of UA goes without saying: a definition, or no more than regrouping.
-    fn is_evident(&self, label: Label) -> bool {
-        let step = self.step(label);
-        self.summary(label).0 == Kind::Silent
-            || step.rule == Rule::Unfold
-                && matches!(self.proof.syntax.terms[step.equation[0]], Term::Constant(_))
+    /// The premises that get calculations of their own. A definition goes without saying, and so does
+    /// regrouping.
+    fn shown_premises(&self, step: &Step) -> Vec<Label> {
+        let is_evident = |premise: &Step| {
+            self.summary(premise.label).0 == Kind::Silent
+                || premise.rule == Rule::Unfold
+                    && matches!(self.proof.syntax.terms[premise.equation[0]], Term::Constant(_))
+        };
+        step.cited().filter(|&it| step.rule != Rule::Least && !is_evident(self.step(it))).collect()
     }
 
     /// Adds the lines of `step`, read from the first of `sides` to the second.
@@ -230,11 +233,12 @@ impl<'a> Outline<'a> {
                 self.add_link(premise, premise.equation, taken_over, lines);
                 lines.push(Line { term: sides[1], reasons: only(Law::Least), kind: Kind::Law });
             }
-            Rule::Uniqueness => {
-                let mut reasons = only(Law::Uniqueness);
-                step.cited()
-                    .filter(|&it| !self.is_evident(it))
-                    .for_each(|it| reasons.add(&Reasons::citing(it)));
+            Rule::Recursion | Rule::Uniqueness => {
+                let is_ua = step.rule == Rule::Uniqueness;
+                let mut reasons = only(if is_ua { Law::Uniqueness } else { Law::Recursion });
+                let shown = self.shown_premises(step);
+                reasons.laws.extend(shown.is_empty().then_some(Law::Definition));
+                shown.into_iter().for_each(|label| reasons.add(&Reasons::citing(label)));
                 lines.push(Line { term: sides[1], reasons, kind: Kind::Law });
             }
             _ => push(lines, sides[1], self.summary(step.label)),
@@ -249,13 +253,14 @@ impl<'a> Outline<'a> {
         lines: &mut Vec<Line>,
     ) {
         let summary = self.summary(link.label);
-        let is_taken_over = link.rule == Rule::Least
-            && sides == link.equation
-            && self.uses[link.label as usize] == 1;
+        let is_taken_over = self.uses[link.label as usize] == 1
+            && (link.rule == Rule::Recursion || link.rule == Rule::Least && sides == link.equation);
         if is_taken_over {
             taken_over.insert(link.label);
         }
-        if is_taken_over
+        if link.rule == Rule::Chain && self.numbered.contains(&link.label) {
+            push(lines, sides[1], &(Kind::Law, Reasons::citing(link.label)));
+        } else if is_taken_over
             || link.rule == Rule::Chain && (summary.0 == Kind::Long || self.starts_with_least(link))
         {
             self.write_out(link, sides, taken_over, lines);
@@ -312,7 +317,12 @@ fn laws(step: &Step, syntax: &Syntax) -> BTreeSet<Law> {
             };
             return axioms.iter().copied().map(Law::Axiom).collect();
         }
-        Rule::Chain | Rule::Congruence | Rule::Sequence | Rule::Least | Rule::Uniqueness => &[],
+        Rule::Chain
+        | Rule::Congruence
+        | Rule::Sequence
+        | Rule::Least
+        | Rule::Recursion
+        | Rule::Uniqueness => &[],
     };
     laws.iter().copied().collect()
 }

@@ -22,6 +22,14 @@ const LARGEST: usize = 48;
 /// The columns for a term in plain text.
 const WIDTH: usize = 72;
 
+/// What introduces the definitions of the names that start with each letter.
+const LEGEND: [(char, &str); 4] = [
+    ('e', "Abbreviations:"),
+    ('Y', "The points that the first program can come back to:"),
+    ('Z', "The points that the second program can come back to:"),
+    ('X', "A guarded system, which by UA has one solution:"),
+];
+
 const PREAMBLE: &str = r"\documentclass{article}
 \usepackage[margin=2.5cm]{geometry}
 \usepackage{amsmath}
@@ -70,8 +78,14 @@ pub fn typeset(
     let hypotheses =
         proof.hypotheses().map(|step| page.row("", page.speller.denial(&step.context), ""));
     sections.push(("These hypotheses hold at every step:".into(), vec![hypotheses.collect()]));
-    let definitions = named.iter().map(|&term| page.definition(term, &proof.syntax));
-    sections.push((legend(&named, &proof.syntax), vec![definitions.collect()]));
+    for (letter, prose) in LEGEND {
+        let is_listed = |term: &&TermId| match proof.syntax.terms[**term] {
+            Term::Constant(name) => proof.syntax.names[name].starts_with(letter),
+            _ => letter == 'e',
+        };
+        let rows = named.iter().filter(is_listed).map(|&term| page.definition(term, &proof.syntax));
+        sections.push((prose.into(), vec![rows.collect()]));
+    }
     let mut blocks = Vec::new();
     for calculation in &calculations {
         budget.spend(64 * calculation.lines.len())?;
@@ -89,23 +103,6 @@ pub fn typeset(
     Ok(if notation == Notation::Latex { latex(&title, sections) } else { text(&title, sections) })
 }
 
-/// Introduces the definitions.
-fn legend(named: &[TermId], syntax: &Syntax) -> String {
-    let has = |letters: &[char]| {
-        named.iter().any(|&term| {
-            matches!(syntax.terms[term], Term::Constant(name) if syntax.names[name].starts_with(letters))
-        })
-    };
-    let mut legend = "Definitions".to_owned();
-    if has(&['Y', 'Z']) {
-        legend.push_str(".\nEach Y is a point that the first program can come back to, and each Z one of the second");
-    }
-    if has(&['X']) {
-        legend.push_str(".\nThe equations of the Xs are a guarded system, so by UA whatever solves it is equal to them");
-    }
-    legend + ":"
-}
-
 /// The constants that `shown` mentions, and the terms that are worth a name, with parts first.
 fn named(mut open: Vec<TermId>, syntax: &Syntax) -> Vec<TermId> {
     let mut uses = Arena::<TermId, u32>::filled(0, syntax.terms.items().len());
@@ -117,6 +114,12 @@ fn named(mut open: Vec<TermId>, syntax: &Syntax) -> Vec<TermId> {
             other => open.extend(other.parts()),
         }
     }
+    // A constant's definition has a name already.
+    let shown = syntax.terms.items().iter().filter(|&(id, _)| uses[id] > 0);
+    let bodies = FxHashSet::from_iter(shown.filter_map(|(_, term)| match term {
+        Term::Constant(name) => syntax.definitions.get(name),
+        _ => None,
+    }));
     let (mut sizes, mut named) = (Arena::<TermId, usize>::default(), Vec::new());
     for (id, term) in syntax.terms.items().iter() {
         let size = |sizes: &Arena<_, _>| term.parts().map(|part| sizes[part]).sum::<usize>() + 1;
@@ -128,6 +131,7 @@ fn named(mut open: Vec<TermId>, syntax: &Syntax) -> Vec<TermId> {
         let size = if uses[id] > 0 { size(&sizes) } else { 1 };
         let has_name = match term {
             Term::Constant(_) => uses[id] > 0,
+            _ if uses[id] == 2 && bodies.contains(&id) => false,
             Term::While(..) | Term::Repeat(..) => uses[id] > 1 && size > LARGEST_REPEATED_LOOP,
             _ => uses[id] > 1 && size > LARGEST_REPEATED,
         };
@@ -222,6 +226,7 @@ impl Page<'_> {
             Law::Boolean => "Boolean algebra".to_owned(),
             Law::Hypothesis => "hypotheses".to_owned(),
             Law::Least => "least solution".to_owned(),
+            Law::Recursion => "recursion".to_owned(),
             Law::Uniqueness => "UA".to_owned(),
         });
         let mut cited =
@@ -263,15 +268,20 @@ fn text(title: &str, sections: Sections) -> String {
     out
 }
 
-/// Breaks before an operator, so that each piece fits [`WIDTH`] if it can.
+/// Breaks before an operator, so that each piece fits [`WIDTH`] if it can. In the second half of a
+/// piece, it takes the last of those in the fewest brackets.
 fn wrap(mut term: &str) -> Vec<&str> {
     let mut pieces = Vec::new();
     while let Some((limit, _)) = term.char_indices().nth(WIDTH) {
-        let operators = [" ; ", " +_", " ⊕_", " ∧ ", " ∨ "];
-        let Some(at) = operators.iter().filter_map(|operator| term[..limit].rfind(operator)).max()
-        else {
-            break;
-        };
+        let (mut depth, mut best) = (0, None);
+        for (at, c) in term[..limit].char_indices() {
+            depth += i32::from(c == '(') - i32::from(c == ')');
+            if [" ; ", " +_", " ⊕_", " ∧ ", " ∨ "].iter().any(|it| term[at..].starts_with(it))
+            {
+                best = best.max(Some((at > limit / 2, -depth, at)));
+            }
+        }
+        let Some((_, _, at)) = best else { break };
         pieces.push(&term[..at]);
         term = &term[at + 1..];
     }
@@ -284,7 +294,8 @@ fn latex(title: &str, sections: Sections) -> String {
     for (prose, blocks) in sections {
         _ = write!(out, "\n\\medskip {prose}\\par\\nopagebreak\n");
         for rows in blocks {
-            for Row { lead, term, reasons } in rows {
+            for (position, Row { lead, term, reasons }) in rows.into_iter().enumerate() {
+                out.push_str(if position == 1 { "\\nopagebreak\n" } else { "" });
                 _ = writeln!(out, "\\row{{{}}}{{{term}}}{{{reasons}}}", lead.trim_end());
             }
             out.push_str("\\smallskip\n");

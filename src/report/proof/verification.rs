@@ -2,13 +2,14 @@
 
 use std::fmt::Write;
 
+use rustc_hash::FxHashSet;
 use serde_json::json;
 
 use super::spell::Speller;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::source::Source;
 use crate::check::proofs::Rejection;
-use crate::kernel::syntax::TermId;
+use crate::kernel::syntax::{Term, TermId};
 use crate::kernel::{Flaw, Step};
 use crate::proof::format::{Document, rule_name};
 use crate::proof::statement::Discrepancy;
@@ -16,7 +17,9 @@ use crate::report::json;
 use crate::report::notation::Notation;
 use crate::report::style::{Style, Tone, counted, visible};
 
-/// The bytes of a term in a message, and of a hypothesis.
+/// The most definitions, and the most hypotheses, that are listed.
+const MOST_LISTED: usize = 1000;
+/// The bytes of a term in a message, and of one in the statement of what is proved.
 const LONGEST: [usize; 2] = [100, 2000];
 
 pub struct Verification {
@@ -57,10 +60,10 @@ impl Verification {
                 + &visible(&format!("that {left} and {right} behave the same (bisim{assumed})"))
                 + "\n";
         }
-        let [left, right] = proof.claim.map(|side| self.speller(LONGEST[0]).term(side));
+        let [left, right] = self.claim();
         _ = writeln!(out, "that\n    {left}\n  ≡ {right}");
-        for hypothesis in self.hypotheses() {
-            _ = writeln!(out, "assuming {hypothesis}");
+        for (word, items) in [("where", self.definitions()), ("assuming", self.hypotheses())] {
+            items.iter().for_each(|item| _ = writeln!(out, "{word} {item}"));
         }
         out + &style
             .paint(Tone::Faint, "give the two programs as well, to check that it is about them")
@@ -72,7 +75,9 @@ impl Verification {
             "valid": self.rejection.is_none(),
             "about_programs": self.names.is_some() && self.rejection.is_none(),
             "steps": self.document.proof.steps.len(),
-            "hypotheses": Vec::from_iter(self.hypotheses()),
+            "claim": self.claim(),
+        "definitions": self.definitions(),
+        "hypotheses": self.hypotheses(),
         });
         if let Some(step) = self.wrong_step() {
             object["step"] = json!(format!("s{}", step.label));
@@ -154,8 +159,32 @@ impl Verification {
         }
     }
 
-    fn hypotheses(&self) -> impl Iterator<Item = String> {
-        self.document.proof.hypotheses().map(|step| self.speller(LONGEST[1]).denial(&step.context))
+    fn claim(&self) -> [String; 2] {
+        self.document.proof.claim.map(|side| self.speller(LONGEST[1]).term(side))
+    }
+
+    /// Those that the claim depends on.
+    fn definitions(&self) -> Vec<String> {
+        let (proof, speller) = (&self.document.proof, self.speller(LONGEST[1]));
+        let (mut open, mut seen) = (Vec::from(proof.claim), FxHashSet::default());
+        let mut definitions = Vec::new();
+        while let Some(term) = open.pop() {
+            match proof.syntax.terms[term] {
+                _ if !seen.insert(term) => {}
+                Term::Constant(name) => {
+                    definitions.push([term, proof.syntax.definitions[&name]]);
+                    open.push(proof.syntax.definitions[&name]);
+                }
+                other => open.extend(other.parts()),
+            }
+        }
+        definitions.sort_unstable();
+        listed(&definitions, |sides| sides.map(|side| speller.term(side)).join(" = "))
+    }
+
+    fn hypotheses(&self) -> Vec<String> {
+        let hypotheses = Vec::from_iter(self.document.proof.hypotheses());
+        listed(&hypotheses, |step| self.speller(LONGEST[1]).denial(&step.context))
     }
 
     fn describe(&self, flaw: &Flaw) -> String {
@@ -216,4 +245,10 @@ impl Verification {
             longest,
         }
     }
+}
+
+fn listed<T>(items: &[T], spell: impl Fn(&T) -> String) -> Vec<String> {
+    let omitted = items.len().saturating_sub(MOST_LISTED);
+    let rest = (omitted > 0).then(|| format!("{omitted} more, which are in the file"));
+    items.iter().take(MOST_LISTED).map(spell).chain(rest).collect()
 }

@@ -19,7 +19,7 @@ const RULES: [&str; 12] = [
     "boolean",
     "least",
     "UA",
-    "F1",
+    "recursion",
     "G1",
 ];
 

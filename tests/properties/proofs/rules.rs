@@ -68,6 +68,22 @@ const SCRIPTS: &[&str] = &[
      s2: flip r repeat r 1 1 = flip 1-r 1 repeat r 1 by convex
      s3: repeat r 1 = flip 1-r 1 repeat r 1 by chain s1 s2
      s4: repeat r 1 = 1 by least s3",
+    "define X = if b Y Z
+     define Y = X
+     define Z = flip s e X
+     s1: Y = X by unfold
+     s2: Z = flip s e X by unfold
+     s3: if b Y Z = if b X flip s e X by congruence s1 s2
+     s4: X = if b Y Z by unfold
+     s5: X = if b X flip s e X by chain s4 s3
+     s6: X = if b 0 e by least s5",
+    "define X = if b seq e X flip r f X
+     define Y = if not b flip r f Y seq e Y
+     s1: if b seq e X flip r f X = if not b flip r f X seq e X by G3
+     s2: seq X g = seq Y g by recursion s1",
+    "define X = flip r e seq f Y
+     define Y = flip r e seq f X
+     s1: while b X = while b Y by recursion",
     "s1: seq seq e f g = seq e seq f g by unfold",
     "s1: seq if b e f g = if b seq e g seq f g by unfold",
     "s1: seq flip r e f g = flip r seq e g seq f g by unfold",
@@ -97,13 +113,25 @@ const SCRIPTS: &[&str] = &[
 
 /// A slip puts one word of a group for another.
 const ALIKE: &[&[&str]] = &[
-    &["e", "f", "g", "h", "X", "v"],
+    &["e", "f", "g", "h", "X", "Y", "v"],
     &["b", "c", "not b", "not c"],
     &["r", "s", "1-r", "rs", "(1-r)s/(1-rs)", "rs/(1-r(1-s))"],
     &["0", "1"],
     &["s1", "s2", "s3", "s4"],
     &["G1", "P1", "P2", "S1", "S2", "S4", "S7", "unfold", "branch", "convex", "sequence"],
-    &["F1", "F2", "L5", "L6", "least", "UA", "chain", "congruence", "cases", "boolean"],
+    &[
+        "F1",
+        "F2",
+        "L5",
+        "L6",
+        "least",
+        "recursion",
+        "UA",
+        "chain",
+        "congruence",
+        "cases",
+        "boolean",
+    ],
 ];
 
 #[test]
@@ -117,7 +145,7 @@ fn each_rule_yields_only_true_equations() {
     });
     let words = SCRIPTS.iter().flat_map(|script| script.split(" by ").skip(1));
     let rules = BTreeSet::from_iter(words.filter_map(|rest| rest.split_whitespace().next()));
-    assert_eq!(rules.len(), 36, "each rule has a script");
+    assert_eq!(rules.len(), 37, "each rule has a script");
     for rule in rules {
         assert!(accepted.get(rule) >= Some(&20), "{rule} was seldom accepted: {accepted:?}");
     }

@@ -164,6 +164,27 @@ fn only_a_cycle_that_a_run_takes_has_the_least_solution() {
 }
 
 #[test]
+fn a_definition_is_not_rewritten_by_itself() {
+    let reason = "no premise rests on the definition";
+    let constants = "define X = p \n define Y = Y";
+    let folded = "s1: X = p by unfold \n s2: p = X by chain s1";
+    refused(reason, &format!("{constants} \n {folded} \n s3: X = Y by recursion s2"));
+    refused(
+        reason,
+        "define X = seq Z 1 \n define Y = Y \n define Z = p
+         s1: seq Z 1 = p by unfold \n s2: X = seq Z 1 by unfold
+         s3: seq Z 1 = X by chain s1 s1 s2 \n s4: X = Y by recursion s3",
+    );
+    refused("nothing equates", &format!("{constants} \n s1: X = Y by recursion"));
+    refused("nothing equates", "s1: if t p q = if u p q by recursion");
+    refused(
+        "holds only where",
+        "define X = if t seq p X q \n define Y = seq p Y
+         s1: t |- if t seq p X q = seq p X by branch \n s2: t |- X = Y by recursion s1",
+    );
+}
+
+#[test]
 fn cases_cover_the_context() {
     refused("the context selects", "s1: if t p q = p by branch");
     refused("the context selects", "s1: t |- if t p q = q by branch");

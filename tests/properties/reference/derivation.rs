@@ -141,10 +141,10 @@ fn words(line: &str) -> Vec<String> {
     let (plain, rest) = line.split_at(line.find(['"', '#']).unwrap_or(line.len()));
     let unpadded = |word: &str| {
         let (prefix, digits) = word.split_at(word.find(|c: char| c.is_ascii_digit()).unwrap_or(0));
-        if prefix.ends_with(['b', 'e', 's']) {
-            format!("{prefix}{}", digits.trim_start_matches('0'))
-        } else {
-            word.to_owned()
+        match digits.trim_end_matches(':').parse::<u32>() {
+            Ok(number) if word.ends_with(':') => format!("{prefix}{number}:"),
+            Ok(number) => format!("{prefix}{number}"),
+            Err(_) => word.to_owned(),
         }
     };
     let name = serde_json::Deserializer::from_str(rest).into_iter().next().and_then(Result::ok);
