@@ -184,6 +184,15 @@ fn a_definition_is_not_rewritten_by_itself() {
     );
 }
 
+/// This equation is true, but the argument for the rule does not cover its proof.
+#[test]
+fn recursion_does_not_rest_on_recursion() {
+    let script =
+        "define X = p \n define Y = p \n s1: X = Y by recursion \n s2: X = Y by recursion s1";
+    let (label, message) = audit(&expand(script, &Bindings::new())).unwrap().wrong_step.unwrap();
+    assert!(label == "s2" && message.contains("rests on the definition"), "{message}");
+}
+
 #[test]
 fn cases_cover_the_context() {
     refused("the context selects", "s1: if t p q = p by branch");
