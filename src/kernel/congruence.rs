@@ -12,7 +12,9 @@ impl Kernel<'_> {
         let mut given = FxHashMap::default();
         for &premise in premises {
             let [e, f] = premise.step.equation;
-            given.insert([f, e], Fact { progress: premise.progress.reversed(), ..premise });
+            given
+                .entry([f, e])
+                .or_insert(Fact { progress: premise.progress.reversed(), ..premise });
             given.insert([e, f], premise);
         }
         let mut progress = None;

@@ -41,6 +41,9 @@ pub fn by_reference(
         Err(Stop::Error(_)) => None,
         Err(Stop::Unspecified(_) | Stop::TooLarge) => return Verdicts::new(),
     };
+    if answer.as_ref().is_some_and(|answer| answer.class == Class::Bisimilar) {
+        question.certify();
+    }
     let each = SEMANTICS.into_iter().flat_map(|(semantics, coarsest)| {
         let truth = match &answer {
             Some(answer) if answer.class <= coarsest => Verdict::Equivalent,

@@ -79,7 +79,8 @@ impl Question {
     }
 
     /// Panics unless there is a proof that `verify` accepts, and that can be set out for people.
-    fn certify(&self) {
+    pub fn certify(&self) {
+        let _question = self.on_failure();
         let (programs, options) = self.prepare(|_| {});
         let [proof, _] = ["proof", "human"].map(|format| {
             prove(&programs, &options, format).unwrap_or_else(|reason| panic!("{reason}"))
