@@ -45,7 +45,7 @@ pub fn derive(
     found?.map_err(|found| obstacle(found, options))
 }
 
-/// Has the kernel check a proof that [`derive`] has made.
+/// Has the kernel check a proof that [`derive()`] has made.
 pub fn confirm(proof: &mut Proof, budget: &Budget) -> Result<(), Diagnostic> {
     budget.begin("verifying");
     match proof.check(budget) {
