@@ -140,14 +140,16 @@ pub fn differs_for_other_arguments(name: &str) -> Diagnostic {
 /// fails a review if it has not changed, or if a procedure that was compared uses it.
 fn excuse_helpers<'a>(procedures: &mut [(&'a str, Delta)], [old, new]: &[Outline<'a>; 2]) {
     let needs_arguments = |report: &Report| match report.verdict {
-        _ if report.verdict == Verdict::Equivalent || report.certificate.is_some() => false,
+        Verdict::Equivalent => false,
+        // An "equivalent" that lacks only its proof.
+        _ if report.certificate.is_some() => false,
         _ if report.has_opaque_bound || report.has_unknown_bias => true,
         Verdict::Error => report
             .diagnostics
             .iter()
             .filter(|found| found.is_error())
             .all(|error| matches!(error.code, Code::NotKnown | Code::BadWeights)),
-        Verdict::Equivalent | Verdict::Different | Verdict::Undecided => false,
+        Verdict::Different | Verdict::Undecided => false,
     };
     let is_compared =
         |report: &Report| report.verdict != Verdict::Error && !needs_arguments(report);

@@ -43,29 +43,33 @@ impl<'a> Bisimulation<'a> {
 
     /// Whether two states are bisimilar. It stops as soon as they are apart.
     pub fn relates(&mut self, pair: [State; 2], logic: &mut Logic) -> Limited<bool> {
-        if differ_at_once(self.automaton, pair, logic)? {
-            cov_mark::hit!(first_steps_differ);
-            return Ok(false);
-        }
-        let mut refiner = Refiner::new(self.automaton);
-        let finished = self.refine(&mut refiner, pair, logic);
-        self.class_count = refiner.partition.len();
-        finished.map(|()| refiner.together(pair))
+        Ok(self.partition_relating(pair, logic)?.is_some())
     }
 
     /// The class of each state in some bisimulation that relates `pair`, if there is one.
     pub fn relating(
-        self,
+        mut self,
         pair: [State; 2],
         logic: &mut Logic,
     ) -> Limited<Option<Arena<State, State>>> {
+        let partition = self.partition_relating(pair, logic)?;
+        let states = self.automaton.derivatives.ids();
+        Ok(partition.map(|it| states.map(|state| it.class(state).as_state()).collect()))
+    }
+
+    fn partition_relating(
+        &mut self,
+        pair: [State; 2],
+        logic: &mut Logic,
+    ) -> Limited<Option<Partition>> {
         if differ_at_once(self.automaton, pair, logic)? {
+            cov_mark::hit!(first_steps_differ);
             return Ok(None);
         }
         let mut refiner = Refiner::new(self.automaton);
-        self.refine(&mut refiner, pair, logic)?;
-        let class_of = |state: State| refiner.partition.class(state).as_state();
-        Ok(refiner.together(pair).then(|| self.automaton.derivatives.ids().map(class_of).collect()))
+        let finished = self.refine(&mut refiner, pair, logic);
+        self.class_count = refiner.partition.len();
+        finished.map(|()| refiner.together(pair).then_some(refiner.partition))
     }
 
     /// The number of classes at which [`Self::relates`] stopped.

@@ -134,13 +134,9 @@ pub fn json(results: &[CaseResult]) -> Value {
     let summary =
         CaseStatus::ALL.map(|status| (status.name().to_owned(), json!(status.count(results))));
     let mut summary = serde_json::Map::from_iter(summary);
-    if let Some(counts) = certifications(results) {
-        summary.extend(
-            ["certified", "uncertified"]
-                .map(str::to_owned)
-                .into_iter()
-                .zip(counts.map(Value::from)),
-        );
+    if let Some([certified, uncertified]) = certifications(results) {
+        summary.insert("certified".to_owned(), json!(certified));
+        summary.insert("uncertified".to_owned(), json!(uncertified));
     }
     json!({ "cases": results.iter().map(case).collect::<Vec<_>>(), "summary": summary })
 }

@@ -12,7 +12,7 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 pub use self::algebra::{Interval, Substitution, Zeros, coefficient_vectors};
-use self::modular::Prime;
+pub use self::modular::Prime;
 use self::polynomial::Polynomial;
 pub use self::spell::Spelling;
 use super::arena::hash;

@@ -7,6 +7,7 @@ use super::Prover;
 use crate::base::arena::{Interner, hash, id};
 use crate::base::budget::Limited;
 use crate::base::deep;
+use crate::base::formula::Prime;
 use crate::kernel::Equation;
 use crate::kernel::syntax::{Term, TermId, Weight};
 
@@ -88,7 +89,7 @@ impl Prover<'_> {
                 let residue = prints.residues.entry(r).or_insert_with(|| {
                     let (numerator, denominator) =
                         self.derivation.syntax.weights[r].residues(PRIME as u32);
-                    u64::from(numerator) * inverse(denominator.into()) % PRIME
+                    u64::from(numerator) * Prime(PRIME).inverse(denominator.into()) % PRIME
                 });
                 [*residue; SAMPLES]
             }
@@ -98,12 +99,4 @@ impl Prover<'_> {
             }
         }
     }
-}
-
-/// By Fermat's little theorem.
-fn inverse(value: u64) -> u64 {
-    (0..31).rev().fold(1, |power, bit| {
-        let squared = power * power % PRIME;
-        if (PRIME - 2) >> bit & 1 == 1 { squared * value % PRIME } else { squared }
-    })
 }

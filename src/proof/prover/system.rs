@@ -51,9 +51,8 @@ impl Prover<'_> {
         let Some(classes) = self.classes(pair, forms)? else { return Ok(None) };
         let (constants, images, met, is_met) = Default::default();
         let unknowns = &mut Unknowns { forms, classes, constants, images, met, is_met };
-        let known = &mut Comparison::default();
         let sides = [self.reach(pair[0], unknowns)?, self.reach(pair[1], unknowns)?];
-        let Some(solutions) = self.solve_by_constants(sides.concat(), unknowns, known)? else {
+        let Some(solutions) = self.solve_by_constants(sides.concat(), unknowns)? else {
             return Ok(None);
         };
         let [left, right] = sides.map(|states| {
@@ -80,8 +79,8 @@ impl Prover<'_> {
         &mut self,
         mut states: Vec<TermId>,
         unknowns: &Unknowns,
-        known: &mut Comparison,
     ) -> Limited<Option<FxHashMap<TermId, Lemma>>> {
+        let known = &mut Comparison::default();
         let image = |state: &TermId| unknowns.images[&unknowns.forms[state].right];
         // Parts come before the terms that hold them, so each comparison can use the earlier ones.
         states.sort_by_key(image);

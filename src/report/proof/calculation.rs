@@ -288,7 +288,6 @@ fn push(lines: &mut Vec<Line>, term: TermId, (kind, reasons): &(Kind, Reasons)) 
 
 /// The paper's names for what `step` does itself. S1 to S3 go without saying.
 fn laws(step: &Step, syntax: &Syntax) -> BTreeSet<Law> {
-    let left = syntax.terms[step.equation[0]];
     let laws: &[Law] = match step.rule {
         Rule::Axiom(axiom) => &[Law::Axiom(axiom)],
         Rule::Branch if step.context.is_empty() => &[Law::Fact(12)],
@@ -299,12 +298,9 @@ fn laws(step: &Step, syntax: &Syntax) -> BTreeSet<Law> {
         Rule::Convex => &[Law::Convex],
         Rule::Hypothesis => &[Law::Hypothesis],
         Rule::Unfold => {
-            let (head, has_rest) = if let Term::Seq(head, _) = left {
-                (syntax.terms[head], true)
-            } else {
-                (left, false)
-            };
-            let axioms: &[Axiom] = match head {
+            let (head, _) = syntax.head_and_rest(step.equation[0]);
+            let has_rest = head != step.equation[0];
+            let axioms: &[Axiom] = match syntax.terms[head] {
                 Term::Constant(_) => return BTreeSet::from([Law::Definition]),
                 Term::Test(Guard::TRUE) | Term::Action(_) | Term::Seq(..) => &[],
                 Term::Test(Guard::FALSE) => &[Axiom::S4],

@@ -20,7 +20,8 @@ use crate::report::style::{Style, Tone, counted, visible};
 /// The most definitions, and the most hypotheses, that are listed.
 const MOST_LISTED: usize = 1000;
 /// The bytes of a term in a message, and of one in the statement of what is proved.
-const LONGEST: [usize; 2] = [100, 2000];
+const IN_MESSAGE: usize = 100;
+const IN_STATEMENT: usize = 2000;
 
 pub struct Verification {
     pub document: Document,
@@ -76,8 +77,8 @@ impl Verification {
             "about_programs": self.names.is_some() && self.rejection.is_none(),
             "steps": self.document.proof.steps.len(),
             "claim": self.claim(),
-        "definitions": self.definitions(),
-        "hypotheses": self.hypotheses(),
+            "definitions": self.definitions(),
+            "hypotheses": self.hypotheses(),
         });
         if let Some(step) = self.wrong_step() {
             object["step"] = json!(format!("s{}", step.label));
@@ -131,7 +132,7 @@ impl Verification {
                     }
                     Discrepancy::Hypothesis(position) => {
                         let assumed =
-                            self.speller(LONGEST[1]).denial(&proof.steps[position].context);
+                            self.speller(IN_STATEMENT).denial(&proof.steps[position].context);
                         let message = format!(
                             "the proof assumes {assumed}, which is no fact about comparisons"
                         );
@@ -160,12 +161,12 @@ impl Verification {
     }
 
     fn claim(&self) -> [String; 2] {
-        self.document.proof.claim.map(|side| self.speller(LONGEST[1]).term(side))
+        self.document.proof.claim.map(|side| self.speller(IN_STATEMENT).term(side))
     }
 
     /// Those that the claim depends on.
     fn definitions(&self) -> Vec<String> {
-        let (proof, speller) = (&self.document.proof, self.speller(LONGEST[1]));
+        let (proof, speller) = (&self.document.proof, self.speller(IN_STATEMENT));
         let (mut open, mut seen) = (Vec::from(proof.claim), FxHashSet::default());
         let mut definitions = Vec::new();
         while let Some(term) = open.pop() {
@@ -179,12 +180,12 @@ impl Verification {
             }
         }
         definitions.sort_unstable();
-        listed(&definitions, |sides| sides.map(|side| speller.term(side)).join(" = "))
+        first_of(&definitions, |sides| sides.map(|side| speller.term(side)).join(" = "))
     }
 
     fn hypotheses(&self) -> Vec<String> {
         let hypotheses = Vec::from_iter(self.document.proof.hypotheses());
-        listed(&hypotheses, |step| self.speller(LONGEST[1]).denial(&step.context))
+        first_of(&hypotheses, |step| self.speller(IN_STATEMENT).denial(&step.context))
     }
 
     fn describe(&self, flaw: &Flaw) -> String {
@@ -202,7 +203,7 @@ impl Verification {
             Flaw::Context(label, guard) => {
                 format!(
                     "s{label} holds only where {}, which is not known here",
-                    self.speller(LONGEST[0]).guard(guard)
+                    self.speller(IN_MESSAGE).guard(guard)
                 )
             }
             Flaw::Condition(condition) => format!("the rule requires that {condition}"),
@@ -229,7 +230,7 @@ impl Verification {
 
     /// With its number, if the proof declares it.
     fn term(&self, term: TermId) -> String {
-        let spelled = self.speller(LONGEST[0]).term(term);
+        let spelled = self.speller(IN_MESSAGE).term(term);
         match self.document.terms.iter().filter(|(_, declared)| **declared == term).min() {
             Some((number, _)) => format!("`{spelled}` (e{number})"),
             None => format!("`{spelled}`"),
@@ -247,7 +248,7 @@ impl Verification {
     }
 }
 
-fn listed<T>(items: &[T], spell: impl Fn(&T) -> String) -> Vec<String> {
+fn first_of<T>(items: &[T], spell: impl Fn(&T) -> String) -> Vec<String> {
     let omitted = items.len().saturating_sub(MOST_LISTED);
     let rest = (omitted > 0).then(|| format!("{omitted} more, which are in the file"));
     items.iter().take(MOST_LISTED).map(spell).chain(rest).collect()

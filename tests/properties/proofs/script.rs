@@ -30,7 +30,7 @@ pub fn expand(script: &str, bindings: &Bindings) -> String {
     format!("{}claim {claim}\n", expander.out)
 }
 
-pub fn substituted(text: &str, bindings: &Bindings) -> Vec<String> {
+fn substituted(text: &str, bindings: &Bindings) -> Vec<String> {
     let meaning = |word: &str| match bindings.get(word) {
         Some(bound) => substituted(bound, bindings),
         None => vec![word.to_owned()],
