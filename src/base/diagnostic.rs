@@ -140,6 +140,7 @@ codes! {
     WrongStep = "wrong-step",
     OtherClaim = "other-claim",
     NoDerivation = "no-derivation",
+    Unchecked = "unchecked",
     StateLimit = "state-limit",
     MemoryLimit = "memory-limit",
     TimeLimit = "time-limit",
@@ -169,6 +170,7 @@ codes! {
     IdleSetting = "idle-setting",
     UncheckedErrors = "unchecked-errors",
     NoSuccessfulRun = "no-successful-run",
+    Proviso = "proviso",
 }
 
 impl Code {
@@ -184,6 +186,7 @@ impl Code {
                 | Self::FormulaLimit
                 | Self::UnknownNumber
                 | Self::NoDerivation
+                | Self::Unchecked
         )
     }
 }

@@ -5,6 +5,7 @@ pub mod difference;
 mod findings;
 mod parametric;
 pub mod proofs;
+pub mod python;
 mod shortcuts;
 mod verdict;
 
@@ -41,6 +42,8 @@ pub struct Options {
     pub(crate) is_recorded: bool,
     /// Whether an "equivalent" needs a derivation that the kernel accepts.
     pub(crate) certify: bool,
+    /// Whether an "equivalent" on Python may rest on no proviso.
+    pub(crate) is_strict: bool,
     /// Whether the report includes times and sizes.
     pub stats: bool,
     /// When to give up.
@@ -59,6 +62,7 @@ impl Default for Options {
             quantify: true,
             is_recorded: false,
             certify: false,
+            is_strict: false,
             stats: false,
             limits,
         }

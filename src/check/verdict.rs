@@ -50,6 +50,43 @@ impl Proviso {
         code: "bias-in-range",
         message: "each unknown bias is defined and lies between 0 and 1 wherever its coin can be flipped",
     };
+    pub const PLAIN_OBJECTS: Self = Self {
+        code: "plain-objects",
+        message: "reading an attribute or an item, an operator, `len` and `isinstance` change nothing and \
+            repeat their answers until the next effect, and comparisons obey the usual laws",
+    };
+    pub const STABLE_CALLEES: Self = Self {
+        code: "stable-callees",
+        message: "built-ins, imports, methods and the module's functions and classes are there when \
+            called or named by `except`, and are never rebound or overridden",
+    };
+    pub const NO_INTROSPECTION: Self = Self {
+        code: "no-introspection",
+        message: "nothing reads docstrings or the annotations outside class bodies, and evaluating \
+            those does nothing",
+    };
+    pub const IDEAL_RANDOMNESS: Self = Self {
+        code: "ideal-randomness",
+        message: "each generator is there, and its draws are independent and exactly uniform; a seeded \
+            run may give other results",
+    };
+    pub const REAL_BIAS_IN_RANGE: Self = Self {
+        code: Self::BIAS_IN_RANGE.code,
+        message: "each unknown bias is made of real numbers, and is defined and lies between 0 and 1 \
+            wherever its coin can be flipped",
+    };
+    /// That of `dist` on Python.
+    pub const ORDINARY_RUNS: Self = Self {
+        code: "ordinary-runs",
+        message: "draws are ideal, objects are plain, callees are stable, and only `raise` and `assert` raise",
+    };
+    pub const OF_PYTHON: [Self; 5] = [
+        Self::PLAIN_OBJECTS,
+        Self::STABLE_CALLEES,
+        Self::NO_INTROSPECTION,
+        Self::IDEAL_RANDOMNESS,
+        Self::REAL_BIAS_IN_RANGE,
+    ];
     pub const BIAS_GENERIC: Self = Self {
         code: "bias-generic",
         message: "each unknown keeps one value for the whole run, and each bias is strictly between 0 and 1",

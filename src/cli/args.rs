@@ -8,6 +8,7 @@ use clap::builder::PossibleValue;
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
 
 use crate::base::budget::Limits;
+use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::encoding::{self, Encoding};
 use crate::check::Options;
 use crate::decide::Semantics;
@@ -20,11 +21,12 @@ use crate::decide::Semantics;
     after_help = "\
 Examples:
   probgkat check old.flip new.flip     Compare two programs
+  probgkat check old.py new.py         Compare two Python modules, function by function
   probgkat review main...HEAD          Compare every .flip file changed on this branch
   probgkat dist die.flip               Show the probability of each outcome
 
 Exit status:
-  0 equivalent or done, 1 different, 2 bad input or usage, 3 undecided"
+  0 equivalent or done, 1 different, 2 bad input or usage, 3 undecided or unchecked"
 )]
 pub struct Cli {
     #[command(subcommand)]
@@ -44,6 +46,7 @@ pub enum Command {
 Examples:
   probgkat check old.flip new.flip
   probgkat check old.flip new.flip --semantics trace --assume 'size > 0'
+  probgkat check old.py new.py --entry Cache.get --strict
   git show HEAD:retry.flip | probgkat check - retry.flip --format json")]
     Check(CheckArgs),
     /// Check each .flip file that has changed in a git repository
@@ -137,6 +140,18 @@ pub struct Pair {
     /// Read both programs from LEFT, in another tool's format
     #[arg(long, value_name = "TOOL", conflicts_with = "entry")]
     pub from: Option<Foreign>,
+    #[command(flatten)]
+    pub language: LanguageArgs,
+    /// For Python: allow no proviso, so that what needs one is unchecked
+    #[arg(long)]
+    pub strict: bool,
+}
+
+#[derive(Args)]
+pub struct LanguageArgs {
+    /// The language of the files [default: python for .py, and else flip]
+    #[arg(long, value_name = "LANGUAGE")]
+    pub lang: Option<Language>,
 }
 
 #[derive(Args)]
@@ -163,6 +178,8 @@ pub struct VerifyArgs {
     /// Read both programs from one file, in another tool's format
     #[arg(long, value_name = "TOOL", conflicts_with = "entry")]
     pub from: Option<Foreign>,
+    #[command(flatten)]
+    pub language: LanguageArgs,
     /// How to print the result
     #[arg(long, default_value = "human")]
     pub format: Format,
@@ -252,6 +269,8 @@ pub struct DistArgs {
     /// One or two programs, or - for standard input
     #[arg(value_name = "FILE", required = true, num_args = 1..=2)]
     pub files: Vec<PathBuf>,
+    #[command(flatten)]
+    pub language: LanguageArgs,
     /// How to print the result
     #[arg(long, default_value = "human")]
     pub format: Format,
@@ -276,6 +295,8 @@ pub struct DistanceArgs {
 pub struct AutomatonArgs {
     /// The program, or - for standard input
     pub file: PathBuf,
+    #[command(flatten)]
+    pub language: LanguageArgs,
     /// Merge the states that are bisimilar
     #[arg(long, alias = "minimise")]
     pub minimize: bool,
@@ -307,6 +328,8 @@ pub struct EquationsArgs {
 pub struct LowerArgs {
     /// The program, or - for standard input
     pub file: PathBuf,
+    #[command(flatten)]
+    pub language: LanguageArgs,
     /// How to print the result
     #[arg(long, default_value = "human")]
     pub format: LowerFormat,
@@ -317,9 +340,9 @@ pub struct LowerArgs {
 // What every command that gives verdicts takes.
 #[derive(Args)]
 pub struct VerdictArgs {
-    /// Which programs count as the same
-    #[arg(long, default_value = "bisim")]
-    pub semantics: SemanticsArg,
+    /// Which programs count as the same [default: bisim, and trace for Python]
+    #[arg(long)]
+    pub semantics: Option<SemanticsArg>,
     /// Say "equivalent" only once the kernel has verified a proof, and else "undecided"
     #[arg(long)]
     pub certify: bool,
@@ -336,7 +359,8 @@ pub struct VerdictArgs {
 // What every command that reads programs takes.
 #[derive(Args)]
 pub struct Reading {
-    /// Run this def, with opaque parameters, in place of the top-level statements
+    /// Run this def, with opaque parameters, in place of the top-level statements. For Python, one function
+    /// or Class.method
     #[arg(long, value_name = "NAME")]
     pub entry: Option<String>,
     /// Consider only runs in which COND holds at every step. May be repeated, or spelled --given
@@ -413,6 +437,12 @@ pub enum AutomatonFormat {
     Svg,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Language {
+    Flip,
+    Python,
+}
+
 #[derive(Clone, Copy, ValueEnum)]
 pub enum Foreign {
     RustGkat,
@@ -440,12 +470,23 @@ impl Pair {
     pub fn paths(&self) -> Vec<&PathBuf> {
         [&self.left].into_iter().chain(&self.right).collect()
     }
+
+    pub fn language(&self) -> Result<Language, Diagnostic> {
+        match self.language.language(&self.paths(), self.from)? {
+            Language::Flip if self.strict => Err(Diagnostic::error(
+                Code::Usage,
+                "--strict is for Python",
+                "leave it out, or pass --lang python",
+            )),
+            language => Ok(language),
+        }
+    }
 }
 
 impl VerdictArgs {
     pub fn options(&self) -> Options {
         Options {
-            semantics: self.semantics.0,
+            semantics: self.semantics.map_or(Semantics::Bisim, |it| it.0),
             explain: !self.quiet,
             certify: self.certify,
             stats: self.stats,

@@ -1,20 +1,36 @@
 //! `probgkat check`.
 
-use super::args::{CheckArgs, Foreign, Format};
+use super::args::{CheckArgs, Foreign, Format, Language, Pair, Reading};
 use super::console::Console;
 use super::input::read_arguments;
+use super::python;
 use super::status::Status;
+use crate::base::diagnostic::Diagnostic;
 use crate::base::source::Source;
 use crate::check::{Options, Report, check_input};
+use crate::decide::Semantics;
 use crate::pipeline::Input;
 use crate::report::human;
 
 pub fn run(args: &CheckArgs, console: &Console) -> Status {
     let (options, as_json) = (args.verdict.options(), args.format == Format::Json);
-    let sources = match read_arguments(&args.programs.paths(), args.verdict.reading.encoding) {
-        Ok(sources) => sources,
+    let (language, sources) = match read(&args.programs, &args.verdict.reading) {
+        Ok(read) => read,
         Err(error) => return console.fail(&[error], as_json),
     };
+    if language == Language::Python {
+        let semantics = args.verdict.semantics.map_or(Semantics::Trace, |it| it.0);
+        let options = Options { semantics, is_strict: args.programs.strict, ..options };
+        return match python::compare(&sources, &options, console) {
+            Ok(mut report) if args.verdict.quiet && !options.stats => {
+                report.diagnostics.retain(Diagnostic::is_error);
+                console.warn(&report.diagnostics);
+                report.outcome().into()
+            }
+            Ok(report) => python::show(&report, as_json, console),
+            Err(error) => console.fail(&[error], as_json),
+        };
+    }
     let input = input(&sources, args.programs.from, &options);
     let mut report = check_input(input, &options, &console.budget(options.limits));
     if args.verdict.quiet && !options.stats {
@@ -23,6 +39,11 @@ pub fn run(args: &CheckArgs, console: &Console) -> Status {
         return report.verdict.into();
     }
     show(&report, as_json, console)
+}
+
+pub fn read(programs: &Pair, reading: &Reading) -> Result<(Language, Vec<Source>), Diagnostic> {
+    let language = programs.language()?;
+    Ok((language, read_arguments(&programs.paths(), language, reading.encoding)?))
 }
 
 pub fn input<'a>(sources: &'a [Source], from: Option<Foreign>, options: &'a Options) -> Input<'a> {

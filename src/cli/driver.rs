@@ -37,7 +37,9 @@ pub fn run(args: &DriverArgs, console: &mut Console) -> Status {
     console.prefer(settings.color());
     let encoding = args.verdict.reading.encoding;
     match &args.from_git[..] {
-        [path] => show(&File::unmerged(path.into(), args.verdict.semantics.0), args, console),
+        [path] => {
+            show(&File::unmerged(path.into(), args.verdict.options().semantics), args, console)
+        }
         [path, old, _, old_mode, new, _, new_mode, rest @ ..] if rest.len() <= 2 => {
             let old = FileVersion::new("a", path, old, old_mode, encoding);
             let new = FileVersion::new("b", rest.first().unwrap_or(path), new, new_mode, encoding);

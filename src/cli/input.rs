@@ -4,15 +4,18 @@ use std::fs::File;
 use std::io::{self, ErrorKind, Read};
 use std::path::Path;
 
+use super::args::Language;
 use crate::base::budget::MAX_FILE_SIZE;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::encoding::{self, Encoding};
 use crate::base::source::Source;
+use crate::frontend::python;
 
 /// Reads each path, where `-` is standard input. A file that cannot be read gives a source that
 /// reports why, so that it does not hide the other's errors.
 pub fn read_arguments(
     paths: &[impl AsRef<Path>],
+    language: Language,
     encoding: Option<&'static Encoding>,
 ) -> Result<Vec<Source>, Diagnostic> {
     let is_stdin = |path: &Path| path == Path::new("-");
@@ -21,11 +24,29 @@ pub fn read_arguments(
         let help = "it can be read only once: put one of the programs in a file";
         return Err(Diagnostic::error(Code::Usage, "standard input is given twice", help));
     }
+    if language == Language::Python && encoding.is_some() {
+        let help = "a Python file names its own, in a line `# coding: NAME` at the top";
+        return Err(Diagnostic::error(Code::Usage, "--encoding is not for Python", help));
+    }
     let sources = paths.iter().map(AsRef::as_ref).map(|path| match is_stdin(path) {
-        true => source("<stdin>".to_owned(), read_limited(io::stdin().lock(), 0), encoding),
-        false => read(path, path.display().to_string(), encoding),
+        true => {
+            source_in(language, "<stdin>".to_owned(), read_limited(io::stdin().lock(), 0), encoding)
+        }
+        false => source_in(language, path.display().to_string(), bytes(path), encoding),
     });
     Ok(sources.collect())
+}
+
+pub fn source_in(
+    language: Language,
+    name: String,
+    content: io::Result<Vec<u8>>,
+    encoding: Option<&'static Encoding>,
+) -> Source {
+    match (language, content) {
+        (Language::Python, Ok(bytes)) => python::decode(name, &bytes),
+        (_, content) => source(name, content, encoding),
+    }
 }
 
 /// Reads a file, which reports will call `name`.

@@ -5,10 +5,11 @@ use std::path::PathBuf;
 use clap::ValueEnum;
 use serde_json::json;
 
-use super::args::{Foreign, Format, ProofFormat, ProveArgs, VerifyArgs};
-use super::check::{input, show};
+use super::args::{Foreign, Format, Language, ProofFormat, ProveArgs, VerifyArgs};
+use super::check::{input, read, show};
 use super::console::Console;
 use super::input::read_arguments;
+use super::python;
 use super::status::Status;
 use crate::base::budget::{Budget, MAX_FILE_SIZE};
 use crate::base::diagnostic::{Code, Diagnostic, quote};
@@ -22,15 +23,27 @@ use crate::report::proof::typeset;
 use crate::report::proof::verification::Verification;
 
 pub fn prove(args: &ProveArgs, console: &Console) -> Status {
-    let options = &Options { semantics: args.semantics.0, ..args.reading.options() };
+    let options = &Options {
+        semantics: args.semantics.0,
+        is_strict: args.programs.strict,
+        ..args.reading.options()
+    };
     let as_json = args.format == ProofFormat::Json;
-    let sources = match read_arguments(&args.programs.paths(), args.reading.encoding) {
-        Ok(sources) => sources,
+    let (language, sources) = match read(&args.programs, &args.reading) {
+        Ok(read) => read,
         Err(error) => return console.fail(&[error], as_json),
     };
-    let (input, budget) =
-        (input(&sources, args.programs.from, options), &console.budget(options.limits));
+    let lowered =
+        (language == Language::Python).then(|| python::terms(&sources, options, as_json, console));
+    let (terms, warnings) = match lowered.transpose() {
+        Ok(lowered) => lowered.unzip(),
+        Err(status) => return status,
+    };
+    let input =
+        terms.as_ref().map_or_else(|| input(&sources, args.programs.from, options), Input::Lowered);
+    let budget = &console.budget(options.limits);
     let mut report = check_input(input, options, budget);
+    report.diagnostics.extend(warnings.into_iter().flatten());
     if report.verdict == Verdict::Equivalent {
         match derivation(input, options, &mut report, args.format, budget) {
             Ok(text) => {
@@ -82,15 +95,32 @@ pub fn verify(args: &VerifyArgs, console: &Console) -> Status {
     let as_json = args.format == Format::Json;
     let options = &args.reading.options();
     let budget = &console.budget(options.limits);
-    let paths = Vec::from_iter([&args.proof].into_iter().chain(&args.programs));
-    let sources = check_usage(&args.programs, args.from, options)
-        .and_then(|()| read_arguments(&paths, args.reading.encoding))
-        .map_err(|error| vec![error]);
-    let verification =
-        match sources.and_then(|it| examine(&it[0], &it[1..], args.from, options, budget)) {
-            Ok(verification) => verification,
-            Err(diagnostics) => return console.fail(&diagnostics, as_json),
+    let read = || {
+        check_usage(&args.programs, args.from, options)?;
+        let language = args.language.language(&args.programs, args.from)?;
+        let paths = Vec::from_iter([&args.proof].into_iter().chain(&args.programs));
+        Ok((language, read_arguments(&paths, language, args.reading.encoding)?))
+    };
+    let (language, sources) = match read() {
+        Ok(read) => read,
+        Err(error) => return console.fail(&[error], as_json),
+    };
+    let (proof, programs) = (&sources[0], &sources[1..]);
+    let is_python = language == Language::Python && !programs.is_empty();
+    let (terms, warnings) =
+        match is_python.then(|| python::terms(programs, options, as_json, console)).transpose() {
+            Ok(lowered) => lowered.unzip(),
+            Err(status) => return status,
         };
+    console.warn(&warnings.unwrap_or_default());
+    let input = terms
+        .as_ref()
+        .map(Input::Lowered)
+        .or((!programs.is_empty()).then(|| input(programs, args.from, options)));
+    let verification = match examine(proof, input, options, budget) {
+        Ok(verification) => verification,
+        Err(diagnostics) => return console.fail(&diagnostics, as_json),
+    };
     if as_json {
         console.print(&verification.json());
     } else {
@@ -102,15 +132,14 @@ pub fn verify(args: &VerifyArgs, console: &Console) -> Status {
 
 fn examine(
     source: &Source,
-    programs: &[Source],
-    from: Option<Foreign>,
+    input: Option<Input>,
     options: &Options,
     budget: &Budget,
 ) -> Result<Verification, Vec<Diagnostic>> {
     let read =
         source.flaw().map_or_else(|| format::read(source.text(), budget), |flaw| Err(flaw.into()));
     let mut document = read.map_err(|error| vec![error.within(source)])?;
-    let input = (!programs.is_empty()).then(|| input(programs, from, options));
+
     let rejection =
         proofs::verify(&mut document.proof, input.map(|input| (input, options)), budget)?;
     let assumed = options.set.iter().chain(&options.assume).map(|text| quote(text)).collect();
@@ -141,7 +170,8 @@ pub fn proof_text(
 /// What `verify --format json` prints, or `None` if it cannot tell whether the proof is valid.
 pub fn verification_json(proof: &str, programs: &[Source], options: &Options) -> Option<String> {
     let budget = &Budget::new(options.limits, None);
-    Some(examine(&Source::new("proof", proof), programs, None, options, budget).ok()?.json())
+    let input = (!programs.is_empty()).then(|| options.input(programs));
+    Some(examine(&Source::new("proof", proof), input, options, budget).ok()?.json())
 }
 
 /// Flags about programs would be ignored with no programs, and a reader would take them as checked.

@@ -3,6 +3,7 @@
 mod delta;
 pub mod merge;
 mod outline;
+pub mod python;
 
 use rustc_hash::FxHashSet;
 

@@ -3,3 +3,4 @@
 
 pub mod flip;
 pub mod gkat;
+pub mod python;

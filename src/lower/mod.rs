@@ -17,6 +17,7 @@ mod names;
 mod operate;
 mod overrides;
 mod plain;
+pub mod python;
 pub mod reduction;
 
 pub use self::assumption::assumption;

@@ -42,7 +42,7 @@ impl Fallback {
         self.suspect(log, |error, source, call| match (error.code, error.span) {
             (Code::StateLimit, _) => call.outcomes > widest.isqrt(),
             (_, Some(span)) if error.source.as_ref().is_some_and(|own| own.is(source)) => {
-                span.start <= call.span.start && call.span.end <= span.end
+                span.contains(call.span)
             }
             _ => false,
         })

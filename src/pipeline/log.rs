@@ -51,6 +51,11 @@ impl Stats {
         ]
     }
 
+    /// The functions of a module are checked side by side, so their phases have no times of their own.
+    pub fn times_of_python(&self) -> [(&'static str, Duration); 2] {
+        [("parse", self.parse), ("total", self.total)]
+    }
+
     pub fn counts(&self) -> [(&'static str, u64); 4] {
         let [states, nodes, classes] =
             [self.states, self.nodes, self.classes].map(|count| count as u64);

@@ -6,6 +6,7 @@ mod fallback;
 mod frontier;
 mod log;
 mod model;
+pub mod python;
 mod terms;
 mod trees;
 mod unknowns;
@@ -27,6 +28,8 @@ pub enum Input<'a> {
     Flip { sources: &'a [Source], entry: Option<&'a str>, set: SetArguments<'a> },
     /// Two in one file of rust-gkat's.
     RustGkat(&'a Source),
+    /// Those that another front end has made.
+    Lowered(&'a Terms),
 }
 
 /// Values for names, each as `NAME=VALUE`.
@@ -42,6 +45,7 @@ impl Input<'_> {
     pub fn names(self) -> [String; 2] {
         match self {
             Self::Flip { sources, .. } => [0, 1].map(|side| sources[side].name().to_owned()),
+            Self::Lowered(terms) => [0, 1].map(|side| terms.systems[side].0.name().to_owned()),
             Self::RustGkat(_) => ["the first program", "the second program"].map(str::to_owned),
         }
     }
@@ -51,6 +55,9 @@ impl Input<'_> {
         match self {
             Self::Flip { sources, .. } => sources.to_vec(),
             Self::RustGkat(source) => vec![source.clone(); 2],
+            Self::Lowered(terms) => {
+                terms.systems.iter().map(|(source, _)| source.clone()).collect()
+            }
         }
     }
 }

@@ -97,10 +97,13 @@ impl Terms {
                     terms.systems.push((source.clone(), system));
                 }
                 terms.vocabulary.values.name_parameters_apart();
-                let mut biases = terms.vocabulary.probabilities.items().values();
-                log.has_unknown_bias = biases.any(|bias| !bias.is_number());
+                log.has_unknown_bias = terms.has_unknown_bias();
                 let separated = terms.separate_events(approach.method, budget);
                 log.note(separated, budget);
+            }
+            Input::Lowered(lowered) => {
+                terms = lowered.clone();
+                log.has_unknown_bias = terms.has_unknown_bias();
             }
             Input::RustGkat(source) => {
                 let read = || match source.flaw() {
@@ -128,6 +131,10 @@ impl Terms {
             events::erase(&mut systems, &mut self.vocabulary.values);
         }
         events::split_progressions(&mut systems, &mut self.vocabulary, budget)
+    }
+
+    pub fn has_unknown_bias(&self) -> bool {
+        self.vocabulary.probabilities.items().values().any(|bias| !bias.is_number())
     }
 
     /// Whether there is an error that only a run can show.

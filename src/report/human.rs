@@ -1,6 +1,7 @@
 //! Verdicts and diagnostics for a terminal.
 
 use std::fmt::Write;
+use std::time::Duration;
 
 use super::distribution;
 use super::formulas;
@@ -313,11 +314,16 @@ pub fn aside(heading: &str, text: &str, style: Style) -> String {
     format!("  {} {}\n", style.paint(Tone::Accent, &format!("{heading}:")), visible(text))
 }
 
-fn stats(stats: &Stats) -> String {
+pub fn times(times: &[(&str, Duration)]) -> String {
     let mut out = String::from("\n");
-    for (phase, time) in stats.times() {
+    for (phase, time) in times {
         _ = writeln!(out, "{phase:<13}{:>10.2} ms", time.as_secs_f64() * 1000.0);
     }
+    out
+}
+
+fn stats(stats: &Stats) -> String {
+    let mut out = times(&stats.times());
     for (name, count) in stats.counts() {
         _ = writeln!(out, "{:<13}{count:>10}", name.replace('_', " "));
     }

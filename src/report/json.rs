@@ -153,6 +153,17 @@ struct WitnessJson<'a> {
     labels: Vec<Caption>,
 }
 
+impl DifferenceKind {
+    /// The `of` of a witness.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::LastStep => "last-step",
+            Self::Run => "run",
+            Self::Commitment(_) => "commitment",
+        }
+    }
+}
+
 struct ValuesJson<'a>(&'a [NamedValue]);
 
 impl Serialize for ValuesJson<'_> {
@@ -184,11 +195,7 @@ impl<'a> WitnessJson<'a> {
             left_formula: formula(0),
             right_formula: formula(1),
             steps: difference.steps.iter().map(|step| WitnessStep { step, sources }).collect(),
-            of: match difference.kind {
-                DifferenceKind::LastStep => "last-step",
-                DifferenceKind::Run => "run",
-                DifferenceKind::Commitment(_) => "commitment",
-            },
+            of: difference.kind.name(),
             left: difference.probabilities[0].to_string(),
             right: difference.probabilities[1].to_string(),
             slack: difference.slack.as_ref().map(ToString::to_string),

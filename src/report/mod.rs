@@ -16,6 +16,7 @@ mod number;
 pub mod patch;
 pub mod picture;
 pub mod proof;
+pub mod python;
 pub mod review;
 mod snippet;
 pub mod style;

@@ -3,6 +3,7 @@
 
 mod dialect;
 mod problem;
+pub mod python;
 
 use smallvec::{SmallVec, smallvec};
 

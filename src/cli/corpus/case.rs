@@ -9,9 +9,11 @@ use super::settings::{self, CaseSettings};
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::encoding::Encoding;
 use crate::base::source::Source;
+use crate::cli::args::Language;
 use crate::cli::input;
 
-pub const PROGRAMS: [&str; 2] = ["left.flip", "right.flip"];
+const PROGRAMS: [&str; 2] = ["left.flip", "right.flip"];
+const MODULES: [&str; 2] = ["left.py", "right.py"];
 pub const VERDICTS: &str = "expected.txt";
 pub const REPORT: &str = "report.txt";
 const SETTINGS: &str = "settings.toml";
@@ -43,7 +45,8 @@ pub fn find(root: &Path) -> Result<(Vec<CorpusCase>, Vec<Diagnostic>), Diagnosti
         if !seen.insert(fs::canonicalize(&folder).unwrap_or_else(|_| folder.clone())) {
             continue;
         }
-        if PROGRAMS.iter().chain(&[VERDICTS]).any(|file| folder.join(file).exists()) {
+        let has = |file: &&str| folder.join(file).exists();
+        if PROGRAMS.iter().chain(&[VERDICTS]).any(has) || MODULES.iter().all(has) {
             let within: Vec<_> = folder
                 .strip_prefix(root)
                 .unwrap_or(&folder)
@@ -73,10 +76,28 @@ fn is_part_of_a_case(path: &Path) -> bool {
 }
 
 impl CorpusCase {
+    /// A folder with a `.flip` program is a `.flip` case, whatever else it holds.
+    pub fn language(&self) -> Language {
+        let has = |file: &&str| self.folder.join(file).exists();
+        if MODULES.iter().any(has) && !PROGRAMS.iter().any(has) {
+            Language::Python
+        } else {
+            Language::Flip
+        }
+    }
+
     /// Named by their file names alone, so that a report does not depend on where the corpus is.
     pub fn programs(&self, encoding: Option<&'static Encoding>) -> Result<[Source; 2], Diagnostic> {
-        let programs =
-            PROGRAMS.map(|file| input::read(&self.folder.join(file), file.to_owned(), encoding));
+        let language = self.language();
+        let files @ [left, right] = if language == Language::Python { MODULES } else { PROGRAMS };
+        let programs = files.map(|file| {
+            input::source_in(
+                language,
+                file.to_owned(),
+                input::bytes(&self.folder.join(file)),
+                encoding,
+            )
+        });
         match programs.iter().find(|program| {
             program.failure().is_some_and(|failure| failure.code == Code::Unreadable)
         }) {
@@ -85,7 +106,7 @@ impl CorpusCase {
                 Err(Diagnostic::error(
                     Code::BadCorpus,
                     message,
-                    "a case holds both left.flip and right.flip",
+                    format!("a case holds both {left} and {right}"),
                 ))
             }
             None => Ok(programs),
@@ -93,7 +114,10 @@ impl CorpusCase {
     }
 
     pub fn settings(&self) -> Result<CaseSettings, Diagnostic> {
-        settings::parse(&self.read(SETTINGS)?.unwrap_or_else(|| Source::new(SETTINGS, "")))
+        settings::parse(
+            &self.read(SETTINGS)?.unwrap_or_else(|| Source::new(SETTINGS, "")),
+            self.language(),
+        )
     }
 
     /// `None` if there is no such file.

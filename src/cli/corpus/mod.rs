@@ -1,16 +1,18 @@
 //! `probgkat test`.
 
+mod answer;
 mod case;
 mod settings;
 
+use self::answer::{Answer, check_modules, check_programs};
 use self::case::{CorpusCase, REPORT, VERDICTS};
-use super::args::{Format, TestArgs};
+use super::args::{Format, Language, TestArgs};
 use super::console::Console;
-use super::parallel;
 use super::status::Status;
 use crate::base::diagnostic::{Code, Diagnostic};
+use crate::base::parallel;
 use crate::base::source::Source;
-use crate::check::{Options, Report, Verdict, check_input, proofs};
+use crate::check::Options;
 use crate::report::corpus::{self, CaseResult, CaseStatus, Mismatch};
 use crate::report::json;
 
@@ -53,7 +55,8 @@ fn select(args: &TestArgs) -> Result<(Vec<CorpusCase>, Vec<Diagnostic>), Diagnos
     let (mut cases, warnings) = case::find(&args.folder)?;
     let (folder, total) = (args.folder.display(), cases.len());
     if cases.is_empty() {
-        let help = "a case is a folder that holds left.flip and right.flip";
+        let help =
+            "a case is a folder that holds left.flip and right.flip, or left.py and right.py";
         return Err(Diagnostic::error(
             Code::BadCorpus,
             format!("there is no case in {folder}"),
@@ -86,40 +89,36 @@ fn try_case(case: &CorpusCase, args: &TestArgs, console: &Console) -> Result<Tri
     let (expected_verdicts, expected_report) = (case.read(VERDICTS)?, case.read(REPORT)?);
     let is_recorded = args.reports || expected_report.is_some();
     let budget = |options: &Options| console.budget(args.limits.over(options.limits));
-    let reports: Vec<Report> = (settings.checks.iter())
-        .map(|options| {
-            let options = &Options { is_recorded, ..options.clone() };
-            check_input(options.input(&sources), options, &budget(options))
-        })
-        .collect();
-    // The checks differ only in their semantics, so one proof serves them all.
-    let mut checks = settings.checks.iter().zip(&reports).filter(|_| args.certify);
-    let certification = checks.find(|(_, report)| report.verdict == Verdict::Equivalent).map(
-        |(options, report)| {
-            proofs::certify(options.input(&sources), options, report, &budget(options)).map(drop)
-        },
-    );
-    let verdict_line = |report: &Report| match reports.len() {
-        1 => format!("{}\n", report.verdict.name()),
-        _ => format!("{}: {}\n", report.semantics.name(), report.verdict.name()),
+    let checks =
+        Vec::from_iter(settings.checks.iter().map(|it| Options { is_recorded, ..it.clone() }));
+    let (answers, certification) = match case.language() {
+        Language::Flip => check_programs(&sources, &checks, args.certify, &budget),
+        Language::Python => check_modules(&sources, &checks, args.certify, &budget),
     };
-    let full = reports.iter().map(Report::to_string).collect::<Vec<_>>().join("\n");
-    let mut verdicts =
-        mismatch(VERDICTS, expected_verdicts, reports.iter().map(verdict_line).collect());
+    let verdict_line = |(options, answer): (&Options, &Answer)| match answers.len() {
+        1 => format!("{}\n", answer.verdict),
+        _ => format!("{}: {}\n", options.semantics.name(), answer.verdict),
+    };
+    let full = answers.iter().map(|answer| answer.text.as_str()).collect::<Vec<_>>().join("\n");
+    let mut verdicts = mismatch(
+        VERDICTS,
+        expected_verdicts,
+        checks.iter().zip(&answers).map(verdict_line).collect(),
+    );
     let mut report = None;
     // Show the error before it is blessed: it may be a typo in a new case.
     let lacks_answer =
-        |report: &Report| matches!(report.verdict, Verdict::Error | Verdict::Undecided);
+        |answer: &Answer| matches!(answer.status, Status::BadInput | Status::Undecided);
     if is_recorded {
         report = mismatch(REPORT, expected_report, full);
     } else if let Some(verdicts) = &mut verdicts {
-        verdicts.explanation = (!args.bless || reports.iter().any(lacks_answer)).then_some(full);
+        verdicts.explanation = (!args.bless || answers.iter().any(lacks_answer)).then_some(full);
     }
-    let mut diagnostics = reports.iter().flat_map(|report| &report.diagnostics);
+
     Ok(Trial {
         mismatches: verdicts.into_iter().chain(report).collect(),
         certification,
-        lacked_memory: diagnostics.any(|found| found.code == Code::MemoryLimit),
+        lacked_memory: answers.iter().any(|answer| answer.lacked_memory),
     })
 }
 

@@ -9,7 +9,7 @@ use crate::base::diagnostic::{Code, Diagnostic, quote};
 use crate::base::encoding::{self, Encoding};
 use crate::base::source::{Source, Span};
 use crate::check::Options;
-use crate::cli::args;
+use crate::cli::args::{self, Language};
 use crate::decide::Semantics;
 
 pub struct CaseSettings {
@@ -26,6 +26,7 @@ struct Keys {
     entry: Option<String>,
     assume: Several,
     set: Several,
+    strict: bool,
     encoding: Option<String>,
     max_states: Option<usize>,
     max_memory: Option<String>,
@@ -54,9 +55,9 @@ impl Several {
     }
 }
 
-pub fn parse(source: &Source) -> Result<CaseSettings, Diagnostic> {
+pub fn parse(source: &Source, language: Language) -> Result<CaseSettings, Diagnostic> {
     let refuse = |message: String| {
-        let help = "the settings are semantics, entry, assume, set, encoding, max-states, \
+        let help = "the settings are semantics, entry, assume, set, strict, encoding, max-states, \
             max-memory and timeout";
         Diagnostic::error(Code::BadCorpus, message, help).within(source)
     };
@@ -77,6 +78,8 @@ pub fn parse(source: &Source) -> Result<CaseSettings, Diagnostic> {
             .or(usual.timeout),
     };
     let common = Options {
+        semantics: if language == Language::Python { Semantics::Trace } else { Semantics::Bisim },
+        is_strict: settings.strict,
         entry: settings.entry,
         assume: settings.assume.into_vec(),
         set: settings.set.into_vec(),
@@ -84,6 +87,14 @@ pub fn parse(source: &Source) -> Result<CaseSettings, Diagnostic> {
         quantify: false,
         ..Options::default()
     };
+    if language == Language::Flip && common.is_strict {
+        return Err(refuse("`strict` is for Python".to_owned()));
+    }
+    if language == Language::Python
+        && !(common.assume.is_empty() && common.set.is_empty() && settings.encoding.is_none())
+    {
+        return Err(refuse("`assume`, `set` and `encoding` are not for Python".to_owned()));
+    }
     let mut texts = common.entry.iter().chain(&common.assume).chain(&common.set);
     if source.flaw().is_some() && !texts.all(|text| text.is_ascii()) {
         let (message, help) =

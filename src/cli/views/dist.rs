@@ -1,6 +1,6 @@
 //! `probgkat dist`.
 
-use super::{Failure, Request, View, show};
+use super::{Failure, Files, Request, View, show};
 use crate::check::Proviso;
 use crate::cli::args::{DistArgs, Format};
 use crate::cli::console::Console;
@@ -9,18 +9,21 @@ use crate::outcomes::averages::{Averages, averages, undecided_counts};
 use crate::outcomes::endings::{Endings, endings};
 use crate::outcomes::open_tests::{OpenTests, open_tests};
 use crate::outcomes::table::{AverageTable, OutcomeTable};
-use crate::pipeline::Model;
+use crate::pipeline::{Input, Model};
 use crate::report::distribution::{self, DistributionJson, OpenTestsJson};
 use crate::report::{formulas, human};
 
 pub fn run(args: &DistArgs, console: &Console) -> Status {
-    show(&args.files, &args.reading, args.format == Format::Json, console, |request| {
+    let files = Files { ignores_exceptions: true, ..Files::new(&args.files, Some(&args.language)) };
+    show(files, &args.reading, args.format == Format::Json, console, |request| {
         let Request { input, assumptions, budget, ref mut log } = *request;
         let mut model =
             Model::load_for_endings(input, assumptions, budget, log).ok_or(Failure::Logged)?;
         model.solve_for_generic_values()?;
         let has_formulas = model.probabilities.items().values().any(|r| !r.is_number());
-        let provisos = &Vec::from_iter(has_formulas.then_some(Proviso::BIAS_GENERIC));
+        let is_python = matches!(input, Input::Lowered(_));
+        let provisos = [(is_python, Proviso::ORDINARY_RUNS), (has_formulas, Proviso::BIAS_GENERIC)];
+        let provisos = &Vec::from_iter(provisos.into_iter().filter(|it| it.0).map(|it| it.1));
         let is_whole = model.gaps.is_empty();
         let (programs, logic) = model.split();
         let names = request.names();

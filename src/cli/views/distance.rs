@@ -1,6 +1,6 @@
 //! `probgkat distance`.
 
-use super::{Failure, View, show};
+use super::{Failure, Files, View, show};
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::cli::args::{DistanceArgs, Format};
 use crate::cli::console::Console;
@@ -12,7 +12,7 @@ use crate::report::human;
 
 pub fn run(args: &DistanceArgs, console: &Console) -> Status {
     show(
-        &[&args.left, &args.right],
+        Files::new(&[&args.left, &args.right], None),
         &args.reading,
         args.format == Format::Json,
         console,

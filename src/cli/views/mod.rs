@@ -10,16 +10,18 @@ use std::path::Path;
 
 use serde::Serialize;
 
-use super::args::Reading;
+use super::args::{Language, LanguageArgs, Reading};
 use super::console::Console;
 use super::input::read_arguments;
+use super::python::refuse_flip_options;
 use super::status::Status;
 use crate::base::budget::{Budget, Exhausted, Limited};
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Code, Diagnostic};
+use crate::base::source::Source;
 use crate::decide::bisimulation::Bisimulation;
 use crate::outcomes::transitions::{GuardForm, transitions};
 use crate::parametric::unsolved;
-use crate::pipeline::{Input, Log, Model};
+use crate::pipeline::{Input, Log, Model, python};
 use crate::report::json;
 use crate::report::listing::Listing;
 use crate::report::notation::{GuardWriter, Notation};
@@ -91,22 +93,59 @@ impl<'a> Request<'a> {
     }
 }
 
+/// The files of a command.
+struct Files<'a, P> {
+    paths: &'a [P],
+    /// `None` if it takes no Python.
+    language: Option<&'a LanguageArgs>,
+    /// Whether a Python call is taken not to raise.
+    ignores_exceptions: bool,
+}
+
+impl<'a, P: AsRef<Path>> Files<'a, P> {
+    fn new(paths: &'a [P], language: Option<&'a LanguageArgs>) -> Self {
+        Self { paths, language, ignores_exceptions: false }
+    }
+
+    fn read(&self, reading: &Reading) -> Result<(Language, Vec<Source>), Diagnostic> {
+        let language =
+            self.language.unwrap_or(&LanguageArgs { lang: None }).language(self.paths, None)?;
+        if language == Language::Python && self.language.is_none() {
+            let help = "`check`, `dist`, `automaton`, `lower` and `prove` do";
+            return Err(Diagnostic::error(Code::Usage, "this command takes no Python", help));
+        }
+        if language == Language::Python {
+            refuse_flip_options(&reading.options(), true)?;
+        }
+        Ok((language, read_arguments(self.paths, language, reading.encoding)?))
+    }
+}
+
 /// Reads the files, makes a view of them, and prints it or the reason why there is none.
 fn show(
-    paths: &[impl AsRef<Path>],
+    files: Files<impl AsRef<Path>>,
     reading: &Reading,
     as_json: bool,
     console: &Console,
     view: impl FnOnce(&mut Request) -> Result<View, Failure>,
 ) -> Status {
-    let sources = match read_arguments(paths, reading.encoding) {
-        Ok(sources) => sources,
+    let (language, sources) = match files.read(reading) {
+        Ok(read) => read,
         Err(error) => return console.fail(&[error], as_json),
     };
-    let options = reading.options();
+    let (options, mut log) = (reading.options(), Log::default());
     let budget = &console.budget(options.limits);
-    let input = options.input(&sources);
-    let mut request = Request { input, assumptions: &options.assume, budget, log: Log::default() };
+    let terms;
+    let input = match language {
+        Language::Flip => options.input(&sources),
+        Language::Python => {
+            let function = (options.entry.as_deref(), &options.set[..]);
+            terms = python::view(&sources, function, files.ignores_exceptions, budget, &mut log);
+            let Some(terms) = &terms else { return console.fail(&log.diagnostics, as_json) };
+            Input::Lowered(terms)
+        }
+    };
+    let mut request = Request { input, assumptions: &options.assume, budget, log };
     let output = view(&mut request);
     let status = if request.log.has_errors() { Status::BadInput } else { Status::Done };
     let mut diagnostics = request.log.diagnostics;

@@ -1,0 +1,255 @@
+//! Where two versions part, as plain data.
+
+use crate::base::source::Span;
+use crate::check::difference::Difference;
+use crate::lower::python::align::{self, Body, Event, NodeId, Vertex};
+use crate::lower::python::code::{Code, Effect, Op, Read, Shape};
+use crate::lower::python::machine::Outcome;
+use crate::lower::python::value::{Data, Value};
+use crate::pipeline::python::Speller;
+
+#[derive(Default)]
+pub struct Divergence {
+    /// The nested functions that it is in, from the outside in.
+    pub within: Vec<String>,
+    /// What both do first.
+    pub steps: Vec<Step>,
+    pub deeds: [Deed; 2],
+    /// If they do the same with different values: which value, and what it is on each side.
+    pub contrast: Option<(String, [String; 2])>,
+    /// If both may do the same deed: how likely that is on each side.
+    pub odds: Option<Box<Difference>>,
+    /// The coins that lead there.
+    pub coins: [Vec<Span>; 2],
+    /// Whether it is in what the code does, and not in how a function is declared.
+    pub is_by_run: bool,
+    /// Whether it is at a call or at the read of an attribute.
+    pub(super) has_lookup: bool,
+    /// The addresses of the two functions that are the first values to differ, if those are functions.
+    pub(super) functions: Option<[usize; 2]>,
+}
+
+pub struct Step {
+    /// "`a.ready` is true", "calls `load(a)`".
+    pub text: String,
+    pub is_condition: bool,
+    pub spans: [Option<Span>; 2],
+}
+
+#[derive(Default)]
+pub struct Deed {
+    /// "calls `cleanup()`"
+    pub text: String,
+    pub span: Span,
+}
+
+impl Divergence {
+    /// Between two headings, with no run that leads there.
+    pub fn between(deeds: [Deed; 2]) -> Self {
+        Self { deeds, ..Self::default() }
+    }
+
+    /// This difference between two nested functions, as the cause of `outer`.
+    pub(super) fn inside(mut self, outer: Self) -> Self {
+        self.within.splice(0..0, outer.contrast.map(|(_, [_, new])| new));
+        self
+    }
+}
+
+pub fn address(code: &Code) -> usize {
+    std::ptr::from_ref(code).addr()
+}
+
+#[derive(Clone, Copy)]
+pub struct Explainer<'a>(pub Speller<'a>);
+
+impl<'a> Explainer<'a> {
+    fn events(self, node: NodeId) -> [&'a Event; 2] {
+        let groups = self.0.alignment.groups(node);
+        [0, 1].map(|side| {
+            groups.iter().find_map(|it| it.events[side].as_ref()).expect("each side does something")
+        })
+    }
+
+    pub fn places(self, node: NodeId) -> [Span; 2] {
+        let events = self.events(node);
+        [0, 1].map(|side| self.span(side, events[side]))
+    }
+
+    /// An exception is shown where it was raised.
+    fn span(self, side: usize, event: &Event) -> Span {
+        let values = &self.0.alignment.values;
+        let site = match event.action.operands.first().map(|&it| values.data(it)) {
+            Some(Data::Symbol(symbol)) => Some(values.symbols[*symbol].site),
+            Some(Data::Object(object, ..)) => Some(values.objects[*object]),
+            _ => None,
+        };
+        let raised = site.filter(|site| event.action.op == Op::Propagate && site.side == side);
+        raised.map_or(self.0.instruction(side, event).span, |site| site.span)
+    }
+
+    /// Whether the way to `node` needs a name to be missing, or `except` to name no class.
+    pub fn is_unusual(self, node: NodeId) -> bool {
+        let is_unusual = |step| matches!(step, align::Step::Answer(query, false) if matches!(query.op, Op::Probe | Op::CheckClass));
+        self.0.alignment.path(node).into_iter().any(|(_, step)| is_unusual(step))
+    }
+
+    /// For a node at which each side surely does another action.
+    pub fn mismatch(self, node: NodeId, is_worded: bool) -> Divergence {
+        let events @ [old, new] = self.events(node);
+        let is_lookup = |event: &&Event| {
+            matches!(event.action.op, Op::Read(Read::Attribute) | Op::Effect(Effect::Call))
+        };
+        let deeds = [0, 1].map(|side| Deed {
+            text: self.deed(side, events[side]),
+            span: self.span(side, events[side]),
+        });
+        let mut divergence = Divergence {
+            is_by_run: true,
+            has_lookup: events.iter().any(is_lookup),
+            ..Divergence::between(deeds)
+        };
+        if is_worded {
+            divergence.steps = self.steps(node);
+        }
+        if (old.action.op, old.action.operands.len()) == (new.action.op, new.action.operands.len())
+        {
+            let pairs = old.action.operands.iter().zip(&new.action.operands).enumerate();
+            let unlike = pairs
+                .filter_map(|(position, (&a, &b))| Some((position, self.first_unlike([a, b], 0)?)));
+            // Two functions are suspects only if all else agrees.
+            if let Some((position, values)) =
+                unlike.min_by_key(|&(_, values)| self.functions(values).is_some())
+            {
+                divergence.functions = self.functions(values);
+                divergence.contrast = self.contrast(events, position, values);
+            }
+        }
+        divergence
+    }
+
+    /// The innermost parts that are not the same. Nested functions are taken to differ unless identical.
+    fn first_unlike(self, pair @ [a, b]: [Value; 2], depth: usize) -> Option<[Value; 2]> {
+        /// Deeper than this, the whole is shown.
+        const DEEPEST: usize = 6;
+        let values = &self.0.alignment.values;
+        let (ours, theirs) = (values.items(a), values.items(b));
+        let is_alike = match (values.data(a), values.data(b)) {
+            _ if a == b => return None,
+            (Data::Pure(op, _), Data::Pure(other, _)) => {
+                op == other && *op == Op::Method && ours[1] == theirs[1]
+            }
+            (Data::Object(_, Shape::Function(_), _), Data::Object(_, Shape::Function(_), _)) => {
+                true
+            }
+            (Data::Object(_, shape, _), Data::Object(_, other, _)) => {
+                shape == other && *shape != Shape::Copy || ours == theirs && shape == other
+            }
+            _ => false,
+        };
+        if !is_alike || ours.len() != theirs.len() || depth == DEEPEST {
+            return Some(pair);
+        }
+
+        let inner =
+            ours.iter().zip(theirs).find_map(|(&a, &b)| self.first_unlike([a, b], depth + 1));
+        inner.or_else(|| self.codes(pair).filter(|[a, b]| !a.is_identical(b)).map(|_| pair))
+    }
+
+    fn codes(self, pair: [Value; 2]) -> Option<[&'a Code; 2]> {
+        let alignment = self.0.alignment;
+        let [a, b] = [0, 1].map(|side| match alignment.values.as_object(pair[side])? {
+            (Shape::Function(position), _) => {
+                Some(&alignment.codes[side].nested[position as usize])
+            }
+            _ => None,
+        });
+        Some([a?, b?])
+    }
+
+    fn functions(self, pair: [Value; 2]) -> Option<[usize; 2]> {
+        Some(self.codes(pair)?.map(address))
+    }
+
+    fn steps(self, node: NodeId) -> Vec<Step> {
+        let alignment = self.0.alignment;
+        let mut steps = Vec::new();
+        for (from, step) in alignment.path(node) {
+            match (step, &alignment.nodes[from].body) {
+                (align::Step::Answer(query, holds), Body::Test(_, (side, pc), _)) => {
+                    let spans = [0, 1].map(|it| {
+                        (it == *side).then(|| alignment.codes[it].instructions[*pc].span)
+                    });
+                    steps.extend(self.condition(query, holds).map(|text| Step {
+                        text,
+                        is_condition: true,
+                        spans,
+                    }));
+                }
+                (align::Step::Act(group, outcome), Body::Actions { groups, .. }) => {
+                    let [Some(old), Some(new)] = &groups[group].events else { continue };
+                    let spans =
+                        [(0, old), (1, new)].map(|(side, event)| Some(self.span(side, event)));
+                    let is_condition = outcome != Outcome::Done && new.action.op != Op::Raise;
+                    let text =
+                        if is_condition { self.mishap(1, new, outcome) } else { self.deed(1, new) };
+                    steps.push(Step { text, is_condition, spans });
+                }
+                _ => {}
+            }
+        }
+        steps
+    }
+
+    /// For what the engine has found. The names of its actions are positions in `actions`.
+    pub fn odds(self, difference: Difference, actions: &[(NodeId, usize)]) -> Divergence {
+        let alignment = self.0.alignment;
+        let known = difference.steps.iter().enumerate().rev().find_map(|(position, step)| {
+            Some((
+                position + 1 == difference.steps.len(),
+                *actions.get(step.event.name()?.parse::<usize>().ok()?)?,
+            ))
+        });
+        let headings = [0, 1].map(|side| alignment.codes[side].span);
+        let (mut steps, mut coins) = (Vec::new(), [Vec::new(), Vec::new()]);
+        let mut deeds = headings.map(|span| Deed { text: "loops for ever".to_owned(), span });
+        if let Some((is_last, (node, group))) = known {
+            steps = self.steps(node);
+            let events = &alignment.groups(node)[group].events;
+            let (side, event) = [1, 0]
+                .into_iter()
+                .find_map(|side| Some((side, events[side].as_ref()?)))
+                .expect("a group has a member");
+            let (text, spans) = (
+                self.deed(side, event),
+                [0, 1].map(|side| events[side].as_ref().map(|it| self.span(side, it))),
+            );
+            match is_last {
+                true => {
+                    deeds = [0, 1].map(|side| Deed {
+                        text: text.clone(),
+                        span: spans[side].unwrap_or_default(),
+                    })
+                }
+                false => steps.push(Step { text, is_condition: false, spans }),
+            }
+            let earlier = alignment.path(node).into_iter().map(|(node, _)| node);
+            for node in [node].into_iter().chain(earlier.rev()) {
+                let Body::Actions { vertices, .. } = &alignment.nodes[node].body else { continue };
+                for vertex in vertices {
+                    if let Vertex::Coin(_, (side, pc), _) = *vertex {
+                        let span = alignment.codes[side].instructions[pc].span;
+                        coins[side].extend(
+                            (!coins[side].contains(&span) && coins[side].len() < MOST_COINS)
+                                .then_some(span),
+                        );
+                    }
+                }
+            }
+        }
+        Divergence { steps, coins, odds: Some(Box::new(difference)), ..Divergence::between(deeds) }
+    }
+}
+
+/// The most that are marked in one version.
+const MOST_COINS: usize = 3;

@@ -1,0 +1,334 @@
+//! Two versions of a Python module, compared function by function.
+
+mod pairing;
+mod takeover;
+
+use std::time::Instant;
+
+use self::pairing::{Pair, pair_up};
+pub use self::takeover::Hazard;
+use crate::base::budget::Budget;
+use crate::base::diagnostic::{Code, Diagnostic, quote};
+use crate::base::parallel;
+use crate::base::source::Source;
+use crate::check::python::{Checker, Deed, Divergence, Finding, Need, Place, Versions};
+use crate::check::{Options, Verdict, check_input};
+use crate::decide::Semantics;
+use crate::lower::python::compile::{Part, signature};
+use crate::lower::python::names::Globals;
+use crate::pipeline::python::{no_entry, parse};
+use crate::pipeline::{Input, Log, Stats, Terms};
+use crate::syntax::python::{DefinitionId, Module};
+
+/// With fewer changed functions, a second thread would start too late to help.
+const WORTH_A_THREAD: usize = 4;
+
+pub struct ModuleReport {
+    pub sources: [Source; 2],
+    pub semantics: Semantics,
+    /// Whether an "equivalent" may rest on no proviso.
+    pub is_strict: bool,
+    /// Only what has changed, or else the one function that was asked for.
+    pub entries: Vec<Entry>,
+    pub diagnostics: Vec<Diagnostic>,
+    pub stats: Option<Stats>,
+}
+
+pub struct Entry {
+    pub name: String,
+    /// Its heading, in the new version if it is there.
+    pub place: Place,
+    pub change: Change,
+}
+
+pub enum Change {
+    Modified(Finding),
+    Unchanged(Finding),
+    /// With why it counts against the file, or else the provisos under which it does not.
+    Added(Result<Vec<Need>, Hazard>),
+    Deleted(Result<Vec<Need>, Hazard>),
+}
+
+/// In order of precedence.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Outcome {
+    Equivalent,
+    Unchecked,
+    Undecided,
+    Different,
+    Error,
+}
+
+impl Entry {
+    pub fn finding(&self) -> Option<&Finding> {
+        if let Change::Modified(finding) | Change::Unchanged(finding) = &self.change {
+            Some(finding)
+        } else {
+            None
+        }
+    }
+
+    pub fn needs(&self) -> &[Need] {
+        match (&self.change, self.finding()) {
+            (Change::Added(Ok(needs)) | Change::Deleted(Ok(needs)), _)
+            | (_, Some(Finding::Equivalent(needs))) => needs,
+            _ => &[],
+        }
+    }
+
+    /// `None` for an added or deleted function that does not count.
+    pub fn outcome(&self, is_strict: bool) -> Option<Outcome> {
+        Some(match (&self.change, self.finding()) {
+            _ if is_strict && !self.needs().is_empty() => Outcome::Unchecked,
+            (_, Some(Finding::Equivalent(_))) => Outcome::Equivalent,
+            (_, Some(Finding::Unchecked(..))) => Outcome::Unchecked,
+            (_, Some(Finding::Undecided(_))) => Outcome::Undecided,
+            (Change::Added(Ok(_)) | Change::Deleted(Ok(_)), _) => return None,
+            _ => Outcome::Different,
+        })
+    }
+}
+
+impl ModuleReport {
+    pub fn outcome(&self) -> Outcome {
+        if self.diagnostics.iter().any(Diagnostic::is_error) {
+            return if Verdict::of_failure(&self.diagnostics) == Verdict::Error {
+                Outcome::Error
+            } else {
+                Outcome::Undecided
+            };
+        }
+        self.entries
+            .iter()
+            .filter_map(|it| it.outcome(self.is_strict))
+            .max()
+            .unwrap_or(Outcome::Equivalent)
+    }
+}
+
+/// One function's versions, as terms that a proof can be about.
+pub struct Lowered {
+    pub report: ModuleReport,
+    /// Only for an "equivalent".
+    pub terms: Option<Terms>,
+}
+
+/// `budget` is called for each function, so that one cannot use up another's time.
+pub fn compare(
+    sources: &[Source; 2],
+    options: &Options,
+    budget: &(dyn Fn() -> Budget + Sync),
+) -> ModuleReport {
+    with_pairs(sources, options, budget, |versions, pairs, _| {
+        let listed = Vec::from_iter(
+            pairs.iter().filter(|it| it.is_changed || it.is_rearranged || it.is_chosen),
+        );
+        let entry = |pair: &&Pair| entry(versions, pair, pairs, options, &budget());
+        let lacked_memory = |entry: &Option<Entry>| matches!(entry.as_ref().and_then(Entry::finding), Some(Finding::Undecided(it)) if it.code == Code::MemoryLimit);
+        let entries = if listed.len() < WORTH_A_THREAD {
+            listed.iter().map(entry).collect()
+        } else {
+            parallel::map(&listed, entry, lacked_memory)
+        };
+        entries.into_iter().flatten().collect()
+    })
+}
+
+/// The same for the entry, or else for the only function that has changed.
+pub fn lower(
+    sources: &[Source; 2],
+    options: &Options,
+    budget: &(dyn Fn() -> Budget + Sync),
+) -> Lowered {
+    let mut terms = None;
+    let report = with_pairs(sources, options, budget, |versions, pairs, diagnostics| {
+        let [pair] = Vec::from_iter(pairs.iter().filter(|it| it.is_changed || it.is_chosen))[..]
+        else {
+            let message =
+                "a proof is about one function, and not exactly one has changed or is named";
+            diagnostics.push(Diagnostic::error(
+                Code::NoEntry,
+                message,
+                "name one that has no namesake with --entry",
+            ));
+            return Vec::new();
+        };
+        let entry = entry(versions, pair, pairs, options, &budget());
+        if let Some(parts) = pair.bodies().filter(|_| {
+            entry.iter().all(|it| it.outcome(options.is_strict) == Some(Outcome::Equivalent))
+        }) {
+            terms = Checker { versions, parts, options, budget: &budget() }.check_with_terms().1;
+        }
+        Vec::from_iter(entry)
+    });
+    Lowered { report, terms }
+}
+
+fn with_pairs(
+    sources: &[Source; 2],
+    options: &Options,
+    budget: &dyn Fn() -> Budget,
+    entries: impl FnOnce(&Versions, &[Pair], &mut Vec<Diagnostic>) -> Vec<Entry>,
+) -> ModuleReport {
+    let (started, mut log, mut found) = (Instant::now(), Log::default(), Vec::new());
+    if let Some([old, new]) = parse(sources, &budget(), &mut log).as_deref() {
+        let (files, mut pairs) = ([old, new], pair_up([old, new]));
+        let unmatched = [0, 1].map(|side| {
+            pairs
+                .iter()
+                .filter_map(|it| {
+                    it.definitions[side].filter(|_| it.definitions[1 - side].is_none())
+                })
+                .collect()
+        });
+        let versions = Versions {
+            files,
+            sources: sources.clone(),
+            globals: Globals::new([&old.module, &new.module]),
+            unmatched,
+        };
+        if let Some(entry) = &options.entry {
+            log.diagnostics.extend(choose(entry, &mut pairs, &versions));
+        }
+        if !log.has_errors() {
+            found = entries(&versions, &pairs, &mut log.diagnostics);
+        }
+    }
+    log.stats.total = started.elapsed();
+    ModuleReport {
+        sources: sources.clone(),
+        semantics: options.semantics,
+        is_strict: options.is_strict,
+        entries: found,
+        diagnostics: log.diagnostics,
+        stats: options.stats.then_some(log.stats),
+    }
+}
+
+/// Leaves only `entry` to be compared. Warns of what it uses that has changed as well.
+fn choose(entry: &str, pairs: &mut [Pair], versions: &Versions) -> Option<Diagnostic> {
+    let is_entry = |pair: &Pair| pair.name == entry && !pair.is_class(versions.globals.modules);
+    let Some(chosen) = pairs.iter().rfind(|pair| is_entry(pair)) else {
+        let functions = pairs.iter().filter(|pair| !pair.is_class(versions.globals.modules));
+        return Some(no_entry(entry, functions.map(|pair| pair.name.clone())));
+    };
+    let used = takeover::used_by(chosen, pairs, versions.globals.modules);
+    let used = Vec::from_iter(
+        used.filter(|it| it.is_changed && it.bodies().is_some() && !is_entry(it))
+            .map(|it| quote(&it.name)),
+    );
+    for pair in pairs {
+        (pair.is_chosen, pair.is_rearranged) = (is_entry(pair), false);
+        pair.is_changed &= pair.is_chosen;
+    }
+    let message = format!(
+        "`{}` may depend on changes that are not compared, in {}",
+        quote(entry),
+        quote(&used.join(", "))
+    );
+    (!used.is_empty()).then(|| {
+        Diagnostic::warning(
+            Code::NotCompared,
+            message,
+            "leave out --entry to compare all that has changed",
+        )
+    })
+}
+
+/// `None` if it was compared only because definitions have come or gone, and that does not matter.
+fn entry(
+    versions: &Versions,
+    pair: &Pair,
+    pairs: &[Pair],
+    options: &Options,
+    budget: &Budget,
+) -> Option<Entry> {
+    let modules = versions.globals.modules;
+    let heading =
+        |side: usize| Some((side, modules[side].definitions[pair.definitions[side]?].heading));
+    let place = heading(1).or(heading(0)).unwrap_or((1, Default::default()));
+    let change = match (pair.bodies(), pair.definitions) {
+        (None, [None, _]) => Change::Added(takeover::added(pair, pairs, modules)),
+        (None, _) => Change::Deleted(takeover::deleted(pair, pairs, modules)),
+        (Some(bodies), _) => match check(versions, pair, bodies, options, budget) {
+            Finding::Equivalent(needs)
+                if needs.is_empty() && !pair.is_changed && !pair.is_chosen =>
+            {
+                return None;
+            }
+            finding if pair.is_chosen && !pair.is_changed => Change::Unchanged(finding),
+            finding => Change::Modified(finding),
+        },
+    };
+    Some(Entry { name: pair.name.clone(), place, change })
+}
+
+fn check(
+    versions: &Versions,
+    pair: &Pair,
+    bodies: [Part; 2],
+    options: &Options,
+    budget: &Budget,
+) -> Finding {
+    let mut needs = Vec::new();
+    if let [Some(old), Some(new)] = pair.definitions {
+        let deeds =
+            [(0, old), (1, new)].map(|(side, it)| declaration(versions.globals.modules[side], it));
+        if deeds[0].text != deeds[1].text {
+            return Finding::Different(Box::new(Divergence::between(deeds)));
+        }
+        if !pairing::have_one_heading(versions.files, [old, new]) {
+            match (Checker { versions, parts: [old, new].map(Part::Heading), options, budget })
+                .check()
+            {
+                Finding::Equivalent(own) => needs = own,
+                other => return other,
+            }
+        }
+    }
+    let checker = Checker { versions, parts: bodies, options, budget };
+    match if options.certify { certified(&checker) } else { checker.check() } {
+        Finding::Equivalent(mut own) => {
+            needs.retain(|need| own.iter().all(|it| it.proviso.code != need.proviso.code));
+            own.extend(needs);
+            Finding::Equivalent(own)
+        }
+        other => other,
+    }
+}
+
+fn certified(checker: &Checker) -> Finding {
+    match checker.check_with_terms() {
+        (finding @ Finding::Equivalent(_), Some(terms)) => {
+            let report = check_input(Input::Lowered(&terms), checker.options, checker.budget);
+            report
+                .diagnostics
+                .into_iter()
+                .find(Diagnostic::is_error)
+                .map_or(finding, |it| Finding::Undecided(Box::new(it)))
+        }
+        (Finding::Equivalent(_), None) => Finding::Undecided(Box::new(no_terms())),
+        (other, _) => other,
+    }
+}
+
+/// For an "equivalent" whose terms could not be written.
+pub fn no_terms() -> Diagnostic {
+    let message =
+        "there is no derivation: the code is the same, but has too many states to write out";
+    Diagnostic::error(Code::NoDerivation, message, "raise the limit with --max-states")
+}
+
+/// What callers can see of a definition without running it.
+fn declaration(module: &Module, id: DefinitionId) -> Deed {
+    let definition = &module.definitions[id];
+    let scope = &module.scopes[definition.scope];
+    let (keyword, kind) = (
+        if scope.is_async { "async def" } else { "def" },
+        if scope.is_generator { "the generator " } else { "" },
+    );
+    Deed {
+        text: format!("declares {kind}`{keyword} {}`", signature(module, id)),
+        span: definition.heading,
+    }
+}

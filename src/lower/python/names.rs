@@ -1,0 +1,231 @@
+//! What the text of a module says about its global names.
+
+use rustc_hash::FxHashSet;
+
+use crate::syntax::python::{
+    BoundTo, ExprId, ExprKind, Module, Name, Place, ScopeId, StatementKind,
+};
+
+/// The built-in exceptions of every Python from 3.8 on.
+const EXCEPTIONS: &str = "ArithmeticError AssertionError AttributeError BaseException \
+    BlockingIOError BrokenPipeError BufferError BytesWarning ChildProcessError \
+    ConnectionAbortedError ConnectionError ConnectionRefusedError ConnectionResetError \
+    DeprecationWarning EOFError EnvironmentError Exception FileExistsError FileNotFoundError \
+    FloatingPointError FutureWarning GeneratorExit IOError ImportError ImportWarning \
+    IndentationError IndexError InterruptedError IsADirectoryError KeyError KeyboardInterrupt \
+    LookupError MemoryError ModuleNotFoundError NameError NotADirectoryError NotImplementedError \
+    OSError OverflowError PendingDeprecationWarning PermissionError ProcessLookupError \
+    RecursionError ReferenceError ResourceWarning RuntimeError RuntimeWarning StopAsyncIteration \
+    StopIteration SyntaxError SyntaxWarning SystemError SystemExit TabError TimeoutError TypeError \
+    UnboundLocalError UnicodeDecodeError UnicodeEncodeError UnicodeError UnicodeTranslateError \
+    UnicodeWarning UserWarning ValueError Warning ZeroDivisionError";
+
+/// Their other built-ins.
+const BUILTINS: &str = "Ellipsis NotImplemented abs all any ascii bin bool breakpoint bytearray \
+    bytes callable chr classmethod compile complex delattr dict dir divmod enumerate eval exec \
+    filter float format frozenset getattr globals hasattr hash hex id input int isinstance \
+    issubclass iter len list locals map max memoryview min next object oct open ord pow print \
+    property range repr reversed round set setattr slice sorted staticmethod str sum super tuple \
+    type vars zip";
+
+/// Those that only some versions or set-ups have.
+const OCCASIONAL: &str = "BaseExceptionGroup EncodingWarning ExceptionGroup \
+    PythonFinalizationError WindowsError aiter anext copyright credits exit help license quit";
+
+/// How many aliases, attributes and calls a dotted name is followed through.
+const LONGEST_PATH: usize = 12;
+/// A variable with more bindings than this is taken for no alias.
+const MOST_BINDINGS: usize = 3;
+
+pub fn is_builtin_exception(name: &str) -> bool {
+    EXCEPTIONS.split(' ').any(|known| known == name)
+}
+
+/// Whether any Python has it.
+pub fn may_be_builtin(name: &str) -> bool {
+    [EXCEPTIONS, BUILTINS, OCCASIONAL].iter().any(|names| names.split(' ').any(|it| it == name))
+}
+
+/// The globals of two versions of a module.
+pub struct Globals<'a> {
+    pub modules: [&'a Module; 2],
+    builtins: FxHashSet<&'static str>,
+    /// The names that both import or define, outside any `if` or `try`.
+    unconditional: [FxHashSet<&'a str>; 2],
+}
+
+impl<'a> Globals<'a> {
+    pub fn new(modules: [&'a Module; 2]) -> Self {
+        let unconditional = modules.map(|module| {
+            let targets = module.body.iter().flat_map(|statement| match &statement.kind {
+                StatementKind::Define { target, .. } => vec![*target],
+                StatementKind::Import(imports) => imports.iter().map(|it| it.1).collect(),
+                StatementKind::ImportFrom { names, .. } => names.iter().map(|it| it.1).collect(),
+                _ => Vec::new(),
+            });
+            targets.filter_map(|target| name_of(module, target)).map(|name| &**name).collect()
+        });
+        Self {
+            modules,
+            builtins: EXCEPTIONS.split(' ').chain(BUILTINS.split(' ')).collect(),
+            unconditional,
+        }
+    }
+
+    /// Whether `stable-callees` says that it is never rebound: it is built in, imported or defined, or
+    /// else it is called and nothing in the file assigns it.
+    pub fn is_stable(&self, name: &str) -> bool {
+        let mut bindings =
+            self.modules.iter().flat_map(|it| it.bindings(name, ScopeId::MODULE)).peekable();
+        if bindings.peek().is_none() {
+            return self.builtins.contains(name)
+                || self.modules.iter().any(|it| it.callees.contains(name));
+        }
+        bindings
+            .all(|binding| matches!(binding.value, BoundTo::Definition(_) | BoundTo::Import(..)))
+    }
+
+    pub fn is_bound(&self, name: &str) -> bool {
+        self.modules.iter().any(|module| !module.bindings(name, ScopeId::MODULE).is_empty())
+    }
+
+    /// Whether it is built in, and neither version can mean anything else by it.
+    pub fn is_builtin(&self, name: &str) -> bool {
+        self.builtins.contains(name) && !self.is_bound(name)
+    }
+
+    /// Whether a stable name is there, even where it is not called.
+    pub fn exists(&self, name: &str, side: usize) -> bool {
+        self.builtins.contains(name) || self.unconditional[side].contains(name)
+    }
+}
+
+pub fn name_of(module: &Module, expression: ExprId) -> Option<&Name> {
+    if let ExprKind::Name(name, _) = module.kind(expression) { Some(name) } else { None }
+}
+
+/// The name that `expression` is, if nothing in the file binds it.
+pub fn builtin(module: &Module, expression: ExprId) -> Option<&str> {
+    let ExprKind::Name(name, scope) = module.kind(expression) else { return None };
+    module.bindings_seen(name, *scope).is_empty().then_some(name)
+}
+
+/// The name at the start of `a.b.c`.
+pub fn root(module: &Module, mut expression: ExprId) -> Option<ExprId> {
+    while let ExprKind::Attribute(object, _) = module.kind(expression) {
+        expression = *object;
+    }
+    name_of(module, expression).map(|_| expression)
+}
+
+/// Whether `a.b` is a module inside a package, as far as the imports show.
+pub fn is_submodule(module: &Module, expression: ExprId) -> bool {
+    let Some(ExprKind::Name(name, scope)) = root(module, expression).map(|it| module.kind(it))
+    else {
+        return false;
+    };
+    let bindings = module.bindings_seen(name, *scope);
+    let is_import = |value: &BoundTo| matches!(value, BoundTo::Import(..));
+    if module.resolve(name, *scope) == Place::Class
+        || !bindings.iter().any(|it| is_import(&it.value))
+    {
+        return false;
+    }
+    let path = path(module, expression);
+    let is_loaded = |value: &BoundTo| matches!(value, BoundTo::Import(_, loaded) if format!("{loaded}.").starts_with(&format!("{path}.")));
+    matches!(path.as_str(), "os.path" | "numpy.random")
+        || bindings.iter().any(|it| is_loaded(&it.value))
+}
+
+/// What `expression` is, through imports and aliases: `numpy.random.default_rng().choice`. It starts
+/// with `?` where the object is not known, and with `builtins` where nothing binds the name.
+pub fn path(module: &Module, expression: ExprId) -> String {
+    path_within(module, expression, LONGEST_PATH).unwrap_or_else(|| "?".to_owned())
+}
+
+fn path_within(module: &Module, expression: ExprId, steps: usize) -> Option<String> {
+    let inner = |expression| path_within(module, expression, steps.checked_sub(1)?);
+    // Following each of several values would branch, so that takes more steps.
+    let among = |count: usize, value| path_within(module, value, steps.checked_sub(count * count)?);
+    match module.kind(expression) {
+        ExprKind::Name(name, scope) => {
+            let bindings = module.bindings_seen(name, *scope);
+            if bindings.is_empty() {
+                return Some(format!("builtins.{name}"));
+            }
+            let is_alias = bindings.iter().any(|it| matches!(it.value, BoundTo::Expression(_)));
+            agreed(bindings.iter().map(|binding| match &binding.value {
+                _ if is_alias && bindings.len() > MOST_BINDINGS => None,
+                BoundTo::Import(path, _) => Some(path.to_string()),
+                BoundTo::Expression(value) => among(bindings.len(), *value),
+                _ => None,
+            }))
+        }
+        ExprKind::Attribute(object, name) => {
+            let stored = || {
+                let is_self =
+                    name_of(module, *object).is_some_and(|it| matches!(&**it, "self" | "cls"));
+                let stores = module
+                    .attribute_stores
+                    .get(name)
+                    .filter(|it| is_self && it.len() <= MOST_BINDINGS)?;
+                agreed(stores.iter().map(|&value| among(stores.len(), value?)))
+                    .filter(|it| !it.starts_with('?'))
+            };
+            let named = |object: String| format!("{object}.{name}");
+            Some(inner(*object).map(named).or_else(stored).unwrap_or_else(|| format!("?.{name}")))
+        }
+        ExprKind::Call(callee, _) => Some(inner(*callee)? + "()"),
+        _ => None,
+    }
+}
+
+fn agreed(mut paths: impl Iterator<Item = Option<String>>) -> Option<String> {
+    let first = paths.next()??;
+    paths.all(|other| other.as_ref() == Some(&first)).then_some(first)
+}
+
+/// What `expression` is, if it lets code see the variables of a running function.
+pub fn introspection(module: &Module, expression: ExprId) -> Option<&str> {
+    match module.kind(expression) {
+        ExprKind::Attribute(_, name) => match &**name {
+            "_getframe" | "_current_frames" | "currentframe" | "f_locals" | "f_back"
+            | "gi_frame" | "cr_frame" | "ag_frame" | "getargvalues" | "set_trace" => Some(name),
+            "eval" | "exec" | "locals" | "vars" | "dir" | "stack" | "trace" => {
+                looks_at_frames(&path(module, expression)).then_some(name)
+            }
+            _ => None,
+        },
+        ExprKind::Name(name, scope) => {
+            let bindings = module.bindings_seen(name, *scope);
+            let is_alias = |value: &BoundTo| match value {
+                BoundTo::Import(path, _) => looks_at_frames(path),
+                BoundTo::Expression(value) if root(module, *value).is_some() => {
+                    looks_at_frames(&path(module, *value))
+                }
+                _ => false,
+            };
+            let is_global = || !matches!(module.resolve(name, *scope), Place::Local(_));
+            let is_builtin =
+                matches!(&**name, "eval" | "exec" | "locals" | "breakpoint") && is_global();
+            (is_builtin
+                || bindings.len() <= MOST_BINDINGS && bindings.iter().any(|it| is_alias(&it.value)))
+            .then_some(name)
+        }
+        _ => None,
+    }
+}
+
+fn looks_at_frames(path: &str) -> bool {
+    let name = path.strip_prefix("builtins.").unwrap_or(path);
+    name.len() < path.len()
+        && matches!(name, "eval" | "exec" | "locals" | "vars" | "dir" | "breakpoint" | "super")
+        || matches!(
+            name,
+            "sys._getframe"
+                | "inspect.currentframe"
+                | "inspect.stack"
+                | "inspect.trace"
+                | "pdb.set_trace"
+        )
+}

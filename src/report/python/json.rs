@@ -1,0 +1,112 @@
+//! The comparison of two Python modules, in the JSON of a reviewed file.
+
+use serde_json::{Map, Value, json};
+
+use super::sentence::{captions, reason};
+use crate::base::source::Span;
+use crate::check::difference::DifferenceKind;
+use crate::check::python::{Divergence, Finding, Place};
+use crate::compare::python::{Entry, ModuleReport, Outcome};
+use crate::report::json::{Region, diagnostics_json, result};
+
+const SIDES: [&str; 2] = ["left", "right"];
+
+pub fn json(report: &ModuleReport) -> String {
+    let procedures = Vec::from_iter(report.entries.iter().map(|entry| procedure(entry, report)));
+    let mut body = json!({
+        "verdict": report.outcome().name(),
+        "language": "python",
+        "semantics": report.semantics.name(),
+        "procedures": procedures,
+        "provisos": report.provisos(),
+    });
+    if let Some(stats) = &report.stats {
+        let times = stats
+            .times_of_python()
+            .map(|(phase, time)| (format!("{phase}_ms"), json!(time.as_micros() as f64 / 1000.0)));
+        body["stats"] = Map::from_iter(times).into();
+    }
+    result(body, &report.diagnostics)
+}
+
+/// `object`, with the fields of a place.
+fn placed(mut object: Value, (side, span): Place, report: &ModuleReport) -> Value {
+    let source = &report.sources[side];
+    (object["side"], object["file"]) = (json!(SIDES[side]), json!(source.name()));
+    if let (Value::Object(object), Value::Object(region)) =
+        (&mut object, json!(Region::new(source, span)))
+    {
+        object.extend(region);
+    }
+    object
+}
+
+fn procedure(entry: &Entry, report: &ModuleReport) -> Value {
+    let provisos = Vec::from_iter(
+        entry.needs().iter().map(|need| placed(json!(need.proviso), need.place, report)),
+    );
+    let verdict = entry.outcome(report.is_strict).map(Outcome::name);
+    let object = json!({ "name": entry.name, "change": entry.change.name(), "verdict": verdict, "provisos": provisos });
+    let mut object = placed(object, entry.place, report);
+    if let Some(reason) = reason(entry, report) {
+        object["reason"] = json!(reason);
+    }
+    match entry.finding() {
+        Some(Finding::Different(divergence)) => {
+            let is_hidden = divergence
+                .odds
+                .as_ref()
+                .is_some_and(|it| matches!(it.kind, DifferenceKind::Commitment(_)));
+            object["observable"] = json!(!is_hidden);
+            object[if is_hidden { "timing" } else { "witness" }] = witness(divergence, report);
+        }
+        Some(Finding::Unchecked(place, name)) => {
+            object["cause"] = placed(json!({ "name": &**name }), *place, report)
+        }
+        Some(Finding::Undecided(limit)) => {
+            object["diagnostics"] = json!(diagnostics_json(std::slice::from_ref(limit)))
+        }
+        Some(Finding::Equivalent(_)) | None => {}
+    }
+    object
+}
+
+fn witness(divergence: &Divergence, report: &ModuleReport) -> Value {
+    let step = |kind: &str, text: &str, spans: [Option<Span>; 2]| {
+        let [left, right] = [0, 1].map(|side| {
+            Vec::from_iter(spans[side].map(|span| Region::new(&report.sources[side], span)))
+        });
+        json!({ "tests": {}, "event": { "kind": kind, "name": text }, "left": left, "right": right })
+    };
+    let earlier = divergence
+        .steps
+        .iter()
+        .map(|it| step(if it.is_condition { "condition" } else { "action" }, &it.text, it.spans));
+    let [old, new] = &divergence.deeds;
+    let marks = [old.span, if divergence.odds.is_some() { new.span } else { Span::default() }];
+    let last =
+        step("action", &old.text, marks.map(|span| Some(span).filter(|it| *it != Span::default())));
+    let labels = (0..2).flat_map(|side| {
+        captions(divergence, side)
+            .map(move |(span, message)| placed(json!({ "message": message }), (side, span), report))
+    });
+    let mut witness = json!({ "steps": Vec::from_iter(earlier.chain([last])), "of": "last-step", "left": "1", "right": "0", "labels": Vec::from_iter(labels) });
+    let Some(odds) = &divergence.odds else { return witness };
+    witness["of"] = json!(odds.kind.name());
+    for (side, name) in SIDES.into_iter().enumerate() {
+        witness[name] = json!(odds.probabilities[side].to_string());
+        if let Some(formulas) = &odds.formulas {
+            witness[format!("{name}_formula")] = json!(formulas[side].code);
+        }
+    }
+    if odds.has_values() {
+        let values = odds.values.iter().chain(odds.steps.iter().flat_map(|step| &step.values));
+        witness["values"] =
+            Map::from_iter(values.map(|(name, value)| (name.clone(), json!(value.to_string()))))
+                .into();
+    }
+    if let Some(slack) = &odds.slack {
+        witness["slack"] = json!(slack.to_string());
+    }
+    witness
+}

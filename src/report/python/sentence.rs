@@ -1,0 +1,176 @@
+//! Why an entry is not fine, in one sentence.
+
+use crate::base::diagnostic::quote;
+use crate::base::source::Span;
+use crate::check::difference::{Difference, DifferenceKind};
+use crate::check::python::{Divergence, Finding, Place};
+use crate::compare::python::{Change, Entry, Hazard, ModuleReport};
+use crate::report::formulas;
+use crate::report::human::aside;
+use crate::report::number::{bounds_apart, contrast, upper_bound};
+use crate::report::style::{Style, listed};
+
+/// The latest conditions on the way to a difference that its sentence names.
+pub const MOST_CONDITIONS: usize = 3;
+
+/// "new.py:12"
+pub fn location((side, span): Place, report: &ModuleReport) -> String {
+    let source = &report.sources[side];
+    format!("{}:{}", source.name(), source.position(span.start).line)
+}
+
+pub fn reason(entry: &Entry, report: &ModuleReport) -> Option<String> {
+    let place = || location(entry.place, report);
+    Some(match (&entry.change, entry.finding()) {
+        (Change::Added(Err(hazard)), _) => {
+            format!("it is added at {}, and {}", place(), hazard.words())
+        }
+        (Change::Deleted(Err(hazard)), _) => {
+            format!("it is deleted from {}, and {}", place(), hazard.words())
+        }
+        (_, Some(Finding::Different(divergence))) => difference(divergence, report),
+        (_, Some(Finding::Unchecked(place, name))) => {
+            format!(
+                "`{}` at {} can reach local variables in a way that is not modelled",
+                quote(name),
+                location(*place, report)
+            )
+        }
+        (_, Some(Finding::Undecided(limit))) => limit.message.to_string(),
+        _ if report.is_strict && !entry.needs().is_empty() => {
+            let needs = entry
+                .needs()
+                .iter()
+                .map(|need| format!("{} at {}", need.proviso.code, location(need.place, report)));
+            format!("it needs {}", listed(&Vec::from_iter(needs)))
+        }
+        _ => return None,
+    })
+}
+
+impl Hazard {
+    fn words(self) -> &'static str {
+        match self {
+            Self::WasBound => "takes over a name that was in use",
+            Self::WasBuiltIn => "hides a built-in",
+            Self::MayBeImported => "may hide a name from `import *`",
+            Self::IsSpecial => "Python itself may call it",
+            Self::MayOverride => {
+                "may take over from something that its class or a subclass inherits"
+            }
+            Self::IsPublic => "other code may use it",
+            Self::IsStillNamed => "the file still names it",
+            Self::WasNotInlined => {
+                "no changed function has taken over its work, so other code may use it"
+            }
+        }
+    }
+}
+
+fn difference(divergence: &Divergence, report: &ModuleReport) -> String {
+    let [old, new] = report.sources.each_ref().map(|source| source.name());
+    let [ours, theirs] = divergence.deeds.each_ref().map(|deed| &deed.text);
+    let conditions =
+        divergence.steps.iter().filter(|step| step.is_condition).map(|step| step.text.clone());
+    let mut conditions = Vec::from_iter(conditions);
+    conditions.dedup();
+    let mut lead =
+        String::from_iter(divergence.within.iter().map(|function| format!("inside {function}, ")));
+    if !conditions.is_empty() {
+        lead += &format!(
+            "when {}, ",
+            listed(&conditions[conditions.len().saturating_sub(MOST_CONDITIONS)..])
+        );
+    }
+    lead + &match (&divergence.odds, &divergence.contrast) {
+        (Some(odds), _) if matches!(odds.kind, DifferenceKind::Commitment(_)) => {
+            format!(
+                "every run is equally likely in both, but {old} and {new} have drawn different things by the time each {ours}"
+            )
+        }
+        (Some(odds), _) => {
+            let numbers = odds.slack.as_ref().map_or_else(
+                || contrast(&odds.probabilities, false),
+                |it| bounds_apart(&odds.probabilities, it),
+            );
+            let ([first, second], example) = formulas::figures(odds, numbers);
+            match odds.kind == DifferenceKind::Run && !divergence.steps.is_empty() {
+                true => format!(
+                    "the run that then {ours} has probability {first} in {old} and {second} in {new}{example}"
+                ),
+                false => format!(
+                    "{old} {ours} with probability {first} and {new} with {second}{example}"
+                ),
+            }
+        }
+        (None, Some(_)) if ours == theirs => {
+            format!("each {ours}, but {}", contrast_of(divergence, report).unwrap_or_default())
+        }
+        (None, None) if ours == theirs => {
+            format!("each {ours}, but not with the same objects or arguments")
+        }
+        (None, _) => format!("{old} {ours}, but {new} {theirs}"),
+    }
+}
+
+fn contrast_of(divergence: &Divergence, report: &ModuleReport) -> Option<String> {
+    let ((subject, [ours, theirs]), [old, new]) =
+        (divergence.contrast.as_ref()?, report.sources.each_ref().map(|it| it.name()));
+    Some(match ours == theirs {
+        true => format!("{subject} is not the same in {old} as in {new}"),
+        false => format!("{subject} is {ours} in {old} and {theirs} in {new}"),
+    })
+}
+
+/// Which value differs, if the sentence does not show it.
+pub fn remark(divergence: &Divergence, report: &ModuleReport) -> Option<String> {
+    let [ours, theirs] = divergence.deeds.each_ref().map(|deed| &deed.text);
+    let (_, values) = divergence.contrast.as_ref().filter(|_| ours != theirs)?;
+    let is_shown = |value: &String, deed: &str| {
+        let code = value.split('`').nth(1).unwrap_or(value);
+        deed.contains(code) && !value.contains("tuple")
+    };
+    (!is_shown(&values[0], ours) || !is_shown(&values[1], theirs))
+        .then(|| contrast_of(divergence, report))?
+}
+
+/// The places to mark in one version.
+pub fn captions(divergence: &Divergence, side: usize) -> impl Iterator<Item = (Span, String)> {
+    let deed = &divergence.deeds[side];
+    let words = deed.text.split(" `").next().unwrap_or_default();
+    let label = match words {
+        _ if deed.text.starts_with("returns")
+            || deed.text.starts_with("raises")
+            || words == deed.text =>
+        {
+            deed.text.clone()
+        }
+        "takes the next" => "takes the next item".to_owned(),
+        verb => format!("{verb} this"),
+    };
+    let coins = divergence.coins[side]
+        .iter()
+        .filter(|&&coin| coin != deed.span)
+        .map(|&coin| (coin, "decided by chance here".to_owned()));
+    (deed.span != Span::default()).then_some((deed.span, label)).into_iter().chain(coins)
+}
+
+pub fn odds_notes(odds: &Difference, style: Style) -> String {
+    match (&odds.kind, &odds.slack) {
+        (DifferenceKind::Commitment(_), _) => {
+            aside("help", "no observer could tell them apart; use --semantics trace", style)
+        }
+        (_, Some(slack)) => aside(
+            "note",
+            &format!(
+                "runs that were not followed add at most {} to either figure",
+                upper_bound(slack)
+            ),
+            style,
+        ),
+        _ if odds.is_out_of_range => {
+            aside("note", "no values put every bias between 0 and 1, so those outside count", style)
+        }
+        _ => String::new(),
+    }
+}
