@@ -124,7 +124,11 @@ impl Checker<'_> {
             .enumerate()
             .rev()
             .filter_map(|(side, it)| Some((side, it.introspection.clone()?)));
-        if let Some((side, (span, name))) = introspection.next() {
+        let [old, new] = compiled.each_ref().map(|it| &it.code);
+        // No frame shows how a literal was spelled, or where there were parentheses.
+        if let Some((side, (span, name))) =
+            introspection.next().filter(|_| !(old.is_identical(new) && old.has_same_names(new)))
+        {
             return (Finding::Unchecked((side, span), name), None);
         }
         let bare = self.attempt_compiled(Recipe::default(), compiled, Effort::Quick);

@@ -136,7 +136,13 @@ impl Parser<'_> {
         if !self.postpones_annotations {
             return Ok(annotation);
         }
-        let tokens = Vec::from_iter((first..self.at).map(|position| self.text(position)));
+        let spelled = |position| match self.text(position) {
+            plain if plain.starts_with('"') && !plain.contains(['\'', '\\']) => {
+                plain.replace('"', "'")
+            }
+            other => other.to_owned(),
+        };
+        let tokens = Vec::from_iter((first..self.at).map(spelled));
         Ok(self.add(ExprKind::Literal(Literal::Verbatim(tokens.join(" ").into())), start))
     }
 

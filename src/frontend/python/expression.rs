@@ -192,9 +192,8 @@ impl Parser<'_> {
             (Unary::Minus, Some(Literal::Integer(integer))) => {
                 ExprKind::Literal(Literal::Integer(-integer))
             }
-            (Unary::Minus, Some(Literal::Float(bits, decimal))) => {
-                let bits = (-f64::from_bits(*bits)).to_bits();
-                ExprKind::Literal(Literal::Float(bits, decimal.as_ref().map(|it| -it)))
+            (Unary::Minus, Some(Literal::Float(bits))) => {
+                ExprKind::Literal(Literal::Float((-f64::from_bits(*bits)).to_bits()))
             }
             _ => ExprKind::Unary(operator, operand),
         };

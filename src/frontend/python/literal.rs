@@ -5,12 +5,9 @@ use num_bigint::BigInt;
 use super::scan::Prefix;
 use super::{Parsed, error};
 use crate::base::budget::MAX_BITS;
-use crate::base::rational::Rational;
+
 use crate::base::source::Span;
 use crate::syntax::python::Literal;
-
-/// Past this, a float is 0 or infinite, and no bias.
-const LARGEST_EXPONENT: i32 = 400;
 
 pub fn number(text: &str, span: Span) -> Parsed<Literal> {
     if let (Ok(small), false) = (text.parse::<i64>(), text.starts_with('0')) {
@@ -30,12 +27,17 @@ pub fn number(text: &str, span: Span) -> Parsed<Literal> {
         return error(span, "an underscore in a number must be followed by a digit");
     }
     let digits = digits.replace('_', "");
-    if digits.ends_with('j') || digits.len() as u64 > MAX_BITS / 4 {
-        return Ok(Literal::Verbatim(text.into()));
+    if radix == 10 && digits.contains(['.', 'e', 'j']) {
+        return match digits.trim_end_matches('j').parse::<f64>() {
+            Ok(float) if digits.ends_with('j') => {
+                Ok(Literal::Verbatim(format!("{float:?}j").into()))
+            }
+            Ok(float) => Ok(Literal::Float(float.to_bits())),
+            Err(_) => error(span, "this is no number"),
+        };
     }
-    if radix == 10 && digits.contains(['.', 'e']) {
-        let Ok(float) = digits.parse::<f64>() else { return error(span, "this is no number") };
-        return Ok(Literal::Float(float.to_bits(), decimal(&digits)));
+    if digits.len() as u64 > MAX_BITS / 4 {
+        return Ok(Literal::Verbatim(text.into()));
     }
     if radix == 10 && digits.starts_with('0') && digits.contains(|c| c != '0') {
         return error(span, "a leading zero is Python 2: write `0o` for an octal number");
@@ -44,15 +46,6 @@ pub fn number(text: &str, span: Span) -> Parsed<Literal> {
         Some(integer) => Ok(Literal::Integer(integer.into())),
         None => error(span, "this is no number"),
     }
-}
-
-fn decimal(text: &str) -> Option<Rational> {
-    let (mantissa, exponent) = text.split_once('e').unwrap_or((text, "0"));
-    let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
-    let exponent =
-        exponent.parse::<i32>().ok().filter(|it| it.unsigned_abs() <= LARGEST_EXPONENT as u32)?;
-    let digits = Rational::from(format!("{whole}{fraction}").parse::<BigInt>().ok()?);
-    Some(&digits * &Rational::from(10).powi(exponent - fraction.len() as i32)?)
 }
 
 /// The text of adjacent strings, as it is put together.
@@ -123,7 +116,10 @@ impl Text {
             Some(c) => self.decoded.push(c),
             None => {
                 self.undecoded.push(self.decoded.len());
-                self.decoded.extend(["\\", &text[..length]]);
+                self.decoded += &match code {
+                    u32::MAX => format!("\\{}", text[..length].to_ascii_uppercase()),
+                    surrogate => format!("\\u{surrogate:04x}"),
+                };
             }
         }
         Some(length)

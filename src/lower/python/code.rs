@@ -277,6 +277,12 @@ impl Code {
             && self.nested.iter().zip(&other.nested).all(|(a, b)| deep(|| a.is_identical(b)))
     }
 
+    /// For code that is identical: whether its locals have the same names too.
+    pub fn has_same_names(&self, other: &Self) -> bool {
+        self.names.values().eq(other.names.values())
+            && self.nested.iter().zip(&other.nested).all(|(a, b)| deep(|| a.has_same_names(b)))
+    }
+
     /// Where an exception goes that nothing catches.
     pub fn exit(&self) -> Pc {
         Pc(self.instructions.len() as u32 - 1)

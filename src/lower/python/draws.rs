@@ -86,7 +86,9 @@ impl Draws {
     fn add_bias(&mut self, module: &Module, bias: ExprId) {
         let mut open = vec![(bias, true)];
         while let Some((part, is_in_place)) = open.pop() {
-            let is_number = |it| matches!(module.as_literal(it), Some(Literal::Integer(n) | Literal::Float(_, Some(n))) if !n.is_zero());
+            let is_number = |it| {
+                module.as_literal(it).and_then(Literal::as_decimal).is_some_and(|n| !n.is_zero())
+            };
             let is_whole = |it| matches!(module.as_literal(it), Some(Literal::Integer(n)) if is_in_place || !n.is_negative());
             let parts = match *module.kind(part) {
                 ExprKind::Binary(Binary::Add | Binary::Subtract | Binary::Multiply, a, b) => {

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::syntax::python::{
-    BoundTo, ExprId, ExprKind, Module, Name, Place, ScopeId, StatementKind,
+    Argument, ArgumentKind, BoundTo, ExprId, ExprKind, Module, Name, Place, ScopeId, StatementKind,
 };
 
 /// The built-in exceptions of every Python from 3.8 on.
@@ -214,6 +214,27 @@ pub fn introspection(module: &Module, expression: ExprId) -> Option<&str> {
         }
         _ => None,
     }
+}
+
+/// Whether it is a call of `eval` or `exec` with a dict for the names, so that it sees no frame's.
+pub fn has_own_namespace(module: &Module, callee: ExprId, arguments: &[Argument]) -> bool {
+    let is_dict = |expression| match module.kind(expression) {
+        ExprKind::Dictionary(_) | ExprKind::Comprehension(_) => true,
+        ExprKind::Call(callee, _) => matches!(builtin(module, *callee), Some("dict" | "globals")),
+        ExprKind::Attribute(_, name) => &**name == "__dict__",
+        _ => false,
+    };
+    let holds_dict = |expression| match module.kind(expression) {
+        ExprKind::Name(name, scope) if let Place::Local(owner) = module.resolve(name, *scope) => {
+            module
+                .bindings(name, owner)
+                .iter()
+                .all(|it| matches!(it.value, BoundTo::Expression(value) if is_dict(value)))
+        }
+        _ => is_dict(expression),
+    };
+    matches!(builtin(module, callee), Some("eval" | "exec"))
+        && matches!(arguments, [text, names, ..] if [text, names].iter().all(|it| it.kind == ArgumentKind::Positional) && holds_dict(names.value))
 }
 
 fn looks_at_frames(path: &str) -> bool {

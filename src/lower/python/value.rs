@@ -243,10 +243,8 @@ impl Values {
         divisors: &mut Vec<Rational>,
     ) -> Option<Rational> {
         let (operator, items) = match self.data(value) {
-            Data::Ratio(number) | Data::Literal(Literal::Float(_, Some(number))) => {
-                return Some(number.clone());
-            }
-            Data::Literal(_) => return self.as_integer(value),
+            Data::Ratio(number) => return Some(number.clone()),
+            Data::Literal(literal) => return literal.as_decimal(),
             Data::Unbound | Data::Object(..) => return None,
             Data::Pure(Op::Algebra(operator), items) => (*operator, items),
             Data::Pure(

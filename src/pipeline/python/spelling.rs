@@ -161,7 +161,7 @@ fn literal(literal: &Literal) -> String {
         Literal::Ellipsis => "...".to_owned(),
         Literal::Bool(value) => if *value { "True" } else { "False" }.to_owned(),
         Literal::Integer(integer) => integer.to_string(),
-        Literal::Float(bits, _) => format!("{:?}", f64::from_bits(*bits)),
+        Literal::Float(bits) => format!("{:?}", f64::from_bits(*bits)),
         Literal::Text(text) => format!("{text:?}"),
         Literal::Bytes(bytes) => format!("b\"{}\"", bytes.escape_ascii()),
         Literal::Verbatim(text) => text.to_string(),

@@ -66,12 +66,34 @@ pub enum Literal {
     Ellipsis,
     Bool(bool),
     Integer(Rational),
-    /// The bits of the float, and the decimal that was written unless its exponent is absurd.
-    Float(u64, Option<Rational>),
+    /// By its bits.
+    Float(u64),
     Text(Name),
     Bytes(Arc<[u8]>),
     /// One whose value is not worked out, as it is spelled: `2j`, or text with `\N{…}` or a surrogate.
     Verbatim(Name),
+}
+
+impl Literal {
+    /// A number as a bias takes it. A float is the shortest decimal that spells it.
+    pub fn as_decimal(&self) -> Option<Rational> {
+        match self {
+            Self::Bool(value) => Some(i64::from(*value).into()),
+            Self::Integer(integer) => Some(integer.clone()),
+            Self::Float(bits) => {
+                let spelled = format!("{:e}", f64::from_bits(*bits));
+                let (mantissa, exponent) = spelled.split_once('e')?;
+                let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+                let digits = Rational::from(format!("{whole}{fraction}").parse::<i64>().ok()?);
+                Some(
+                    &digits
+                        * &Rational::from(10)
+                            .powi(exponent.parse::<i32>().ok()? - fraction.len() as i32)?,
+                )
+            }
+            _ => None,
+        }
+    }
 }
 
 pub struct Expr {

@@ -8,7 +8,7 @@ use crate::lower::python::Assumption;
 use crate::lower::python::code::{Effect, Op, Operand, Read};
 use crate::lower::python::draws::{Draw, rounding};
 use crate::lower::python::helpers::{self, Helper, Passed};
-use crate::lower::python::names::{builtin, introspection, name_of, root};
+use crate::lower::python::names::{builtin, has_own_namespace, introspection, name_of, root};
 use crate::syntax::python::{
     Argument, ArgumentKind, BoundTo, Collection, DefinitionId, ExprId, ExprKind, Literal,
     ParameterKind, Place, ScopeId, ScopeKind,
@@ -50,7 +50,12 @@ impl<'a> Compiler<'a> {
         {
             self.refuse(span, name);
         }
-        let mut operands = vec![self.callee(callee)];
+        let mut operands = vec![match self.module.kind(callee) {
+            ExprKind::Name(name, scope) if has_own_namespace(self.module, callee, arguments) => {
+                self.load(name, *scope, true, self.module.span(callee))
+            }
+            _ => self.callee(callee),
+        }];
         self.arguments(arguments, true, span, &mut operands);
         let (result, end) = (self.temporary(), self.label());
         if let [Argument { kind: ArgumentKind::Positional, .. }] = arguments
@@ -196,24 +201,30 @@ impl<'a> Compiler<'a> {
         span: Span,
     ) -> Option<Operand> {
         let module = self.module;
-        let function = module.scopes[scope]
+        let around = module
+            .enclosing(scope)
+            .find(|&it| module.scopes[it].kind != ScopeKind::Comprehension)?;
+        let function = module.scopes[around]
             .definition
-            .filter(|_| module.scopes[scope].kind == ScopeKind::Function)?;
+            .filter(|_| module.scopes[around].kind == ScopeKind::Function)?;
         let (class, first) =
-            (module.class_of(function)?, module.definitions[function].parameters.first()?);
+            (module.class_of(function), module.definitions[function].parameters.first()?);
         match arguments {
             _ if !matches!(first.kind, ParameterKind::PositionalOnly | ParameterKind::Either) => {
                 return None;
             }
-            [] => {}
+            [] if module.resolve(&first.name, scope) == Place::Local(around) => {}
             [named, object]
-                if name_of(module, object.value) == Some(&first.name)
-                    && self.is_class(named.value, class) => {}
+                if around == scope
+                    && name_of(module, object.value) == Some(&first.name)
+                    && self.is_class(named.value, class?) => {}
             _ => return None,
         }
+        // In a comprehension it fails before Python 3.12, and in a helper it may have no class.
+        let setting = format!("super {} {}", around == scope, class.is_some());
         let operands = [
             self.callee(callee),
-            self.text("__class__", span),
+            self.text(setting, span),
             self.load(&first.name, scope, false, span),
         ];
         Some(self.effect(Effect::Call, &operands, span))

@@ -1,7 +1,5 @@
 //! Truth, identity, equality and `except`: the tests that are no actions.
 
-use std::cmp::Ordering;
-
 use super::{Execution, Flow};
 use crate::base::rational::Rational;
 use crate::lower::python::code::{Error, Op, Shape};
@@ -14,19 +12,13 @@ use crate::term::operator::Comparison;
 /// Whether two known values are equal in Python. A float is compared, and not computed with.
 pub fn are_equal(a: &Literal, b: &Literal) -> bool {
     let exact = |literal: &Literal| match literal {
-        Literal::Bool(value) => Some(Rational::from(i64::from(*value))),
-        Literal::Integer(integer) => Some(integer.clone()),
-        Literal::Float(bits, _) => {
+        Literal::Float(bits) => {
             let ratio = num_rational::BigRational::from_float(f64::from_bits(*bits))?;
             Some(&Rational::from(ratio.numer().clone()) / &Rational::from(ratio.denom().clone()))
         }
-        _ => None,
+        other => other.as_decimal(),
     };
-    match (exact(a).zip(exact(b)), a, b) {
-        (Some((a, b)), ..) => a.cmp(&b) == Ordering::Equal,
-        (None, Literal::Float(a, _), Literal::Float(b, _)) => a == b,
-        (None, ..) => a == b,
-    }
+    exact(a).zip(exact(b)).map_or(a == b, |(a, b)| a == b)
 }
 
 impl Execution<'_, '_> {
