@@ -6,6 +6,7 @@ mod heuristics;
 mod measure;
 mod peers;
 mod proofs;
+mod python;
 mod scaling;
 mod sizes;
 mod storm;
@@ -80,7 +81,7 @@ fn main() -> ExitCode {
     let args = Args::parse();
     let bench = &Bench { folder: tempfile::tempdir().unwrap(), rounds: args.rounds.max(1) };
     let (pairs, storm) = (args.pairs.as_deref(), args.storm.as_deref());
-    let tables: [(&str, &dyn Fn() -> Option<Table>); 13] = [
+    let tables: [(&str, &dyn Fn() -> Option<Table>); 15] = [
         ("rust-gkat", &|| Some(peers::rust_gkat(bench, pairs?, args.rust_gkat.as_deref()))),
         ("scaling", &|| Some(scaling::large(bench))),
         ("scaling", &|| Some(scaling::quadratic(bench))),
@@ -92,6 +93,8 @@ fn main() -> ExitCode {
         ("unknowns", &|| Some(unknowns::beside_storm(bench, storm))),
         ("proofs", &|| Some(proofs::of_pairs(bench, pairs?))),
         ("proofs", &|| Some(proofs::of_families(bench))),
+        ("python", &|| Some(python::beside_the_parse(bench))),
+        ("python", &|| Some(python::scaling(bench))),
         ("boa", &|| Some(peers::boa(bench, args.boa.as_deref()?))),
         ("start-up", &|| Some(start_up(bench))),
     ];

@@ -201,7 +201,10 @@ impl<'a> Decider<'a> {
                 Decision::Equivalent { unknown_bias: inner.next() }
             }
             Decision::Different(outer) => {
-                match nested.into_iter().find(|it| Some(it.0) == outer.functions) {
+                match nested
+                    .into_iter()
+                    .find(|it| outer.functions.as_ref().is_some_and(|pair| pair.0 == it.0))
+                {
                     Some((_, Decision::Different(inner))) => {
                         Decision::Different(Box::new(inner.inside(*outer)))
                     }

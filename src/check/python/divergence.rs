@@ -15,8 +15,9 @@ pub struct Divergence {
     /// What both do first.
     pub steps: Vec<Step>,
     pub deeds: [Deed; 2],
-    /// If they do the same with different values: which value, and what it is on each side.
-    pub contrast: Option<(String, [String; 2])>,
+    /// If they do the same with different values.
+    pub contrast: Option<Contrast>,
+    pub notes: Vec<&'static str>,
     /// If both may do the same deed: how likely that is on each side.
     pub odds: Option<Box<Difference>>,
     /// The coins that lead there.
@@ -25,8 +26,9 @@ pub struct Divergence {
     pub is_by_run: bool,
     /// Whether it is at a call or at the read of an attribute.
     pub(super) has_lookup: bool,
-    /// The addresses of the two functions that are the first values to differ, if those are functions.
-    pub(super) functions: Option<[usize; 2]>,
+    /// The addresses of the two functions that are the first values to differ, if those are functions, and the
+    /// heading of the second.
+    pub(super) functions: Option<([usize; 2], String)>,
 }
 
 pub struct Step {
@@ -41,6 +43,18 @@ pub struct Deed {
     /// "calls `cleanup()`"
     pub text: String,
     pub span: Span,
+    pub ends_the_run: bool,
+}
+
+/// "`prev` is `None` in one and the loop's item `x` in the other"
+pub struct Contrast {
+    pub subject: String,
+    /// `None` if they cannot be told apart in words.
+    pub values: Option<[String; 2]>,
+    /// The operand on each side.
+    pub spans: [Span; 2],
+    /// Whether the source of the two actions shows it.
+    pub is_evident: bool,
 }
 
 impl Divergence {
@@ -51,7 +65,7 @@ impl Divergence {
 
     /// This difference between two nested functions, as the cause of `outer`.
     pub(super) fn inside(mut self, outer: Self) -> Self {
-        self.within.splice(0..0, outer.contrast.map(|(_, [_, new])| new));
+        self.within.splice(0..0, outer.functions.map(|(_, name)| name));
         self
     }
 }
@@ -100,32 +114,57 @@ impl<'a> Explainer<'a> {
         let is_lookup = |event: &&Event| {
             matches!(event.action.op, Op::Read(Read::Attribute) | Op::Effect(Effect::Call))
         };
-        let deeds = [0, 1].map(|side| Deed {
-            text: self.deed(side, events[side]),
-            span: self.span(side, events[side]),
-        });
         let mut divergence = Divergence {
             is_by_run: true,
             has_lookup: events.iter().any(is_lookup),
-            ..Divergence::between(deeds)
+            ..Divergence::default()
         };
         if is_worded {
             divergence.steps = self.steps(node);
         }
+        divergence.deeds = [0, 1].map(|side| Deed {
+            text: self.deed(side, events[side]),
+            span: self
+                .source_of_exception(side, events[side], &divergence.steps)
+                .unwrap_or(self.span(side, events[side])),
+            ends_the_run: events[side].action.ends_the_run(),
+        });
         if (old.action.op, old.action.operands.len()) == (new.action.op, new.action.operands.len())
         {
             let pairs = old.action.operands.iter().zip(&new.action.operands).enumerate();
             let unlike = pairs
                 .filter_map(|(position, (&a, &b))| Some((position, self.first_unlike([a, b], 0)?)));
             // Two functions are suspects only if all else agrees.
-            if let Some((position, values)) =
-                unlike.min_by_key(|&(_, values)| self.functions(values).is_some())
-            {
-                divergence.functions = self.functions(values);
-                divergence.contrast = self.contrast(events, position, values);
+            match unlike.min_by_key(|&(_, values)| self.codes(values).is_some()) {
+                Some((position, values)) => {
+                    divergence.functions =
+                        self.codes(values).map(|codes| (codes.map(address), self.code(values[1])));
+                    divergence.contrast = Some(self.contrast(events, position, values));
+                }
+                None if old.action.operands.iter().any(|it| it.is_private()) => {
+                    divergence
+                        .notes
+                        .push("one object that is used twice is not the same as two new ones");
+                }
+                None => {}
             }
         }
+        if let (Op::Read(Read::Compare(a)), Op::Read(Read::Compare(b))) =
+            (old.action.op, new.action.op)
+            && a != b
+            && old.action.operands[..2].iter().eq(new.action.operands[..2].iter().rev())
+        {
+            divergence.notes.push("`not a < b` is not `a >= b`: NaN and sets tell them apart");
+        }
         divergence
+    }
+
+    /// A symbol has its place on the first side only, so the step that raised it gives the other's.
+    fn source_of_exception(self, side: usize, event: &Event, steps: &[Step]) -> Option<Span> {
+        let exception =
+            event.action.operands.first().filter(|_| event.action.op == Op::Propagate)?;
+        let raised = self.0.alignment.values.as_symbol(*exception)?.site;
+        steps.iter().rev().find(|step| step.spans[raised.side] == Some(raised.span))?.spans[side]
     }
 
     /// The innermost parts that are not the same. Nested functions are taken to differ unless identical.
@@ -143,7 +182,7 @@ impl<'a> Explainer<'a> {
                 true
             }
             (Data::Object(_, shape, _), Data::Object(_, other, _)) => {
-                shape == other && *shape != Shape::Copy || ours == theirs && shape == other
+                shape == other && (ours == theirs || !matches!(shape, Shape::Copy | Shape::Joined))
             }
             _ => false,
         };
@@ -153,10 +192,16 @@ impl<'a> Explainer<'a> {
 
         let inner =
             ours.iter().zip(theirs).find_map(|(&a, &b)| self.first_unlike([a, b], depth + 1));
+        // The text in a function's items is its signature, or says how it captures.
+        let is_text = |[a, b]: [Value; 2]| {
+            values.as_text(a).is_some() && values.as_text(b).is_some() && ours.contains(&a)
+        };
+        let inner = inner
+            .map(|inner| if self.codes(pair).is_some() && is_text(inner) { pair } else { inner });
         inner.or_else(|| self.codes(pair).filter(|[a, b]| !a.is_identical(b)).map(|_| pair))
     }
 
-    fn codes(self, pair: [Value; 2]) -> Option<[&'a Code; 2]> {
+    pub(super) fn codes(self, pair: [Value; 2]) -> Option<[&'a Code; 2]> {
         let alignment = self.0.alignment;
         let [a, b] = [0, 1].map(|side| match alignment.values.as_object(pair[side])? {
             (Shape::Function(position), _) => {
@@ -165,10 +210,6 @@ impl<'a> Explainer<'a> {
             _ => None,
         });
         Some([a?, b?])
-    }
-
-    fn functions(self, pair: [Value; 2]) -> Option<[usize; 2]> {
-        Some(self.codes(pair)?.map(address))
     }
 
     fn steps(self, node: NodeId) -> Vec<Step> {
@@ -180,7 +221,11 @@ impl<'a> Explainer<'a> {
                     let spans = [0, 1].map(|it| {
                         (it == *side).then(|| alignment.codes[it].instructions[*pc].span)
                     });
-                    steps.extend(self.condition(query, holds).map(|text| Step {
+                    let tested = alignment.codes[*side].instructions[*pc]
+                        .operands
+                        .first()
+                        .map(|it| self.0.excerpt(*side, it.span));
+                    steps.extend(self.condition(query, holds, tested).map(|text| Step {
                         text,
                         is_condition: true,
                         spans,
@@ -212,7 +257,11 @@ impl<'a> Explainer<'a> {
         });
         let headings = [0, 1].map(|side| alignment.codes[side].span);
         let (mut steps, mut coins) = (Vec::new(), [Vec::new(), Vec::new()]);
-        let mut deeds = headings.map(|span| Deed { text: "loops for ever".to_owned(), span });
+        let mut deeds = headings.map(|span| Deed {
+            text: "loops for ever".to_owned(),
+            span,
+            ends_the_run: true,
+        });
         if let Some((is_last, (node, group))) = known {
             steps = self.steps(node);
             let events = &alignment.groups(node)[group].events;
@@ -229,6 +278,7 @@ impl<'a> Explainer<'a> {
                     deeds = [0, 1].map(|side| Deed {
                         text: text.clone(),
                         span: spans[side].unwrap_or_default(),
+                        ..Deed::default()
                     })
                 }
                 false => steps.push(Step { text, is_condition: false, spans }),

@@ -7,7 +7,7 @@ mod words;
 use rustc_hash::FxHashSet;
 
 use self::decide::{Decider, Decision, Effort};
-pub use self::divergence::{Deed, Divergence, Step};
+pub use self::divergence::{Contrast, Deed, Divergence, Step};
 use super::{Options, Proviso};
 use crate::base::budget::Budget;
 use crate::base::diagnostic::{Code, Diagnostic};
@@ -286,6 +286,11 @@ impl Checker<'_> {
             }
         };
         let mut attempt = Attempt { recipe, compiled, decision };
+        let is_at_draw =
+            attempt.places().any(|(side, span)| attempt.recipe.opaque_draws[side].contains(&span));
+        if let (Decision::Different(divergence), true) = (&mut attempt.decision, is_at_draw) {
+            divergence.notes.push("this draw counts as a call, since its arguments are not known or its value is not only compared");
+        }
         // To part at a draw that is a call only because of its size shows nothing.
         if let Some((side, span)) = Vec::from_iter(attempt.places())
             .into_iter()

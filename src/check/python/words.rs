@@ -1,8 +1,6 @@
 //! Actions, conditions and values, in Python's words.
 
-use std::cmp::Ordering;
-
-use super::divergence::Explainer;
+use super::divergence::{Contrast, Explainer};
 use crate::base::diagnostic::quote;
 use crate::lower::python::align::Event;
 use crate::lower::python::code::{Effect, Location, Op, Read, Shape, Storage};
@@ -27,7 +25,7 @@ fn noun(shape: Shape) -> &'static str {
 }
 
 impl Explainer<'_> {
-    fn code(self, value: Value) -> String {
+    pub(super) fn code(self, value: Value) -> String {
         format!("`{}`", quote(&self.0.value(value)))
     }
 
@@ -106,8 +104,13 @@ impl Explainer<'_> {
         }
     }
 
-    /// `None` for what goes without saying.
-    pub(super) fn condition(self, query: Query, holds: bool) -> Option<String> {
+    /// `None` for what goes without saying. `tested` is the source of the first operand.
+    pub(super) fn condition(
+        self,
+        query: Query,
+        holds: bool,
+        tested: Option<String>,
+    ) -> Option<String> {
         let [a, b] = query.operands;
         let [first, second] = [a, b].map(|operand| quote(&self.0.value(operand)));
         let either = |yes, no| if holds { yes } else { no };
@@ -116,7 +119,7 @@ impl Explainer<'_> {
             (Op::Probe | Op::CheckClass | Op::Load | Op::Debug, _) if holds => return None,
             (Op::Probe, _) => format!("`{}` is not defined", quote(&self.0.name(a))),
             (Op::CheckClass, _) => format!("`{first}` is no exception class"),
-            (Op::Load, _) => format!("`{first}` is unbound"),
+            (Op::Load, _) => format!("`{}` is unbound", tested?),
             (Op::Debug, _) => "Python runs with -O".to_owned(),
             (Op::Catches, _) => {
                 format!("`except {second}` {} it", either("catches", "does not catch"))
@@ -127,6 +130,16 @@ impl Explainer<'_> {
             (_, Some(Origin::Result(Op::Effect(Effect::Exit { .. }), _))) => {
                 format!("`with {first}` {} the exception", either("swallows", "does not swallow"))
             }
+            (
+                _,
+                Some(
+                    Origin::Published(_)
+                    | Origin::Result(
+                        Op::Effect(Effect::Unpack { .. } | Effect::Enter { .. } | Effect::Match),
+                        _,
+                    ),
+                ),
+            ) => format!("`{}` is {holds}", tested?),
             // The source of such a result may be the negation of what was asked.
             (_, Some(Origin::Result(Op::Read(Read::Contains), _)))
                 if let Some(positive) = first.rsplit_once(" not in ") =>
@@ -162,7 +175,7 @@ impl Explainer<'_> {
             Data::Symbol(symbol) => {
                 match (&values.symbols[*symbol].origin, self.0.at(values.symbols[*symbol].site)) {
                     (Origin::Input(_), _) => format!("the original {code}"),
-                    (Origin::Context, _) => "none of its own".to_owned(),
+                    (Origin::Context, _) => "none".to_owned(),
                     (Origin::Raised(Op::Raise), _) => code,
                     (Origin::Raised(_), source) => format!("the exception from `{source}`"),
                     (Origin::Published(shape), _) => {
@@ -194,34 +207,58 @@ impl Explainer<'_> {
         events: [&Event; 2],
         position: usize,
         parts: [Value; 2],
-    ) -> Option<(String, [String; 2])> {
-        let instruction = self.0.instruction(1, events[1]);
-        let is_whole = events[1].action.operands[position] == parts[1];
-        let subject = match instruction.operands.get(position) {
-            None => "the exception that is being handled".to_owned(),
-            // A name or a layout, which the source shows better.
-            Some(operand)
-                if operand.span == instruction.span
-                    && matches!(operand.storage, Storage::Constant(_)) =>
+    ) -> Contrast {
+        let instructions @ [_, instruction] =
+            [0, 1].map(|side| self.0.instruction(side, events[side]));
+        let operands = instructions.map(|it| it.operands.get(position));
+        let spans = [0, 1]
+            .map(|side| operands[side].map_or(instructions[side].span, |operand| operand.span));
+        let is_written = operands
+            .iter()
+            .all(|it| it.is_some_and(|it| matches!(it.storage, Storage::Constant(_))));
+        let (is_whole, source) =
+            (events[1].action.operands[position] == parts[1], self.0.excerpt(1, spans[1]));
+        let vague = |subject: String| Contrast { subject, values: None, spans, is_evident: true };
+        let subject = match (operands[1], instruction.op) {
+            (None, _) => "the exception in hand".to_owned(),
+            _ if self.codes(parts).is_some() => {
+                let subject = format!(
+                    "the signature, docstring or captured variables of {}",
+                    self.code(parts[1])
+                );
+                return Contrast { is_evident: false, ..vague(format!("something in {subject}")) };
+            }
+            (_, Op::Propagate) => "the exception".to_owned(),
+            (_, Op::Effect(Effect::Set(_)))
+                if position + 1 == instruction.operands.len() && is_whole =>
             {
-                return None;
+                "the value".to_owned()
             }
-            Some(_) if instruction.op == Op::Propagate => "the exception".to_owned(),
-            Some(operand) if matches!(operand.storage, Storage::Constant(_)) => {
-                "a value".to_owned()
+            // A name, or the layout of the arguments.
+            _ if is_written && spans[1] == instruction.span => {
+                return vague("the way it is written".to_owned());
             }
-            Some(operand) if is_whole => format!("`{}`", self.0.excerpt(1, operand.span)),
-            Some(operand) => format!("a part of `{}`", self.0.excerpt(1, operand.span)),
+            _ if is_written => "one value".to_owned(),
+            _ if spans[1] == instruction.span => "what it works on".to_owned(),
+            _ if is_whole => format!("`{source}`"),
+            _ => format!("a part of `{source}`"),
         };
         let mut both = parts.map(|part| self.describe(part));
-        if both[0] == both[1] && !parts[0].is_private() {
-            let first_is_earlier = parts[0].cmp(&parts[1]) == Ordering::Less;
+        let is_evident = (0..2).all(|side| {
+            let is_tuple = matches!(
+                self.0.alignment.values.as_object(parts[side]),
+                Some((Shape::Collection(Collection::Tuple), [_]))
+            );
+            !is_tuple
+                && (is_written || self.0.excerpt(side, spans[side]) == self.0.value(parts[side]))
+        });
+        if both[0] == both[1] && !parts[0].is_private() && !is_written {
             for (description, is_earlier) in
-                both.iter_mut().zip([first_is_earlier, !first_is_earlier])
+                both.iter_mut().zip([parts[0] < parts[1], parts[1] < parts[0]])
             {
                 *description += if is_earlier { " from earlier" } else { " from later" };
             }
         }
-        Some((subject, both))
+        Contrast { subject, values: (both[0] != both[1]).then_some(both), spans, is_evident }
     }
 }

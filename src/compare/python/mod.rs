@@ -330,5 +330,6 @@ fn declaration(module: &Module, id: DefinitionId) -> Deed {
     Deed {
         text: format!("declares {kind}`{keyword} {}`", signature(module, id)),
         span: definition.heading,
+        ends_the_run: false,
     }
 }

@@ -179,8 +179,12 @@ fn explanation(divergence: &Divergence, report: &ModuleReport, style: Style) -> 
             .map(|(span, text)| Label { span, text: Some(text) });
         out += &snippet(source, &Vec::from_iter(labels), style);
     }
-    if let Some(note) = sentence::remark(divergence, report) {
-        out += &aside("note", &note, style);
+    for note in sentence::remark(divergence, report)
+        .as_deref()
+        .into_iter()
+        .chain(divergence.notes.iter().copied())
+    {
+        out += &aside("note", note, style);
     }
     out + &divergence
         .odds

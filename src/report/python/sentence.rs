@@ -3,7 +3,7 @@
 use crate::base::diagnostic::quote;
 use crate::base::source::Span;
 use crate::check::difference::{Difference, DifferenceKind};
-use crate::check::python::{Divergence, Finding, Place};
+use crate::check::python::{Contrast, Divergence, Finding, Place};
 use crate::compare::python::{Change, Entry, Hazard, ModuleReport};
 use crate::report::formulas;
 use crate::report::human::aside;
@@ -70,23 +70,34 @@ impl Hazard {
 fn difference(divergence: &Divergence, report: &ModuleReport) -> String {
     let [old, new] = report.sources.each_ref().map(|source| source.name());
     let [ours, theirs] = divergence.deeds.each_ref().map(|deed| &deed.text);
-    let conditions =
-        divergence.steps.iter().filter(|step| step.is_condition).map(|step| step.text.clone());
-    let mut conditions = Vec::from_iter(conditions);
+    let mut conditions = Vec::from_iter(
+        divergence.steps.iter().filter(|it| it.is_condition).map(|it| it.text.clone()),
+    );
     conditions.dedup();
+    conditions.drain(..conditions.len().saturating_sub(MOST_CONDITIONS));
+    for position in (1..conditions.len()).rev() {
+        let subject = |at: usize| {
+            conditions[at].strip_suffix("true").or(conditions[at].strip_suffix("false"))
+        };
+        if subject(position).is_some()
+            && (0..position).any(|earlier| subject(earlier) == subject(position))
+        {
+            conditions[position].insert_str(0, "later ");
+        }
+    }
     let mut lead =
         String::from_iter(divergence.within.iter().map(|function| format!("inside {function}, ")));
     if !conditions.is_empty() {
-        lead += &format!(
-            "when {}, ",
-            listed(&conditions[conditions.len().saturating_sub(MOST_CONDITIONS)..])
-        );
+        lead += &format!("when {}, ", listed(&conditions));
     }
     lead + &match (&divergence.odds, &divergence.contrast) {
         (Some(odds), _) if matches!(odds.kind, DifferenceKind::Commitment(_)) => {
             format!(
                 "every run is equally likely in both, but {old} and {new} have drawn different things by the time each {ours}"
             )
+        }
+        (Some(odds), _) if let Some(side) = certain_side(odds) => {
+            format!("{} {ours} and {} does not", [old, new][side], [new, old][side])
         }
         (Some(odds), _) => {
             let numbers = odds.slack.as_ref().map_or_else(
@@ -103,35 +114,52 @@ fn difference(divergence: &Divergence, report: &ModuleReport) -> String {
                 ),
             }
         }
-        (None, Some(_)) if ours == theirs => {
-            format!("each {ours}, but {}", contrast_of(divergence, report).unwrap_or_default())
+        (None, Some(contrast)) if ours == theirs => {
+            format!("each {ours}, but {}", contrast_of(contrast, report))
         }
         (None, None) if ours == theirs => {
             format!("each {ours}, but not with the same objects or arguments")
         }
-        (None, _) => format!("{old} {ours}, but {new} {theirs}"),
+        (None, _) => match divergence.deeds.each_ref().map(|deed| deed.ends_the_run) {
+            [false, true] => format!("{old} {ours} and {new} does not{}", instead(theirs)),
+            [true, false] => format!("{new} {theirs} and {old} does not{}", instead(ours)),
+            _ => format!("{old} {ours}, but {new} {theirs}"),
+        },
     }
 }
 
-fn contrast_of(divergence: &Divergence, report: &ModuleReport) -> Option<String> {
-    let ((subject, [ours, theirs]), [old, new]) =
-        (divergence.contrast.as_ref()?, report.sources.each_ref().map(|it| it.name()));
-    Some(match ours == theirs {
-        true => format!("{subject} is not the same in {old} as in {new}"),
-        false => format!("{subject} is {ours} in {old} and {theirs} in {new}"),
+/// To reach the end goes without saying.
+fn instead(ending: &str) -> String {
+    if ending.starts_with("reaches") { String::new() } else { format!(": it {ending}") }
+}
+
+/// The side that surely does what the other never does, whatever the unknowns are.
+fn certain_side(odds: &Difference) -> Option<usize> {
+    let is_general = odds.slack.is_none()
+        && (!odds.has_values()
+            || odds.formulas.as_ref().is_some_and(|it| it.iter().all(|it| it.is_number))
+                && odds.unless.is_none());
+    (0..2).find(|&side| {
+        is_general && odds.probabilities[side].is_one() && odds.probabilities[1 - side].is_zero()
     })
+}
+
+fn contrast_of(Contrast { subject, values, .. }: &Contrast, report: &ModuleReport) -> String {
+    let [old, new] = report.sources.each_ref().map(|source| source.name());
+    match values {
+        Some([ours, theirs]) => format!("{subject} is {ours} in {old} and {theirs} in {new}"),
+        None => format!("{subject} is not the same in {old} as in {new}"),
+    }
 }
 
 /// Which value differs, if the sentence does not show it.
 pub fn remark(divergence: &Divergence, report: &ModuleReport) -> Option<String> {
-    let [ours, theirs] = divergence.deeds.each_ref().map(|deed| &deed.text);
-    let (_, values) = divergence.contrast.as_ref().filter(|_| ours != theirs)?;
-    let is_shown = |value: &String, deed: &str| {
-        let code = value.split('`').nth(1).unwrap_or(value);
-        deed.contains(code) && !value.contains("tuple")
-    };
-    (!is_shown(&values[0], ours) || !is_shown(&values[1], theirs))
-        .then(|| contrast_of(divergence, report))?
+    let is_told = divergence.deeds[0].text == divergence.deeds[1].text;
+    divergence
+        .contrast
+        .as_ref()
+        .filter(|it| !is_told && !it.is_evident)
+        .map(|it| contrast_of(it, report))
 }
 
 /// The places to mark in one version.
@@ -152,7 +180,14 @@ pub fn captions(divergence: &Divergence, side: usize) -> impl Iterator<Item = (S
         .iter()
         .filter(|&&coin| coin != deed.span)
         .map(|&coin| (coin, "decided by chance here".to_owned()));
-    (deed.span != Span::default()).then_some((deed.span, label)).into_iter().chain(coins)
+    // In a long statement, the operand says more than the first line.
+    let operand = divergence
+        .contrast
+        .as_ref()
+        .map(|it| it.spans[side])
+        .filter(|&it| it != deed.span && deed.text.contains('…'));
+    let mark = operand.map_or((deed.span, label), |operand| (operand, "this differs".to_owned()));
+    (deed.span != Span::default()).then_some(mark).into_iter().chain(coins)
 }
 
 pub fn odds_notes(odds: &Difference, style: Style) -> String {

@@ -32,12 +32,18 @@ impl Aligner<'_, '_> {
         mut state: State,
         parent: Option<(NodeId, Step)>,
     ) -> Result<Edge, Interruption> {
+        let mut edge = Edge::cut(state.threads.len());
         for thread in &mut state.threads {
-            if let Pause::Stop(interruption) = self.machine.run(thread, &mut state.facts) {
-                return Err(interruption);
+            match (self.machine.run(thread, &mut state.facts), self.strategy) {
+                (Pause::Stop(Interruption::Limit(Exhausted::States)), Strategy::Sample { .. }) => {
+                    // Another run may show a difference, but each one like this is costly.
+                    self.fuel /= 2;
+                    return Ok(edge);
+                }
+                (Pause::Stop(interruption), _) => return Err(interruption),
+                _ => {}
             }
         }
-        let mut edge = Edge::cut(state.threads.len());
         if state.threads.len() > self.machine.codes.len() {
             edge.positions = self.merge_threads(&mut state)?;
         }

@@ -21,13 +21,24 @@ pub struct Builder {
     free: Vec<Register>,
     pub handler: Option<Label>,
     pub open_loops: usize,
+    /// How many `try` and `with` statements may stop an exception here.
+    pub open_catchers: usize,
 }
 
 impl Default for Builder {
     fn default() -> Self {
         let code = Code { names: Arena::filled(None, Register::FIRST_INPUT), ..Code::default() };
         let (labels, constants, taken, free) = Default::default();
-        Self { code, labels, constants, taken, free, handler: None, open_loops: 0 }
+        Self {
+            code,
+            labels,
+            constants,
+            taken,
+            free,
+            handler: None,
+            open_loops: 0,
+            open_catchers: 0,
+        }
     }
 }
 

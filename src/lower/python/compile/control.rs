@@ -36,6 +36,8 @@ pub enum ExitKind {
         result: Register,
         end: Label,
     },
+    /// Its body, which takes nothing to leave.
+    Try,
     /// With the exception that was handled before.
     Handling(Operand),
     /// The name of `except … as name`.
@@ -72,6 +74,19 @@ impl<'a> Compiler<'a> {
         statements: impl FnOnce(&mut Self),
     ) -> ExitKind {
         self.inside(self.exit(kind), |compiler| compiler.guarded(Some(handler), statements))
+    }
+
+    /// The same, where the handler may stop the exception. Only there may a global be missing.
+    fn catching(
+        &mut self,
+        kind: ExitKind,
+        handler: Label,
+        statements: impl FnOnce(&mut Self),
+    ) -> ExitKind {
+        self.function.builder.open_catchers += 1;
+        let kind = self.protected(kind, handler, statements);
+        self.function.builder.open_catchers -= 1;
+        kind
     }
 
     /// `value` is what is returned.
@@ -119,7 +134,10 @@ impl<'a> Compiler<'a> {
                 let operands = [exit, self.constant(Literal::None, exit.span)];
                 self.effect(Effect::Exit { is_async }, &operands, exit.span);
             }
-            ExitKind::Loop { .. } | ExitKind::Call { .. } | ExitKind::Finally { .. } => {}
+            ExitKind::Loop { .. }
+            | ExitKind::Call { .. }
+            | ExitKind::Try
+            | ExitKind::Finally { .. } => {}
         }
     }
 
@@ -214,7 +232,7 @@ impl<'a> Compiler<'a> {
         let entered =
             self.compute_many(Op::Effect(Effect::Enter { is_async }), &[manager], 2, None, span);
         let kind = ExitKind::With { is_async, exit: entered[0] };
-        self.protected(kind, failed, |compiler| {
+        self.catching(kind, failed, |compiler| {
             target.into_iter().for_each(|target| {
                 compiler.assign(target, entered[1], compiler.module.span(target))
             });
@@ -247,7 +265,7 @@ impl<'a> Compiler<'a> {
         self.copy(value, none);
         let kind =
             ExitKind::Finally { entry, flags, value, are_used: JUMPS.map(|it| it == Jump::Throw) };
-        let kind = self.protected(kind, failed, |it| it.attempt_with_handlers(attempt, span));
+        let kind = self.catching(kind, failed, |it| it.attempt_with_handlers(attempt, span));
         self.place(entry);
         self.copy(current, Operand::of(Register::HANDLED, span));
         self.jump(begin, span);
@@ -273,7 +291,7 @@ impl<'a> Compiler<'a> {
             return self.block(&attempt.body);
         }
         let (failed, end) = (self.label(), self.label());
-        self.guarded(Some(failed), |compiler| compiler.block(&attempt.body));
+        self.catching(ExitKind::Try, failed, |compiler| compiler.block(&attempt.body));
         self.block(&attempt.otherwise);
         self.jump(end, span);
         let exception = self.catch(failed, span);

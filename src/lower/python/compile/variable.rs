@@ -105,7 +105,7 @@ impl<'a> Compiler<'a> {
         let operand = self.text(name.clone(), span);
         let is_there =
             is_stable && (is_called || self.settings.globals.exists(name, self.settings.side));
-        if self.function.builder.handler.is_some() && !is_there {
+        if self.function.builder.open_catchers > 0 && !is_there {
             self.emit(Op::Probe, &[operand], span);
         }
         let op = match place {

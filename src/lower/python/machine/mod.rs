@@ -157,10 +157,7 @@ impl<'a> Machine<'a> {
                 continue;
             }
             // Brent's method finds the cycle of a loop that never ends.
-            if earlier
-                .as_ref()
-                .is_some_and(|(pc, registers)| *pc == thread.pc && *registers == thread.registers)
-            {
+            if earlier.as_ref().is_some_and(|earlier| self.repeats(earlier, thread, facts)) {
                 return Pause::Act(Action { op: Op::Jump, operands: smallvec![] });
             }
             rounds += 1;
@@ -168,9 +165,24 @@ impl<'a> Machine<'a> {
                 return Pause::Stop(Exhausted::States.into());
             }
             if rounds > 1 && rounds.is_power_of_two() {
-                earlier = Some((thread.pc, thread.registers.clone()));
+                earlier = Some(thread.clone());
             }
         }
+    }
+
+    /// Whether the two differ at most in which new objects they hold.
+    fn repeats(&self, earlier: &Thread, later: &Thread, facts: &Facts) -> bool {
+        let outline = |thread: &Thread| {
+            let values = thread.registers.private().into_iter().map(|it| thread.registers[it]);
+            let Outline { tokens, functions, .. } = self.outline(values, thread.side, facts);
+            (tokens, functions)
+        };
+        let is_private = |register| {
+            earlier.registers[register].is_private() && later.registers[register].is_private()
+        };
+        earlier.pc == later.pc
+            && earlier.registers.differences(&later.registers).all(is_private)
+            && outline(earlier) == outline(later)
     }
 
     fn take(&self, thread: &mut Thread, step: Step) {
