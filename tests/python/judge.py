@@ -31,16 +31,20 @@ KINDS = ["generated", "generated", "real", "generated", "real", "chance"]
 UNRUNNABLE = {"super", "eval", "exec", "locals", "vars", "dir", "__class__", "__debug__"}
 
 
+def is_runnable(node):
+    if isinstance(node, ast.Attribute):
+        return not hasattr(world.StandIn, node.attr)
+    is_declaration = isinstance(node, ast.Global | ast.Nonlocal)
+    return not is_declaration and getattr(node, "id", None) not in UNRUNNABLE
+
+
 def real_functions(rng):
     files = sorted(pathlib.Path(sysconfig.get_path("stdlib")).glob("*.py"))
     functions = []
     for path in rng.sample(files, min(len(files), 8)):
         for node in ast.walk(ast.parse(path.read_bytes())):
             if isinstance(node, ast.FunctionDef) and 4 < node.end_lineno - node.lineno < 60:
-                inner = list(ast.walk(node))
-                if not any(isinstance(it, ast.Global | ast.Nonlocal) for it in inner) and not any(
-                    isinstance(it, ast.Name) and it.id in UNRUNNABLE for it in inner
-                ):
+                if all(is_runnable(it) for it in ast.walk(node)):
                     node.decorator_list, node.args.defaults, node.returns = [], [], None
                     node.args.kw_defaults = [None] * len(node.args.kwonlyargs)
                     for parameter in ast.walk(node.args):

@@ -67,7 +67,7 @@ class World:
             parts = [value.args if is_ours else None, value.__context__, value.__cause__]
             contents = [inner(part) for part in parts]
         elif kind is types.FunctionType:
-            contents = value.__name__, inner(value.__defaults__)
+            contents = inner(value.__name__), inner(value.__defaults__)
         else:
             contents = len(value) if kind is set else value.__name__ if kind is type else ""
         # CPython shares the tuples that it can fold.
@@ -127,7 +127,7 @@ class World:
 
     def rebind(self):
         for name in self.usage.globals:
-            is_fixed = self.is_stable and (name in self.usage.callees or hasattr(builtins, name))
+            is_fixed = self.is_stable and (name in self.usage.stable or hasattr(builtins, name))
             if name not in self.globals or not is_fixed:
                 self.globals[name] = StandIn(self, f"{name}@{self.epoch}")
 
@@ -307,7 +307,7 @@ class Usage:
         handled += [it.cls for it in nodes if isinstance(it, ast.MatchClass)]
         names = {it.id for it in nodes if isinstance(it, ast.Name)}
         self.methods = {it.attr for it in callees if isinstance(it, ast.Attribute)}
-        self.callees = {it.id for it in callees if isinstance(it, ast.Name)}
+        self.stable = {"random"} | {it.id for it in callees if isinstance(it, ast.Name)}
         self.builtin_exceptions = [it for it in sorted(names) if is_exception(it)]
         classes = {it.id for node in handled for it in ast.walk(node) if isinstance(it, ast.Name)}
         self.classes = classes - set(self.builtin_exceptions)

@@ -17,7 +17,7 @@ use crate::check::findings::{Findings, Goal};
 use crate::check::{Options, Verdict};
 use crate::decide::Semantics;
 use crate::lower::Method;
-use crate::lower::python::Assumption;
+
 use crate::lower::python::align::{Alignment, Body, NodeId, Request, Strategy, Vertex, align};
 use crate::lower::python::code::{Code, Op};
 use crate::lower::python::emit::{Exceptions, Naming};
@@ -32,7 +32,7 @@ use crate::term::value::{Data, Value as Name, Values as Names};
 const STRATEGIES: [Strategy; 8] = [
     Strategy::Cover { exact: 0, couples: true },
     Strategy::Cover { exact: 0, couples: false },
-    Strategy::Sample { most: 32, is_choosy: true },
+    Strategy::Sample { most: 64, is_choosy: true },
     Strategy::Cover { exact: 8, couples: true },
     Strategy::Cover { exact: 8, couples: false },
     Strategy::Sample { most: 512, is_choosy: false },
@@ -73,11 +73,6 @@ impl Decision {
             Self::Different(divergence) => Some(divergence.deeds.each_ref().map(|deed| deed.span)),
             Self::Undecided { places, .. } => *places,
         }
-    }
-
-    pub fn may_be_due_to(&self, assumption: Assumption) -> bool {
-        let Self::Different(divergence) = self else { return true };
-        assumption != Assumption::StableCallees || divergence.has_lookup
     }
 }
 

@@ -3,7 +3,7 @@
 use crate::base::source::Span;
 use crate::check::difference::Difference;
 use crate::lower::python::align::{self, Body, Event, NodeId, Vertex};
-use crate::lower::python::code::{Code, Effect, Op, Read, Shape};
+use crate::lower::python::code::{Code, Op, Read, Shape};
 use crate::lower::python::machine::Outcome;
 use crate::lower::python::value::{Data, Value};
 use crate::pipeline::python::Speller;
@@ -24,8 +24,6 @@ pub struct Divergence {
     pub coins: [Vec<Span>; 2],
     /// Whether it is in what the code does, and not in how a function is declared.
     pub is_by_run: bool,
-    /// Whether it is at a call or at the read of an attribute.
-    pub(super) has_lookup: bool,
     /// The addresses of the two functions that are the first values to differ, if those are functions, and the
     /// heading of the second.
     pub(super) functions: Option<([usize; 2], String)>,
@@ -111,14 +109,7 @@ impl<'a> Explainer<'a> {
     /// For a node at which each side surely does another action.
     pub fn mismatch(self, node: NodeId, is_worded: bool) -> Divergence {
         let events @ [old, new] = self.events(node);
-        let is_lookup = |event: &&Event| {
-            matches!(event.action.op, Op::Read(Read::Attribute) | Op::Effect(Effect::Call))
-        };
-        let mut divergence = Divergence {
-            is_by_run: true,
-            has_lookup: events.iter().any(is_lookup),
-            ..Divergence::default()
-        };
+        let mut divergence = Divergence { is_by_run: true, ..Divergence::default() };
         if is_worded {
             divergence.steps = self.steps(node);
         }

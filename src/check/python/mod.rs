@@ -174,10 +174,9 @@ impl Checker<'_> {
         }
         // A proviso changes what is an action, so it can also part what is alike without it.
         for assumption in [Assumption::StableCallees, Assumption::IdealRandomness] {
-            if !best.succeeds()
-                && best.used().has(assumption)
-                && best.decision.may_be_due_to(assumption)
-            {
+            let may_help = assumption != Assumption::StableCallees
+                || best.compiled.iter().any(|it| it.calls_a_local);
+            if !best.succeeds() && best.used().has(assumption) && may_help {
                 let recipe = Recipe {
                     assumptions: Assumptions::ALL.without(assumption),
                     ..best.recipe.clone()

@@ -1,6 +1,8 @@
 //! What the text of a module says about its global names.
 
-use rustc_hash::FxHashSet;
+use std::sync::LazyLock;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::syntax::python::{
     Argument, ArgumentKind, BoundTo, ExprId, ExprKind, Module, Name, Place, ScopeId, StatementKind,
@@ -37,20 +39,29 @@ const LONGEST_PATH: usize = 12;
 /// A variable with more bindings than this is taken for no alias.
 const MOST_BINDINGS: usize = 3;
 
+/// Whether each name of the first two lists is an exception.
+static EVERYWHERE: LazyLock<FxHashMap<&str, bool>> = LazyLock::new(|| {
+    EXCEPTIONS
+        .split(' ')
+        .map(|name| (name, true))
+        .chain(BUILTINS.split(' ').map(|name| (name, false)))
+        .collect()
+});
+
 pub fn is_builtin_exception(name: &str) -> bool {
-    EXCEPTIONS.split(' ').any(|known| known == name)
+    EVERYWHERE.get(name) == Some(&true)
 }
 
 /// Whether any Python has it.
 pub fn may_be_builtin(name: &str) -> bool {
-    [EXCEPTIONS, BUILTINS, OCCASIONAL].iter().any(|names| names.split(' ').any(|it| it == name))
+    EVERYWHERE.contains_key(name) || OCCASIONAL.split(' ').any(|known| known == name)
 }
 
 /// The globals of two versions of a module.
 pub struct Globals<'a> {
     pub modules: [&'a Module; 2],
-    builtins: FxHashSet<&'static str>,
-    /// The names that both import or define, outside any `if` or `try`.
+
+    /// The names that each imports or defines, outside any `if` or `try`.
     unconditional: [FxHashSet<&'a str>; 2],
 }
 
@@ -65,11 +76,7 @@ impl<'a> Globals<'a> {
             });
             targets.filter_map(|target| name_of(module, target)).map(|name| &**name).collect()
         });
-        Self {
-            modules,
-            builtins: EXCEPTIONS.split(' ').chain(BUILTINS.split(' ')).collect(),
-            unconditional,
-        }
+        Self { modules, unconditional }
     }
 
     /// Whether `stable-callees` says that it is never rebound: it is built in, imported or defined, or
@@ -78,7 +85,7 @@ impl<'a> Globals<'a> {
         let mut bindings =
             self.modules.iter().flat_map(|it| it.bindings(name, ScopeId::MODULE)).peekable();
         if bindings.peek().is_none() {
-            return self.builtins.contains(name)
+            return EVERYWHERE.contains_key(name)
                 || self.modules.iter().any(|it| it.callees.contains(name));
         }
         bindings
@@ -91,12 +98,12 @@ impl<'a> Globals<'a> {
 
     /// Whether it is built in, and neither version can mean anything else by it.
     pub fn is_builtin(&self, name: &str) -> bool {
-        self.builtins.contains(name) && !self.is_bound(name)
+        EVERYWHERE.contains_key(name) && !self.is_bound(name)
     }
 
     /// Whether a stable name is there, even where it is not called.
     pub fn exists(&self, name: &str, side: usize) -> bool {
-        self.builtins.contains(name) || self.unconditional[side].contains(name)
+        EVERYWHERE.contains_key(name) || self.unconditional[side].contains(name)
     }
 }
 

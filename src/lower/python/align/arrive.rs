@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::graph::{Body, Edge, Node, NodeId, Step};
 use super::join::{Joined, Loss};
 use super::{Aligner, Point, State, Strategy, Work};
-use crate::base::arena::Id;
+use crate::base::arena::{Id, hash};
 use crate::base::budget::{Exhausted, Limited};
 use crate::lower::python::machine::{Interruption, Outline, Pause};
 use crate::lower::python::value::Value;
@@ -17,6 +17,8 @@ use crate::lower::python::value::Value;
 const SPARE_VARIANTS: usize = 4;
 /// Past so many more, private objects keep the states from being joined, and the search gives up.
 const MOST_UNJOINABLE: usize = 64;
+/// How many states a choosy sample follows for one detail. A counter would crowd out all others.
+const MOST_FOR_ONE_DETAIL: usize = 3;
 /// So few facts are not worth a search for dead ones.
 const FEW_FACTS: usize = 16;
 
@@ -67,9 +69,17 @@ impl Aligner<'_, '_> {
             .for_each(|thread| (thread.has_moved, thread.has_joined) = (false, false));
         let point = Point::from_iter(state.threads.iter().map(|thread| (thread.side, thread.pc)));
         let variants = self.variants.get(&point).cloned().unwrap_or_default();
+        let fingerprint = if is_picky { self.fingerprint(&state)? } else { 0 };
+        let mut alike = variants.clone();
+        alike.retain(|&node| self.work[node].fingerprint == fingerprint);
         match self.strategy {
             Strategy::Sample { most, is_choosy } => {
-                if variants.len() >= most || !self.is_new(&state, &variants, is_choosy)? {
+                let is_wanted = match is_choosy {
+                    _ if variants.len() >= most => false,
+                    true => self.is_novel(&state, &variants)?,
+                    false => self.best_join(&state, &alike, Loss::Nothing)?.is_none(),
+                };
+                if !is_wanted {
                     return Ok(edge);
                 }
             }
@@ -83,11 +93,9 @@ impl Aligner<'_, '_> {
                 if allowed > Loss::Nothing {
                     is_exact &= !self.publish_alike(&mut state)?;
                 }
-                let candidates =
-                    variants.iter().copied().filter(|&it| may_loop || self.work[it].is_queued);
-                if let Some((node, joined)) =
-                    self.best_join(&state, &Vec::from_iter(candidates), allowed)?
-                {
+                let mut candidates = if allowed == Loss::Nothing { alike } else { variants };
+                candidates.retain(|&it| may_loop || self.work[it].is_queued);
+                if let Some((node, joined)) = self.best_join(&state, &candidates, allowed)? {
                     edge.ends_round = is_silent && !self.work[node].is_queued;
                     self.generalise(node, joined);
                     return Ok(Edge { node: Some(node), ..edge });
@@ -95,6 +103,7 @@ impl Aligner<'_, '_> {
             }
         }
         let node = self.add(state, parent, is_exact, true);
+        self.work[node].fingerprint = fingerprint;
         self.variants.entry(point).or_default().push(node);
         Ok(Edge { node: Some(node), ..edge })
     }
@@ -117,7 +126,8 @@ impl Aligner<'_, '_> {
         if !std::mem::replace(&mut work.is_queued, true) {
             let threads = &work.state.as_ref().expect("it has a state").threads;
             let earliest = threads.chunk_by(|a, b| a.side == b.side).map(|side| side[0].pc.index());
-            self.queue.push(Reverse((earliest.sum(), node)));
+            let is_cover = matches!(self.strategy, Strategy::Cover { .. });
+            self.queue.push(Reverse((if is_cover { earliest.sum() } else { 0 }, node)));
         }
     }
 
@@ -223,7 +233,7 @@ impl Aligner<'_, '_> {
         Ok(has_any)
     }
 
-    /// Among the joins that lose no more than is `allowed`, the first that loses the least.
+    /// Among the joins that lose no more than is `allowed`, one that changes and loses the least.
     fn best_join(
         &mut self,
         state: &State,
@@ -231,7 +241,12 @@ impl Aligner<'_, '_> {
         allowed: Loss,
     ) -> Limited<Option<(NodeId, Joined)>> {
         let mut best: Option<(NodeId, Joined)> = None;
-        for &node in candidates {
+        // The latest is the likeliest to be general already.
+        for &node in candidates.iter().rev() {
+            if best.as_ref().is_some_and(|(_, it)| !it.is_changed && it.loss < Loss::Correspondence)
+            {
+                break;
+            }
             let Some(joined) = self.join(node, state)?.filter(|joined| joined.loss <= allowed)
             else {
                 continue;
@@ -246,19 +261,37 @@ impl Aligner<'_, '_> {
         Ok(best)
     }
 
-    fn is_new(&mut self, state: &State, variants: &[NodeId], is_choosy: bool) -> Limited<bool> {
+    /// Whether it has a detail that none of the `variants` has, and that few were followed for.
+    fn is_novel(&mut self, state: &State, variants: &[NodeId]) -> Limited<bool> {
         let mut novelties: Option<Vec<_>> = None;
         for &node in variants {
-            match self.join(node, state)? {
-                Some(Joined { loss: Loss::Nothing, .. }) => return Ok(false),
-                Some(Joined { loss: Loss::Detail, details, .. }) if is_choosy => {
-                    novelties
-                        .get_or_insert_with(|| details.clone())
-                        .retain(|it| details.contains(it));
-                }
-                _ => {}
+            let Some(Joined { details, .. }) = self.join(node, state)? else { continue };
+            let novelties = novelties.get_or_insert_with(|| details.clone());
+            novelties.retain(|detail| details.contains(detail));
+            if novelties.is_empty() {
+                return Ok(false);
             }
         }
-        Ok(novelties.is_none_or(|novelties| !novelties.is_empty()))
+        let Some(novelties) = novelties else { return Ok(true) };
+        let mut is_wanted = false;
+        for detail in novelties {
+            let count = self.reasons.entry((variants[0], detail)).or_default();
+            (is_wanted, *count) = (is_wanted || *count < MOST_FOR_ONE_DETAIL, *count + 1);
+        }
+        Ok(is_wanted)
+    }
+
+    /// It only spares joins that would fail.
+    fn fingerprint(&mut self, state: &State) -> Limited<u64> {
+        let mut known = Vec::new();
+        for thread in &state.threads {
+            let values = Vec::from_iter(
+                self.live(thread)?.iter().map(|register| thread.registers[register]),
+            );
+            let is_known =
+                |it: &Value| !it.is_private() && self.machine.values.as_symbol(*it).is_none();
+            known.extend(values.into_iter().map(|value| Some(value).filter(is_known)));
+        }
+        Ok(hash(&(known, state.facts.len())))
     }
 }

@@ -24,7 +24,7 @@ pub enum Loss {
 }
 
 /// Something in which the second state is not like the first.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Detail {
     Register(usize, Register),
     /// It has this fact.
@@ -65,6 +65,7 @@ impl Aligner<'_, '_> {
     pub(super) fn join(&mut self, node: NodeId, new: &State) -> Limited<Option<Joined>> {
         let live =
             new.threads.iter().map(|thread| self.live(thread)).collect::<Limited<Vec<_>>>()?;
+        self.fuel = self.fuel.saturating_sub(1);
         let (work, site) = (&self.work[node], self.machine.site(&new.threads[0]));
         let old = work.state.as_ref().expect("a shared node keeps its state");
         let (mut state, mut generalised, mut details) = (old.clone(), Vec::new(), Vec::new());
@@ -110,14 +111,19 @@ impl Aligner<'_, '_> {
             }
         }
         let sides = self.machine.codes.len();
-        let is_lopsided = join.pairs.values().any(|(_, holders)| holders[..sides].contains(&false));
+        let lopsided = join.pairs.values().filter(|(_, holders)| holders[..sides].contains(&false));
+        let lopsided = FxHashSet::from_iter(lopsided.map(|&(symbol, _)| symbol));
+        let unpaired = generalised
+            .iter()
+            .filter(|&&(thread, it)| lopsided.contains(&state.threads[thread].registers[it]));
+        details.extend(unpaired.map(|&(thread, register)| Detail::Register(thread, register)));
         self.machine.budget.spend(old.facts.len() * new.facts.len() / 8)?;
         join.holder = None;
         state.facts = Facts {
             current: join.facts(&old.facts.current, &new.facts.current, &mut details),
             lasting: join.facts(&old.facts.lasting, &new.facts.lasting, &mut details),
         };
-        let loss = match (is_lopsided, details.is_empty()) {
+        let loss = match (!lopsided.is_empty(), details.is_empty()) {
             (true, _) => Loss::Correspondence,
             (false, false) => Loss::Detail,
             (false, true) => Loss::Nothing,

@@ -19,6 +19,7 @@ use smallvec::SmallVec;
 
 use self::graph::Node;
 pub use self::graph::{Alignment, Body, Edge, Event, Mismatch, NodeId, Step, Vertex};
+use self::join::Detail;
 use super::code::{Code, Pc, Register};
 use super::facts::Facts;
 use super::liveness::{Liveness, RegisterSet};
@@ -69,6 +70,8 @@ struct Work {
     is_exact: bool,
     /// Each register, by its thread, that holds a symbol made for this node.
     generalised: Vec<(usize, Register)>,
+    /// States that differ only in the names of symbols have the same one.
+    fingerprint: u64,
 }
 
 /// The side and the place of each thread.
@@ -82,10 +85,13 @@ struct Aligner<'a, 'r> {
     liveness: [Option<Liveness>; 2],
     nodes: Arena<NodeId, Node>,
     work: Arena<NodeId, Work>,
-    /// The earliest in the code comes first, so that a join has all its runs before it goes on.
+    /// A cover takes the earliest in the code first, so that a join has all its runs before it goes on. A
+    /// sample takes the oldest, so that the run it finds is short.
     queue: BinaryHeap<Reverse<(usize, NodeId)>>,
     variants: FxHashMap<Point, Vec<NodeId>>,
-    /// The work that is left, in nodes.
+    /// How often a sample has followed a state for each detail, by the first node at the point.
+    reasons: FxHashMap<(NodeId, Detail), usize>,
+    /// The work that is left, in nodes and in joins.
     fuel: usize,
     mismatch: Option<Mismatch>,
     has_chance: bool,
@@ -113,6 +119,7 @@ pub fn align<'a>(request: Request<'a, '_>) -> Result<Alignment<'a>, Interruption
         work: Arena::default(),
         queue: BinaryHeap::new(),
         variants: FxHashMap::default(),
+        reasons: FxHashMap::default(),
         fuel: (FUEL_PER_INSTRUCTION * (size + 128))
             .saturating_mul(width + 1)
             .min(most.max(4 * size)),

@@ -50,6 +50,8 @@ impl<'a> Compiler<'a> {
         {
             self.refuse(span, name);
         }
+        let is_local = |name, scope| matches!(self.module.resolve(name, scope), Place::Local(_));
+        self.compiled.calls_a_local |= matches!(self.module.kind(callee), ExprKind::Name(name, scope) if is_local(name, *scope));
         let mut operands = vec![match self.module.kind(callee) {
             ExprKind::Name(name, scope) if has_own_namespace(self.module, callee, arguments) => {
                 self.load(name, *scope, true, self.module.span(callee))
@@ -293,7 +295,7 @@ impl<'a> Compiler<'a> {
             return None;
         }
         self.assumes(Assumption::StableCallees);
-        self.compiled.inlined.push((span, definition));
+
         Some((helper, passed))
     }
 

@@ -56,8 +56,8 @@ pub struct Compiled {
     pub introspection: Option<(Span, Name)>,
     /// The calls of functions of the file that were not written out.
     pub helper_calls: FxHashMap<Span, DefinitionId>,
-    /// The calls that were.
-    pub inlined: Vec<(Span, DefinitionId)>,
+    /// Whether it calls the value of a local, which may be a method that was read earlier.
+    pub calls_a_local: bool,
 }
 
 pub fn compile(part: Part, settings: Settings) -> Compiled {
