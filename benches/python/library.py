@@ -43,7 +43,9 @@ class Result:
 
 def installed_files() -> list[pathlib.Path]:
     library = pathlib.Path(sysconfig.get_path("stdlib"))
-    files = [path for path in library.rglob("*.py") if "site-packages" not in path.parts]
+    files = [
+        path for path in library.rglob("*.py") if "site-packages" not in path.parts
+    ]
     pip = importlib.util.find_spec("pip")
     if pip and pip.origin:
         files += pathlib.Path(pip.origin).parent.rglob("*.py")
@@ -77,8 +79,12 @@ def renamable(function: Function) -> set[str]:
         table = tables.pop()
         tables += table.get_children()
         for symbol in table.get_symbols():
-            is_plain = not (symbol.is_parameter() or symbol.is_imported() or symbol.is_namespace())
-            is_seen = symbol.is_global() or (symbol.is_local() and table.get_type() == "class")
+            is_plain = not (
+                symbol.is_parameter() or symbol.is_imported() or symbol.is_namespace()
+            )
+            is_seen = symbol.is_global() or (
+                symbol.is_local() and table.get_type() == "class"
+            )
             (names if is_plain and not is_seen else kept).add(symbol.get_name())
     return {name for name in names - kept if "__" not in name and name.isidentifier()}
 
@@ -94,7 +100,10 @@ def rename_locals(tree: ast.Module) -> None:
                 node.id = new.get(node.id, node.id)
             elif isinstance(node, ast.Nonlocal):
                 node.names = [new.get(name, name) for name in node.names]
-            elif isinstance(node, ast.ExceptHandler | ast.MatchAs | ast.MatchStar) and node.name:
+            elif (
+                isinstance(node, ast.ExceptHandler | ast.MatchAs | ast.MatchStar)
+                and node.name
+            ):
                 node.name = new.get(node.name, node.name)
             elif isinstance(node, ast.MatchMapping) and node.rest:
                 node.rest = new.get(node.rest, node.rest)
@@ -116,10 +125,14 @@ def write_copy(job: tuple[str, pathlib.Path, pathlib.Path]) -> bool:
 def check(binary: str, path: pathlib.Path, copy: pathlib.Path) -> Result:
     started = time.perf_counter()
     done = subprocess.run(
-        [binary, "check", path, copy, "--format", "json"], capture_output=True, check=False
+        [binary, "check", path, copy, "--format", "json"],
+        capture_output=True,
+        check=False,
     )
     if done.returncode not in range(4):
-        sys.exit(f"{path}: status {done.returncode}\n{done.stderr.decode(errors='replace')}")
+        sys.exit(
+            f"{path}: status {done.returncode}\n{done.stderr.decode(errors='replace')}"
+        )
     return Result(path, json.loads(done.stdout), time.perf_counter() - started)
 
 
@@ -127,8 +140,12 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("binary")
     parser.add_argument("rewrite", choices=TARGETS)
-    parser.add_argument("--list", action="store_true", help="name all that is not equivalent")
-    parser.add_argument("--match", default="", help="take only the paths that hold this")
+    parser.add_argument(
+        "--list", action="store_true", help="name all that is not equivalent"
+    )
+    parser.add_argument(
+        "--match", default="", help="take only the paths that hold this"
+    )
     args = parser.parse_args()
     files = [path for path in installed_files() if args.match in str(path)]
     with tempfile.TemporaryDirectory() as folder:
@@ -138,8 +155,12 @@ def main() -> int:
             are_valid = list(pool.map(write_copy, jobs, chunksize=16))
         if args.rewrite == "ruff":
             fix = "check --isolated --preview --unsafe-fixes --fix-only --no-cache --silent"
-            subprocess.run(["ruff", *fix.split(), "--select", RUFF_RULES, folder], check=False)
-        results = [check(args.binary, *pair) for pair in zip(files, copies, strict=True)]
+            subprocess.run(
+                ["ruff", *fix.split(), "--select", RUFF_RULES, folder], check=False
+            )
+        results = [
+            check(args.binary, *pair) for pair in zip(files, copies, strict=True)
+        ]
 
     verdicts: collections.Counter[str] = collections.Counter()
     provisos: collections.Counter[str] = collections.Counter()
@@ -152,10 +173,14 @@ def main() -> int:
             verdicts[str(entry["verdict"])] += 1
             provisos.update(proviso["code"] for proviso in entry["provisos"])
             if args.list and entry["verdict"] != "equivalent":
-                print(f"{result.path}: {entry['name']}: {entry['verdict']}: {entry.get('reason')}")
+                print(
+                    f"{result.path}: {entry['name']}: {entry['verdict']}: {entry.get('reason')}"
+                )
     share = verdicts["equivalent"] / max(verdicts.total(), 1)
     slowest = max(results, key=lambda result: result.seconds)
-    print(f"{len(files)} files, {are_valid.count(False)} refused by CPython, {misread} misread")
+    print(
+        f"{len(files)} files, {are_valid.count(False)} refused by CPython, {misread} misread"
+    )
     print(f"{verdicts.total()} changed: {dict(verdicts)}; provisos: {dict(provisos)}")
     print(f"equivalent: {share:.2%}, at least {TARGETS[args.rewrite]:.0%} wanted")
     print(f"slowest file: {slowest.seconds:.2f} s, {slowest.path.name}")

@@ -11,6 +11,7 @@ mod layers;
 mod limits;
 mod manual;
 mod proofs;
+mod python;
 mod real_draws;
 mod runs;
 mod settings;

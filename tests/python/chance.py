@@ -1,17 +1,48 @@
 """Functions that draw, and their exact distributions as CPython runs them."""
 
+# Running code, and catching whatever it raises, is the job here.
+# ruff: noqa: BLE001, S102
+
 import collections
 import itertools
 import textwrap
 import types
 from fractions import Fraction
 
-COINS = ["random.random() < 0.5", "random.random() >= 0.25", "rng.random() < p", "p > rng.random()"]
-COINS += ["random.random() < 1 - p", "random.random() < p * q", "random.random() * 4 < 3"]
-COINS += ["r < 0.25", "r > 0.5", "x == 1", "x", "random.randint(1, 4) <= 2", "random.getrandbits(1)"]
+COINS = [
+    "random.random() < 0.5",
+    "random.random() >= 0.25",
+    "rng.random() < p",
+    "p > rng.random()",
+]
+COINS += [
+    "random.random() < 1 - p",
+    "random.random() < p * q",
+    "random.random() * 4 < 3",
+]
+COINS += [
+    "r < 0.25",
+    "r > 0.5",
+    "x == 1",
+    "x",
+    "random.randint(1, 4) <= 2",
+    "random.getrandbits(1)",
+]
 COINS += ["random.random() < q", "random.randrange(4000) < 1000", "c"]
-STEPS = ["f()", "g(x)", "x = 1", "x += 1", "return x", "r = random.random()", "x = random.randrange(2)"]
-STEPS += ["x = random.choice([0, 1, 1])", "x = random.choices([0, 1], [1, 2])[0]", "x = int(r * 2)"]
+STEPS = [
+    "f()",
+    "g(x)",
+    "x = 1",
+    "x += 1",
+    "return x",
+    "r = random.random()",
+    "x = random.randrange(2)",
+]
+STEPS += [
+    "x = random.choice([0, 1, 1])",
+    "x = random.choices([0, 1], [1, 2])[0]",
+    "x = int(r * 2)",
+]
 EDITS = "swap repeat delete extract inline turn_round operator split_test sink push lift flag test_again"
 POINTS = [Fraction(0), Fraction(1, 3), Fraction(4, 5), Fraction(1)]
 
@@ -22,8 +53,12 @@ def block(random, depth):
         if depth == 0 or random.random() < 0.45:
             lines.append(random.choice(STEPS) + "\n")
             continue
-        test = random.choice([" and ", " or "]).join(random.sample(COINS, random.choice([1, 1, 2])))
-        otherwise = f"else:\n{block(random, depth - 1)}" if random.random() < 0.6 else ""
+        test = random.choice([" and ", " or "]).join(
+            random.sample(COINS, random.choice([1, 1, 2]))
+        )
+        otherwise = (
+            f"else:\n{block(random, depth - 1)}" if random.random() < 0.6 else ""
+        )
         lines.append(f"if {test}:\n{block(random, depth - 1)}{otherwise}")
     return textwrap.indent("".join(lines), "    ")
 
@@ -36,7 +71,12 @@ class Run:
     """Follows a list of choices, and then takes the first branch of each draw."""
 
     def __init__(self, choices):
-        self.choices, self.others, self.at, self.weight = list(choices), [], 0, Fraction(1)
+        self.choices, self.others, self.at, self.weight = (
+            list(choices),
+            [],
+            0,
+            Fraction(1),
+        )
 
     def pick(self, weights):
         possible = [index for index, weight in enumerate(weights) if weight > 0]
@@ -51,7 +91,11 @@ class Run:
         return Real(self, [Fraction(0), Fraction(1)], 1)
 
     def randrange(self, count):
-        return self.pick([1] * count) if count < 10 else Whole(self, [Fraction(0), Fraction(1)], count)
+        return (
+            self.pick([1] * count)
+            if count < 10
+            else Whole(self, [Fraction(0), Fraction(1)], count)
+        )
 
     def library(self):
         return types.SimpleNamespace(
@@ -102,7 +146,11 @@ def distribution(code, name, arguments):
     traces, pending = collections.Counter(), [[]]
     while pending:
         run, trace = Run(pending.pop()), []
-        scope = {"random": run.library(), "f": lambda t=trace: t.append("f"), "g": trace.append}
+        scope = {
+            "random": run.library(),
+            "f": lambda t=trace: t.append("f"),
+            "g": trace.append,
+        }
         exec(code, scope)
         try:
             trace.append(("returns", scope[name](run.library(), *arguments)))

@@ -15,9 +15,33 @@ CONDITIONS = """\
 not~C (C~and~C) (C~or~C) isinstance($,(K,L)) len($)>0 len($)==1 x<2 $~is~$"""
 STATEMENTS = [
     *["x = E", "y = E", "x = @", "y = @", "f(E)", "$.m(E)", "g(x, y)", "return E"] * 3,
-    *["a = E", "x, y = E, E", "x, y = y, x", "x, *y = $", "x += 1", "x += E", "$.p += E"],
-    *["$.p = E", "$[E] = E", "del x", "del $.p", "assert C, E", "raise First(E)", "raise"],
-    *["x = y = E", "pass", "E", "import os", "x: int = E", "raise x", "raise First from $"],
+    *[
+        "a = E",
+        "x, y = E, E",
+        "x, y = y, x",
+        "x, *y = $",
+        "x += 1",
+        "x += E",
+        "$.p += E",
+    ],
+    *[
+        "$.p = E",
+        "$[E] = E",
+        "del x",
+        "del $.p",
+        "assert C, E",
+        "raise First(E)",
+        "raise",
+    ],
+    *[
+        "x = y = E",
+        "pass",
+        "E",
+        "import os",
+        "x: int = E",
+        "raise x",
+        "raise First from $",
+    ],
     *["if C:B", "if C:Belse:B", "if C:Belif C:Belse:B"] * 4,
     *["for x in $:R", "for y in E:Relse:B", "while C:R", "while True:Relse:B"] * 2,
     *["with $:B", "with $ as x, E:B", "try:Bexcept First:B", "try:Bfinally:B"] * 2,
@@ -33,7 +57,8 @@ STATEMENTS = [
 EXTRAS = {
     "plain": [],
     "generator": ["yield E", "x = yield", "yield from $"] * 3,
-    "async": ["await $", "x = await f(E)", "async with $ as y:B", "async for x in $:R"] * 3,
+    "async": ["await $", "x = await f(E)", "async with $ as y:B", "async for x in $:R"]
+    * 3,
 }
 
 
@@ -50,7 +75,9 @@ class Generator:
             if mark in "BR" and before == ":":
                 text += "\n" + self.block(depth - 1, is_in_loop or mark == "R")
             elif mark in "EC" and not before.isalpha() and not after.isalpha():
-                text += self.expression(EXPRESSIONS if mark == "E" else CONDITIONS, depth)
+                text += self.expression(
+                    EXPRESSIONS if mark == "E" else CONDITIONS, depth
+                )
             elif mark in "@$":
                 text += self.random.choice(ATOMS if mark == "@" else LOCALS)
             else:
@@ -67,11 +94,18 @@ class Generator:
         forms = STATEMENTS + EXTRAS[self.kind] + ["break", "continue"] * 6 * is_in_loop
         forms = [it for it in forms if depth > 0 or not (":B" in it or ":R" in it)]
         count = self.random.choice([1, 1, 2, 2, 3] if depth < 2 else [2, 3, 4])
-        lines = [self.fill(self.random.choice(forms), depth, is_in_loop) for _ in range(count)]
+        lines = [
+            self.fill(self.random.choice(forms), depth, is_in_loop)
+            for _ in range(count)
+        ]
         return textwrap.indent("".join(it.rstrip("\n") + "\n" for it in lines), "    ")
 
     def function(self):
-        start = self.random.choice(["x = y = 0", "x = False; y = None", "x = a; y = []", "x = 0"])
+        start = self.random.choice(
+            ["x = y = 0", "x = False; y = None", "x = a; y = []", "x = 0"]
+        )
         keyword = "async def" if self.kind == "async" else "def"
         end = self.random.choice(["return g(x, y)", "return x", "pass"])
-        return f"{keyword} subject(a, b):\n    {start}\n{self.block(2, False)}    {end}\n"
+        return (
+            f"{keyword} subject(a, b):\n    {start}\n{self.block(2, False)}    {end}\n"
+        )

@@ -28,7 +28,16 @@ BATCH = 100
 ALL_PROVISOS = {"plain-objects", "stable-callees"}
 KINDS = ["generated", "generated", "real", "generated", "real", "chance"]
 # The worlds cannot follow these, or would have to run more than the function.
-UNRUNNABLE = {"super", "eval", "exec", "locals", "vars", "dir", "__class__", "__debug__"}
+UNRUNNABLE = {
+    "super",
+    "eval",
+    "exec",
+    "locals",
+    "vars",
+    "dir",
+    "__class__",
+    "__debug__",
+}
 
 
 def is_runnable(node):
@@ -43,13 +52,15 @@ def real_functions(rng):
     functions = []
     for path in rng.sample(files, min(len(files), 8)):
         for node in ast.walk(ast.parse(path.read_bytes())):
-            if isinstance(node, ast.FunctionDef) and 4 < node.end_lineno - node.lineno < 60:
-                if all(is_runnable(it) for it in ast.walk(node)):
-                    node.decorator_list, node.args.defaults, node.returns = [], [], None
-                    node.args.kw_defaults = [None] * len(node.args.kwonlyargs)
-                    for parameter in ast.walk(node.args):
-                        parameter.annotation = None
-                    functions.append(ast.unparse(node))
+            if (
+                isinstance(node, ast.FunctionDef)
+                and 4 < node.end_lineno - node.lineno < 60
+            ) and all(is_runnable(it) for it in ast.walk(node)):
+                node.decorator_list, node.args.defaults, node.returns = [], [], None
+                node.args.kw_defaults = [None] * len(node.args.kwonlyargs)
+                for parameter in ast.walk(node.args):
+                    parameter.annotation = None
+                functions.append(ast.unparse(node))
     return functions
 
 
@@ -59,12 +70,20 @@ def make_pair(rng, kind, name, real):
         if kind == "real":
             text = rng.choice(real)
         else:
-            text = chance.function(rng) if kind == "chance" else generate.Generator(rng).function()
+            text = (
+                chance.function(rng)
+                if kind == "chance"
+                else generate.Generator(rng).function()
+            )
         try:
             old = ast.parse(text)
             old.body[0].name = name
             new = copy.deepcopy(old)
-            edits = [f"edit_{it}" for it in chance.EDITS.split()] if kind == "chance" else None
+            edits = (
+                [f"edit_{it}" for it in chance.EDITS.split()]
+                if kind == "chance"
+                else None
+            )
             for _ in range(rng.choice([1, 1, 1, 2, 3])):
                 mutate.Mutator(rng, new, edits).mutate()
             texts = [ast.unparse(ast.fix_missing_locations(it)) for it in (old, new)]
@@ -80,7 +99,9 @@ def check(binary, pairs, *flags):
     with tempfile.TemporaryDirectory() as folder:
         paths = [pathlib.Path(folder, name) for name in ("old.py", "new.py")]
         for side, path in enumerate(paths):
-            path.write_text("\n".join(["import random", *(pair[side] for pair in pairs)]), "utf-8")
+            path.write_text(
+                "\n".join(["import random", *(pair[side] for pair in pairs)]), "utf-8"
+            )
         command = [binary, "check", *paths, "--format", "json", *flags]
         done = subprocess.run(command, capture_output=True, check=False)
     assert done.returncode in (0, 1, 3), done.stdout[:2000] + done.stderr[:2000]
@@ -90,14 +111,22 @@ def check(binary, pairs, *flags):
 def judge_batch(args, number, tally):
     rng, kind = random.Random(f"{args.seed} {number}"), KINDS[number % len(KINDS)]
     real = real_functions(rng) if kind == "real" else None
-    pairs = {f"f{index}": make_pair(rng, kind, f"f{index}", real) for index in range(BATCH)}
-    entries, strict = (check(args.binary, pairs.values(), *it) for it in ([], ["--strict"]))
+    pairs = {
+        f"f{index}": make_pair(rng, kind, f"f{index}", real) for index in range(BATCH)
+    }
+    entries, strict = (
+        check(args.binary, pairs.values(), *it) for it in ([], ["--strict"])
+    )
     for name, texts in pairs.items():
         verdict = entries[name]["verdict"]
         provisos = {proviso["code"] for proviso in entries[name]["provisos"]}
-        assert (strict[name]["verdict"] == "equivalent") == (verdict == "equivalent" and not provisos)
+        assert (strict[name]["verdict"] == "equivalent") == (
+            verdict == "equivalent" and not provisos
+        )
         trees = [ast.parse(text) for text in texts]
-        if kind == "chance" and (verdict != "equivalent" or "ideal-randomness" in provisos):
+        if kind == "chance" and (
+            verdict != "equivalent" or "ideal-randomness" in provisos
+        ):
             evidence = chance.tell_apart(trees, name)
         else:
             kept = provisos if verdict == "equivalent" else ALL_PROVISOS
@@ -108,7 +137,9 @@ def judge_batch(args, number, tally):
         is_wrong = evidence and verdict == "equivalent"
         tally["wrong"] += bool(is_wrong)
         if is_wrong or (verdict == args.show and not evidence):
-            print(f"== batch {number}: {verdict} {provisos} {entries[name].get('reason', '')}")
+            print(
+                f"== batch {number}: {verdict} {provisos} {entries[name].get('reason', '')}"
+            )
             print(*texts, *(evidence or []), sep="\n--\n")
 
 
@@ -117,8 +148,12 @@ def main():
     parser.add_argument("binary")
     parser.add_argument("--pairs", type=int, default=600)
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--worlds", type=int, default=24, help="how many each pair runs in")
-    parser.add_argument("--show", help="print the pairs with this verdict that run alike")
+    parser.add_argument(
+        "--worlds", type=int, default=24, help="how many each pair runs in"
+    )
+    parser.add_argument(
+        "--show", help="print the pairs with this verdict that run alike"
+    )
     args = parser.parse_args()
     warnings.simplefilter("ignore")
     sys.unraisablehook = lambda _: None
@@ -128,7 +163,9 @@ def main():
     for key, count in sorted(tally.items(), key=str):
         print(f"{count:6}  {key if isinstance(key, str) else ', '.join(key)}")
     proved = sum(tally[kind, "equivalent"] for kind in set(KINDS))
-    is_telling = min(proved, tally["told apart"], 5 * tally["with a proviso"]) >= args.pairs // 8
+    is_telling = (
+        min(proved, tally["told apart"], 5 * tally["with a proviso"]) >= args.pairs // 8
+    )
     return int(tally["wrong"] > 0 or not is_telling)
 
 

@@ -4,7 +4,12 @@ import ast
 import copy
 
 JUMPS = (ast.Return, ast.Break, ast.Continue, ast.Yield, ast.YieldFrom, ast.Await)
-OPPOSITES = [(ast.Eq, ast.NotEq), (ast.Lt, ast.GtE), (ast.Gt, ast.LtE), (ast.Is, ast.IsNot)]
+OPPOSITES = [
+    (ast.Eq, ast.NotEq),
+    (ast.Lt, ast.GtE),
+    (ast.Gt, ast.LtE),
+    (ast.Is, ast.IsNot),
+]
 OPPOSITES += [(ast.In, ast.NotIn)]
 OPPOSITES += [(b, a) for a, b in OPPOSITES]
 CONVERSES = {ast.Lt: ast.Gt, ast.Gt: ast.Lt, ast.LtE: ast.GtE, ast.GtE: ast.LtE}
@@ -19,7 +24,11 @@ def negation(test):
 
 
 def blocks_of(node):
-    return [getattr(node, it) for it in ("body", "orelse", "finalbody") if is_block(node, it)]
+    return [
+        getattr(node, it)
+        for it in ("body", "orelse", "finalbody")
+        if is_block(node, it)
+    ]
 
 
 def is_block(node, field):
@@ -29,7 +38,11 @@ def is_block(node, field):
 def loads(node):
     kinds = (ast.expr,)
     excluded = (ast.Starred, ast.Slice, ast.FormattedValue)
-    found = [it for it in ast.walk(node) if isinstance(it, kinds) and not isinstance(it, excluded)]
+    found = [
+        it
+        for it in ast.walk(node)
+        if isinstance(it, kinds) and not isinstance(it, excluded)
+    ]
     return [it for it in found if isinstance(getattr(it, "ctx", ast.Load()), ast.Load)]
 
 
@@ -67,7 +80,9 @@ class Mutator:
         return f"t{self.random.randrange(1000)}"
 
     def local_names(self):
-        return sorted(stored_in(self.function) | {it.arg for it in self.function.args.args})
+        return sorted(
+            stored_in(self.function) | {it.arg for it in self.function.args.args}
+        )
 
     def edit_swap(self, block, at, node):
         block[at : at + 2] = block[at : at + 2][::-1]
@@ -110,16 +125,26 @@ class Mutator:
     def edit_constant(self, block, at, node):
         constants = [it for it in ast.walk(node) if isinstance(it, ast.Constant)]
         if constants:
-            self.random.choice(constants).value = self.random.choice([None, True, 0, 1, 1.0, 2])
+            self.random.choice(constants).value = self.random.choice(
+                [None, True, 0, 1, 1.0, 2]
+            )
         return constants
 
     def edit_turn_round(self, block, at, node):
         if isinstance(node, ast.If):
-            node.test, node.body, node.orelse = negation(node.test), node.orelse or [ast.Pass()], node.body
+            node.test, node.body, node.orelse = (
+                negation(node.test),
+                node.orelse or [ast.Pass()],
+                node.body,
+            )
         return isinstance(node, ast.If)
 
     def edit_operator(self, block, at, node):
-        parts = [it for it in loads(node) if isinstance(it, ast.Compare | ast.BoolOp | ast.BinOp)]
+        parts = [
+            it
+            for it in loads(node)
+            if isinstance(it, ast.Compare | ast.BoolOp | ast.BinOp)
+        ]
         if not parts:
             return False
         part, is_swap = self.random.choice(parts), self.random.random() < 0.4
@@ -129,13 +154,23 @@ class Mutator:
             part.values.reverse()
         elif isinstance(part, ast.BoolOp):
             dual = ast.Or() if isinstance(part.op, ast.And) else ast.And()
-            replace(node, part, negation(ast.BoolOp(dual, [negation(it) for it in part.values])))
+            replace(
+                node,
+                part,
+                negation(ast.BoolOp(dual, [negation(it) for it in part.values])),
+            )
         elif is_swap:
             part.left, part.comparators[0] = part.comparators[0], part.left
             part.ops[0] = CONVERSES.get(type(part.ops[0]), type(part.ops[0]))()
         else:
             opposite = dict(OPPOSITES)[type(part.ops[0])]()
-            replace(node, part, negation(ast.Compare(part.left, [opposite, *part.ops[1:]], part.comparators)))
+            replace(
+                node,
+                part,
+                negation(
+                    ast.Compare(part.left, [opposite, *part.ops[1:]], part.comparators)
+                ),
+            )
         return True
 
     def edit_split_test(self, block, at, node):
@@ -184,7 +219,9 @@ class Mutator:
         if at == 0 or not blocks_of(node):
             return False
         moved = block.pop(at - 1)
-        for arm in [node.body, node.orelse] if isinstance(node, ast.If) else [node.body]:
+        for arm in (
+            [node.body, node.orelse] if isinstance(node, ast.If) else [node.body]
+        ):
             arm.insert(0, copy.deepcopy(moved))
         return True
 
@@ -207,14 +244,20 @@ class Mutator:
         if not isinstance(node, ast.While):
             return False
         if self.random.random() < 0.5:
-            block[at] = ast.If(node.test, [*copy.deepcopy(node.body), copy.deepcopy(node)], node.orelse)
+            block[at] = ast.If(
+                node.test, [*copy.deepcopy(node.body), copy.deepcopy(node)], node.orelse
+            )
         else:
-            node.body.insert(0, ast.If(negation(node.test), [*node.orelse, ast.Break()], []))
+            node.body.insert(
+                0, ast.If(negation(node.test), [*node.orelse, ast.Break()], [])
+            )
             node.test, node.orelse = ast.Constant(True), []
         return True
 
     def edit_jump(self, block, at, node):
-        block.append(self.random.choice([ast.Break(), ast.Continue(), ast.Return(), ast.Raise()]))
+        block.append(
+            self.random.choice([ast.Break(), ast.Continue(), ast.Return(), ast.Raise()])
+        )
         return True
 
     def edit_augment(self, block, at, node):
@@ -224,7 +267,9 @@ class Mutator:
         return isinstance(node, ast.AugAssign)
 
     def edit_wrap(self, block, at, node):
-        tail = self.random.choice(["finally: pass", "except Exception: raise", "except: raise"])
+        tail = self.random.choice(
+            ["finally: pass", "except Exception: raise", "except: raise"]
+        )
         block[at] = statement(f"try: pass\n{tail}")
         block[at].body = [node]
         return True
@@ -232,7 +277,9 @@ class Mutator:
     def edit_write_out_finally(self, block, at, node):
         if not getattr(node, "finalbody", None) or node.handlers:
             return False
-        node.handlers = [ast.ExceptHandler(None, None, [*copy.deepcopy(node.finalbody), ast.Raise()])]
+        node.handlers = [
+            ast.ExceptHandler(None, None, [*copy.deepcopy(node.finalbody), ast.Raise()])
+        ]
         node.orelse, node.finalbody = node.finalbody, []
         return True
 
@@ -244,7 +291,10 @@ class Mutator:
         body = [statement(f"{name}.append(({ast.unparse(lists[0].elt)}))")]
         body = [ast.If(head.ifs[0], body, [])] if head.ifs else body
         replace(node, lists[0], ast.Name(name, ast.Load()))
-        block[at:at] = [statement(f"{name} = []"), ast.For(head.target, head.iter, body, [], lineno=1)]
+        block[at:at] = [
+            statement(f"{name} = []"),
+            ast.For(head.target, head.iter, body, [], lineno=1),
+        ]
         return True
 
     def edit_helper(self, block, at, node):

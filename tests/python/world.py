@@ -4,6 +4,9 @@ Every answer depends only on the seed and on the effects so far, so two function
 get the same answers. A world keeps the provisos that it is given, and breaks the others.
 """
 
+# Running code, and catching whatever it raises, is the job here.
+# ruff: noqa: BLE001, S102
+
 import ast
 import builtins
 import copy
@@ -15,7 +18,14 @@ import zlib
 MOST_EFFECTS = 60
 MOST_ROUNDS = 200
 LITERALS = [None, True, False, 0, 1, 2, "a", ""]
-HARMLESS = ["bool", "len", "isinstance", "__build_class__", "staticmethod", "classmethod"]
+HARMLESS = [
+    "bool",
+    "len",
+    "isinstance",
+    "__build_class__",
+    "staticmethod",
+    "classmethod",
+]
 OPERATORS = "add sub mul matmul truediv floordiv mod pow or xor and lshift rshift"
 
 
@@ -45,7 +55,10 @@ class World:
 
     def describe(self, value, depth=0, is_recorded=True):
         """What other code can see of a value, with its identity if it is recorded."""
-        if type(value) in (type(None), bool, int, float, complex, str, bytes) or value is ...:
+        if (
+            type(value) in (type(None), bool, int, float, complex, str, bytes)
+            or value is ...
+        ):
             return hex(value) if type(value) is int else repr(value)
         if depth > 4:
             return "deep"
@@ -64,14 +77,24 @@ class World:
             return "slice", inner(value.start), inner(value.stop), inner(value.step)
         elif issubclass(kind, BaseException):
             is_ours = kind in (First, Second, KeyError, AssertionError)
-            parts = [value.args if is_ours else None, value.__context__, value.__cause__]
+            parts = [
+                value.args if is_ours else None,
+                value.__context__,
+                value.__cause__,
+            ]
             contents = [inner(part) for part in parts]
         elif kind is types.FunctionType:
             contents = inner(value.__name__), inner(value.__defaults__)
         else:
-            contents = len(value) if kind is set else value.__name__ if kind is type else ""
+            contents = (
+                len(value) if kind is set else value.__name__ if kind is type else ""
+            )
         # CPython shares the tuples that it can fold.
-        if not is_recorded or kind in (tuple, types.TracebackType, types.BuiltinFunctionType):
+        if not is_recorded or kind in (
+            tuple,
+            types.TracebackType,
+            types.BuiltinFunctionType,
+        ):
             return kind.__name__, contents
         if id(value) not in self.seen:
             self.seen[id(value)] = (len(self.seen), value)
@@ -110,7 +133,9 @@ class World:
             return self.effect(what, *operands)
         key = repr((what, [self.describe(it, is_recorded=False) for it in operands]))
         self.maybe_raise(key)
-        return self.answer(key) if is_new else self.reads.setdefault(key, self.answer(key))
+        return (
+            self.answer(key) if is_new else self.reads.setdefault(key, self.answer(key))
+        )
 
     def compare(self, what, a, b):
         if not self.is_plain:
@@ -119,7 +144,9 @@ class World:
             if type(b) is StandIn:
                 equal = self.roll(2, name_of(a), name_of(b)) == 0
             else:
-                equal = [0, 1, 2, "a", None, ...][self.roll(6, "equals", name_of(a))] == b
+                equal = [0, 1, 2, "a", None, ...][
+                    self.roll(6, "equals", name_of(a))
+                ] == b
             return equal == (what == "eq")
         if what in ("gt", "ge"):
             what, a, b = what.replace("g", "l"), b, a
@@ -127,7 +154,9 @@ class World:
 
     def rebind(self):
         for name in self.usage.globals:
-            is_fixed = self.is_stable and (name in self.usage.stable or hasattr(builtins, name))
+            is_fixed = self.is_stable and (
+                name in self.usage.stable or hasattr(builtins, name)
+            )
             if name not in self.globals or not is_fixed:
                 self.globals[name] = StandIn(self, f"{name}@{self.epoch}")
 
@@ -157,7 +186,9 @@ class World:
             elif parameter.kind != parameter.VAR_KEYWORD:
                 positional.append(self.answer(name))
         result = function(*positional, **keywords)
-        if not function.__code__.co_flags & (inspect.CO_GENERATOR | inspect.CO_COROUTINE):
+        if not function.__code__.co_flags & (
+            inspect.CO_GENERATOR | inspect.CO_COROUTINE
+        ):
             return result
         # It stays alive to the end, since nothing may see when it is freed.
         self.seen[id(result)] = (len(self.seen), result)
@@ -179,18 +210,30 @@ class World:
 
     def method(self, receiver, name):
         """A run in which a literal lacks a method is outside `stable-callees`, so it ends there."""
-        if self.is_stable and type(receiver) is not StandIn and not hasattr(receiver, name):
+        if (
+            self.is_stable
+            and type(receiver) is not StandIn
+            and not hasattr(receiver, name)
+        ):
             self.is_over = True
         return getattr(receiver, name)
 
     def run(self, code, name):
         """The trace, and whether the run came to its end."""
-        known = {it: getattr(builtins, it) for it in HARMLESS + self.usage.builtin_exceptions}
+        known = {
+            it: getattr(builtins, it) for it in HARMLESS + self.usage.builtin_exceptions
+        }
         known["__import__"] = lambda module, _, __, names=None, level=0: self.effect(
             "import", module, names, level
         )
         classes = {it: [First, Second][len(it) % 2] for it in self.usage.classes}
-        self.globals.update(classes, __builtins__=known, __fuel__=self.has_fuel, __method__=self.method, __name__="module")
+        self.globals.update(
+            classes,
+            __builtins__=known,
+            __fuel__=self.has_fuel,
+            __method__=self.method,
+            __name__="module",
+        )
         self.rebind()
         exec(code, self.globals)
         try:
@@ -243,7 +286,9 @@ class StandIn:
         return zlib.crc32(name_of(self).encode())
 
     def __format__(self, specification):
-        return f"{specification}{bool(world_of(self).read('format', self, specification))}"
+        return (
+            f"{specification}{bool(world_of(self).read('format', self, specification))}"
+        )
 
     def __repr__(self):
         return str(bool(world_of(self).read("repr", self)))
@@ -283,15 +328,26 @@ class StandIn:
 
 
 def add_method(name, behaviour):
-    setattr(StandIn, f"__{name}__", lambda *operands: behaviour(world_of(operands[0]), *operands))
+    setattr(
+        StandIn,
+        f"__{name}__",
+        lambda *operands: behaviour(world_of(operands[0]), *operands),
+    )
 
 
 for _name in ["setattr", "delattr", "setitem", "delitem", "enter", "exit"] + [
     f"i{it}" for it in OPERATORS.split()
 ]:
-    add_method(_name, lambda world, *operands, name=_name: world.effect(name, *operands))
-for _name in ["neg", "pos", "invert"] + [side + it for it in OPERATORS.split() for side in ("", "r")]:
-    add_method(_name, lambda world, *operands, name=_name: world.read(name, *operands, is_new=True))
+    add_method(
+        _name, lambda world, *operands, name=_name: world.effect(name, *operands)
+    )
+for _name in ["neg", "pos", "invert"] + [
+    side + it for it in OPERATORS.split() for side in ("", "r")
+]:
+    add_method(
+        _name,
+        lambda world, *operands, name=_name: world.read(name, *operands, is_new=True),
+    )
 for _name in ["eq", "ne", "lt", "le", "gt", "ge"]:
     add_method(_name, lambda world, a, b, name=_name: world.compare(name, a, b))
 
@@ -303,17 +359,28 @@ class Usage:
         nodes = [node for tree in trees for node in ast.walk(tree)]
         callees = [it.func for it in nodes if isinstance(it, ast.Call)]
         callees += [it for node in nodes for it in getattr(node, "decorator_list", [])]
-        handled = [it.type for it in nodes if isinstance(it, ast.ExceptHandler) and it.type]
+        handled = [
+            it.type for it in nodes if isinstance(it, ast.ExceptHandler) and it.type
+        ]
         handled += [it.cls for it in nodes if isinstance(it, ast.MatchClass)]
         names = {it.id for it in nodes if isinstance(it, ast.Name)}
         self.methods = {it.attr for it in callees if isinstance(it, ast.Attribute)}
         self.stable = {"random"} | {it.id for it in callees if isinstance(it, ast.Name)}
         self.builtin_exceptions = [it for it in sorted(names) if is_exception(it)]
-        classes = {it.id for node in handled for it in ast.walk(node) if isinstance(it, ast.Name)}
+        classes = {
+            it.id
+            for node in handled
+            for it in ast.walk(node)
+            if isinstance(it, ast.Name)
+        }
         self.classes = classes - set(self.builtin_exceptions)
-        self.assigned = sorted({n for it in nodes if isinstance(it, ast.Global) for n in it.names})
+        self.assigned = sorted(
+            {n for it in nodes if isinstance(it, ast.Global) for n in it.names}
+        )
         defined = {it.name for tree in trees for it in tree.body}
-        self.globals = sorted(names - classes - defined - {*HARMLESS, *self.builtin_exceptions})
+        self.globals = sorted(
+            names - classes - defined - {*HARMLESS, *self.builtin_exceptions}
+        )
 
 
 def is_exception(name):
@@ -327,7 +394,9 @@ def instrumented(tree):
     tree = copy.deepcopy(tree)
     for node in list(ast.walk(tree)):
         if isinstance(node, ast.While):
-            node.test = ast.BoolOp(ast.And(), [ast.parse("__fuel__()").body[0].value, node.test])
+            node.test = ast.BoolOp(
+                ast.And(), [ast.parse("__fuel__()").body[0].value, node.test]
+            )
         elif isinstance(node, ast.Call) and isinstance(node.func, ast.Attribute):
             operands = [node.func.value, ast.Constant(node.func.attr)]
             node.func = ast.Call(ast.Name("__method__", ast.Load()), operands, [])
@@ -338,7 +407,9 @@ def tell_apart(trees, name, provisos, seeds):
     """A seed under which the two modules' functions differ, with their traces, or None."""
     usage, codes = Usage(trees), [instrumented(tree) for tree in trees]
     for seed in seeds:
-        (old, old_ends), (new, new_ends) = (World(seed, provisos, usage).run(it, name) for it in codes)
+        (old, old_ends), (new, new_ends) = (
+            World(seed, provisos, usage).run(it, name) for it in codes
+        )
         shorter = min(len(old), len(new))
         if old != new if old_ends and new_ends else old[:shorter] != new[:shorter]:
             return seed, old, new

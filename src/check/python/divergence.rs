@@ -269,7 +269,7 @@ impl<'a> Explainer<'a> {
                     deeds = [0, 1].map(|side| Deed {
                         text: text.clone(),
                         span: spans[side].unwrap_or_default(),
-                        ..Deed::default()
+                        ends_the_run: event.action.ends_the_run(),
                     })
                 }
                 false => steps.push(Step { text, is_condition: false, spans }),

@@ -5,7 +5,7 @@ use serde_json::{Map, Value, json};
 use super::sentence::{captions, reason};
 use crate::base::source::Span;
 use crate::check::difference::DifferenceKind;
-use crate::check::python::{Divergence, Finding, Place};
+use crate::check::python::{Divergence, Finding, Place, Step};
 use crate::compare::python::{Entry, ModuleReport, Outcome};
 use crate::report::json::{Region, diagnostics_json, result};
 
@@ -72,25 +72,36 @@ fn procedure(entry: &Entry, report: &ModuleReport) -> Value {
 }
 
 fn witness(divergence: &Divergence, report: &ModuleReport) -> Value {
-    let step = |kind: &str, text: &str, spans: [Option<Span>; 2]| {
+    let (mut steps, mut tests) = (Vec::new(), Map::new());
+    let mut step = |tests: &mut Map<_, _>, kind: &str, text: &str, spans: [Option<Span>; 2]| {
         let [left, right] = [0, 1].map(|side| {
             Vec::from_iter(spans[side].map(|span| Region::new(&report.sources[side], span)))
         });
-        json!({ "tests": {}, "event": { "kind": kind, "name": text }, "left": left, "right": right })
+        let event = json!({ "kind": kind, "name": text });
+        steps.push(
+            json!({ "tests": std::mem::take(tests), "event": event, "left": left, "right": right }),
+        );
     };
-    let earlier = divergence
-        .steps
-        .iter()
-        .map(|it| step(if it.is_condition { "condition" } else { "action" }, &it.text, it.spans));
+    for Step { text, is_condition, spans } in &divergence.steps {
+        match is_condition {
+            true => _ = tests.insert(text.clone(), json!(true)),
+            false => step(&mut tests, "action", text, *spans),
+        }
+    }
     let [old, new] = &divergence.deeds;
     let marks = [old.span, if divergence.odds.is_some() { new.span } else { Span::default() }];
-    let last =
-        step("action", &old.text, marks.map(|span| Some(span).filter(|it| *it != Span::default())));
+    let kind = if old.ends_the_run { "return" } else { "action" };
+    step(
+        &mut tests,
+        kind,
+        &old.text,
+        marks.map(|span| Some(span).filter(|it| *it != Span::default())),
+    );
     let labels = (0..2).flat_map(|side| {
         captions(divergence, side)
             .map(move |(span, message)| placed(json!({ "message": message }), (side, span), report))
     });
-    let mut witness = json!({ "steps": Vec::from_iter(earlier.chain([last])), "of": "last-step", "left": "1", "right": "0", "labels": Vec::from_iter(labels) });
+    let mut witness = json!({ "steps": steps, "of": "last-step", "left": "1", "right": "0", "labels": Vec::from_iter(labels) });
     let Some(odds) = &divergence.odds else { return witness };
     witness["of"] = json!(odds.kind.name());
     for (side, name) in SIDES.into_iter().enumerate() {

@@ -6,8 +6,8 @@ use crate::lower::python::Assumption;
 use crate::lower::python::code::{Code, Effect, Location, Op, Operand, Shape};
 use crate::lower::python::names::{builtin, name_of};
 use crate::syntax::python::{
-    Capture, DefinitionId, ExprId, ExprKind, Module, ParameterKind, Place, ScopeId, Statement,
-    StatementKind, TypeParameter,
+    BoundTo, Capture, DefinitionId, ExprId, ExprKind, Module, ParameterKind, Place, ScopeId,
+    Statement, StatementKind, TypeParameter,
 };
 
 /// The name, the parameters with `=…` for each default, and what kind of function it is.
@@ -45,7 +45,15 @@ fn is_self_contained(module: &Module, function: DefinitionId) -> bool {
     let is_inert = |default| match module.kind(default) {
         ExprKind::Display(_, items) => items.iter().all(|&item| module.as_literal(item).is_some()),
         ExprKind::Dictionary(entries) => entries.is_empty(),
-        kind => matches!(kind, ExprKind::Literal(_) | ExprKind::Name(..)),
+        // Another definition would have to stay before it.
+        ExprKind::Name(name, scope) => {
+            let bindings =
+                [*scope, ScopeId::MODULE].into_iter().flat_map(|it| module.bindings(name, it));
+            bindings
+                .into_iter()
+                .all(|it| !matches!(it.value, BoundTo::Definition(it) if !module.is_class(it)))
+        }
+        kind => matches!(kind, ExprKind::Literal(_)),
     };
     !module.is_class(function)
         && definition.decorators.iter().all(is_wrapper)
