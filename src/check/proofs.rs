@@ -42,7 +42,7 @@ pub fn derive(
     } else {
         attempt()
     };
-    found?.map_err(|found| obstacle(found, options))
+    found?.map_err(|found| obstacle(found, input, options))
 }
 
 /// Has the kernel check a proof that [`derive()`] has made.
@@ -107,11 +107,11 @@ fn programs(terms: &mut Terms) -> Programs<'_> {
     }
 }
 
-fn obstacle(obstacle: Obstacle, options: &Options) -> Diagnostic {
+fn obstacle(obstacle: Obstacle, input: Input, options: &Options) -> Diagnostic {
     let (reason, help) = match (obstacle, options.semantics) {
         (Obstacle::UnknownBias, _) => (
             "a probability is an unknown number, and the axioms are about fractions".to_owned(),
-            "give each unknown a value with --set",
+            if let Input::Lowered(_) = input { "only a function whose biases are all written as numbers has a proof" } else { "give each unknown a value with --set" },
         ),
         (Obstacle::NotBisimilar, Semantics::Bisim) => (
             "the verdict rests on more than the programs' terms, such as a test that no action changes".to_owned(),

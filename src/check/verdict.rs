@@ -58,7 +58,7 @@ impl Proviso {
     pub const STABLE_CALLEES: Self = Self {
         code: "stable-callees",
         message: "built-ins, imports, methods and the module's functions and classes are there when \
-            called or named by `except`, and are never rebound or overridden",
+            called, are never rebound or overridden, and are exception classes where `except` names them",
     };
     pub const NO_INTROSPECTION: Self = Self {
         code: "no-introspection",
@@ -67,8 +67,8 @@ impl Proviso {
     };
     pub const IDEAL_RANDOMNESS: Self = Self {
         code: "ideal-randomness",
-        message: "each generator is there, and its draws are independent and exactly uniform; a seeded \
-            run may give other results",
+        message: "what is drawn from is a generator, its draws are independent and exactly uniform, and \
+            they count as Python's own values whatever the library; a seeded run may give other results",
     };
     pub const REAL_BIAS_IN_RANGE: Self = Self {
         code: Self::BIAS_IN_RANGE.code,

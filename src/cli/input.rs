@@ -80,7 +80,7 @@ pub fn source(
         Err(error) => match error.kind() {
             ErrorKind::NotFound => unreadable("there is no such file", "check the path"),
             ErrorKind::IsADirectory => {
-                unreadable("this is a folder, not a file", "name a .flip file in it")
+                unreadable("this is a folder, not a file", "name a .flip or .py file in it")
             }
             ErrorKind::FileTooLarge => encoding::too_large(),
             _ => unreadable(

@@ -67,7 +67,7 @@ pub fn refuse_flip_options(options: &Options, takes_settings: bool) -> Result<()
     match (options.assume.is_empty(), options.set.is_empty() || takes_settings) {
         (false, _) => Err(usage(
             "--assume is not for Python",
-            "write the condition in both versions, as a guard that returns",
+            "write the condition in the function, as a guard that returns",
         )),
         (_, false) => Err(usage(
             "a verdict on Python is for all arguments, so it takes no --set",

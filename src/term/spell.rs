@@ -53,7 +53,8 @@ impl Values {
 
     /// Whether `value` is spelled as a name or a field, with no brackets at its end.
     pub fn is_bare(&self, value: Value) -> bool {
-        matches!(self.data(value), Data::Name(_) | Data::Parameter(_) | Data::Field(..))
+        !self.has_statements
+            && matches!(self.data(value), Data::Name(_) | Data::Parameter(_) | Data::Field(..))
     }
 
     pub fn is_assignment(&self, value: Value) -> bool {

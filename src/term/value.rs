@@ -126,6 +126,8 @@ pub struct Values {
     names: Arena<Symbol, Option<Value>>,
     /// How each [`Data::Parameter`] is shown.
     pub parameters: Vec<String>,
+    /// Whether each name of an action is a whole statement, which needs no brackets after it.
+    pub has_statements: bool,
 }
 
 impl Default for Values {
@@ -137,6 +139,7 @@ impl Default for Values {
             symbols: SliceInterner::default(),
             names: Arena::default(),
             parameters: Vec::new(),
+            has_statements: false,
         };
         let constants = [Data::Bool(false), Data::Bool(true), Data::Nothing];
         let constants = constants.map(|data| values.intern(data));

@@ -3,7 +3,7 @@
 use crate::base::source::Span;
 use crate::check::difference::Difference;
 use crate::lower::python::align::{self, Body, Event, NodeId, Vertex};
-use crate::lower::python::code::{Code, Op, Read, Shape};
+use crate::lower::python::code::{Code, Instruction, Op, Read, Shape};
 use crate::lower::python::machine::Outcome;
 use crate::lower::python::value::{Data, Value};
 use crate::pipeline::python::Speller;
@@ -18,6 +18,8 @@ pub struct Divergence {
     /// If they do the same with different values.
     pub contrast: Option<Contrast>,
     pub notes: Vec<&'static str>,
+    /// The side whose deed the other has nowhere, while it has the other's.
+    pub sole_side: Option<usize>,
     /// If both may do the same deed: how likely that is on each side.
     pub odds: Option<Box<Difference>>,
     /// The coins that lead there.
@@ -120,6 +122,12 @@ impl<'a> Explainer<'a> {
                 .unwrap_or(self.span(side, events[side])),
             ends_the_run: events[side].action.ends_the_run(),
         });
+        if is_worded {
+            let [old_is_shared, new_is_shared] =
+                [0, 1].map(|side| self.is_in_other(side, events[side]));
+            divergence.sole_side =
+                (old_is_shared != new_is_shared).then_some(usize::from(old_is_shared));
+        }
         if (old.action.op, old.action.operands.len()) == (new.action.op, new.action.operands.len())
         {
             let pairs = old.action.operands.iter().zip(&new.action.operands).enumerate();
@@ -148,6 +156,16 @@ impl<'a> Explainer<'a> {
             divergence.notes.push("`not a < b` is not `a >= b`: NaN and sets tell them apart");
         }
         divergence
+    }
+
+    /// Whether the other version has an instruction that is written the same.
+    fn is_in_other(self, side: usize, event: &Event) -> bool {
+        let text = |side: usize, it: &Instruction| &self.0.sources[side].text()[it.span.range()];
+        let (own, mut others) = (
+            self.0.instruction(side, event),
+            self.0.alignment.codes[1 - side].instructions.values(),
+        );
+        others.any(|other| other.op == own.op && text(1 - side, other) == text(side, own))
     }
 
     /// A symbol has its place on the first side only, so the step that raised it gives the other's.

@@ -133,7 +133,7 @@ impl Explainer<'_> {
             (
                 _,
                 Some(
-                    Origin::Published(_)
+                    Origin::Published(..)
                     | Origin::Result(
                         Op::Effect(Effect::Unpack { .. } | Effect::Enter { .. } | Effect::Match),
                         _,
@@ -178,10 +178,11 @@ impl Explainer<'_> {
                     (Origin::Context, _) => "none".to_owned(),
                     (Origin::Raised(Op::Raise), _) => code,
                     (Origin::Raised(_), source) => format!("the exception from `{source}`"),
-                    (Origin::Published(shape), _) => {
+                    (Origin::Published(shape, _), _) => {
                         format!("the {} {code} that was used before", noun(*shape))
                     }
-                    (Origin::Result(Op::Global | Op::ClassName | Op::Contents, _), _) => {
+                    (Origin::Result(Op::Global, _), _) => format!("the global {code}"),
+                    (Origin::Result(Op::ClassName | Op::Contents, _), _) => {
                         format!("the value of {code}")
                     }
                     (Origin::Result(Op::Effect(Effect::Next { .. }), _), _) => {
@@ -218,12 +219,27 @@ impl Explainer<'_> {
             .all(|it| it.is_some_and(|it| matches!(it.storage, Storage::Constant(_))));
         let (is_whole, source) =
             (events[1].action.operands[position] == parts[1], self.0.excerpt(1, spans[1]));
+        let values = &self.0.alignment.values;
+        let signature = |part| {
+            values.as_text(*values.items(part).first().filter(|_| self.codes(parts).is_some())?)
+        };
         let vague = |subject: String| Contrast { subject, values: None, spans, is_evident: true };
         let subject = match (operands[1], instruction.op) {
             (None, _) => "the exception in hand".to_owned(),
+            _ if let [Some(a), Some(b)] = parts.map(signature)
+                && a != b =>
+            {
+                let values = Some([a, b].map(|it| format!("`{}`", quote(it))));
+                return Contrast {
+                    subject: "the signature of a nested function".to_owned(),
+                    values,
+                    spans,
+                    is_evident: false,
+                };
+            }
             _ if self.codes(parts).is_some() => {
                 let subject = format!(
-                    "the signature, docstring or captured variables of {}",
+                    "the docstring, defaults or captured variables of {}",
                     self.code(parts[1])
                 );
                 return Contrast { is_evident: false, ..vague(format!("something in {subject}")) };
@@ -241,6 +257,12 @@ impl Explainer<'_> {
             _ if is_written => "one value".to_owned(),
             _ if spans[1] == instruction.span => "what it works on".to_owned(),
             _ if is_whole => format!("`{source}`"),
+            (_, Op::Effect(Effect::Call))
+                if position == 0
+                    && let Some((object, _)) = source.rsplit_once('.') =>
+            {
+                format!("`{object}`")
+            }
             _ => format!("a part of `{source}`"),
         };
         let mut both = parts.map(|part| self.describe(part));

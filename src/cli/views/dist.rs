@@ -69,7 +69,11 @@ fn dist_by_cases(
     args: &DistArgs,
     console: &Console,
 ) -> View {
-    request.log.diagnostics.push(distribution::open_tests_error(open, &request.input.sources()));
+    let mut error = distribution::open_tests_error(open, &request.input.sources());
+    if let Input::Lowered(_) = request.input {
+        error.help = "--set gives a parameter a value; `automaton` shows every case".into();
+    }
+    request.log.diagnostics.push(error);
     match args.format {
         Format::Human => {
             let table = distribution::case_table(open, &request.names(), console.style);

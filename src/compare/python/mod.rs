@@ -2,13 +2,14 @@
 
 mod pairing;
 mod takeover;
+mod uses;
 
 use std::time::Instant;
 
 use self::pairing::{Pair, pair_up};
 pub use self::takeover::Hazard;
 use crate::base::budget::Budget;
-use crate::base::diagnostic::{Code, Diagnostic, quote};
+use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::parallel;
 use crate::base::source::Source;
 use crate::check::python::{Checker, Deed, Divergence, Finding, Need, Place, Versions};
@@ -145,11 +146,11 @@ pub fn lower(
         let [pair] = Vec::from_iter(pairs.iter().filter(|it| it.is_changed || it.is_chosen))[..]
         else {
             let message =
-                "a proof is about one function, and not exactly one has changed or is named";
+                "a proof is about one function, and here there are none or several to compare";
             diagnostics.push(Diagnostic::error(
                 Code::NoEntry,
                 message,
-                "name one that has no namesake with --entry",
+                "name one with --entry; it must have no namesake, and use nothing else that has changed",
             ));
             return Vec::new();
         };
@@ -188,7 +189,7 @@ fn with_pairs(
             unmatched,
         };
         if let Some(entry) = &options.entry {
-            log.diagnostics.extend(choose(entry, &mut pairs, &versions));
+            log.diagnostics.extend(choose(entry, &mut pairs, &versions).err());
         }
         if !log.has_errors() {
             found = entries(&versions, &pairs, &mut log.diagnostics);
@@ -205,34 +206,25 @@ fn with_pairs(
     }
 }
 
-/// Leaves only `entry` to be compared. Warns of what it uses that has changed as well.
-fn choose(entry: &str, pairs: &mut [Pair], versions: &Versions) -> Option<Diagnostic> {
-    let is_entry = |pair: &Pair| pair.name == entry && !pair.is_class(versions.globals.modules);
-    let Some(chosen) = pairs.iter().rfind(|pair| is_entry(pair)) else {
-        let functions = pairs.iter().filter(|pair| !pair.is_class(versions.globals.modules));
-        return Some(no_entry(entry, functions.map(|pair| pair.name.clone())));
-    };
-    let used = takeover::used_by(chosen, pairs, versions.globals.modules);
-    let used = Vec::from_iter(
-        used.filter(|it| it.is_changed && it.bodies().is_some() && !is_entry(it))
-            .map(|it| quote(&it.name)),
-    );
-    for pair in pairs {
-        (pair.is_chosen, pair.is_rearranged) = (is_entry(pair), false);
-        pair.is_changed &= pair.is_chosen;
+/// Leaves only `entry` to be compared, and the changes that it may depend on.
+fn choose(entry: &str, pairs: &mut [Pair], versions: &Versions) -> Result<(), Diagnostic> {
+    let is_function = |pair: &&Pair| !pair.is_class(versions.globals.modules);
+    let chosen = Vec::from_iter(pairs.iter().filter(is_function).filter(|pair| pair.name == entry));
+    if chosen.is_empty() {
+        return Err(no_entry(
+            entry,
+            pairs.iter().filter(is_function).map(|pair| pair.name.clone()),
+        ));
     }
-    let message = format!(
-        "`{}` may depend on changes that are not compared, in {}",
-        quote(entry),
-        quote(&used.join(", "))
-    );
-    (!used.is_empty()).then(|| {
-        Diagnostic::warning(
-            Code::NotCompared,
-            message,
-            "leave out --entry to compare all that has changed",
-        )
-    })
+    let are_used = uses::affect(pairs, &chosen, versions.files);
+    for (pair, is_used) in pairs.iter_mut().zip(are_used) {
+        (pair.is_chosen, pair.is_rearranged) = (pair.name == entry && is_function(&&*pair), false);
+        // A helper that is new or gone shows in the function that calls it, unless it hides something.
+        let is_harmless = pair.bodies().is_none()
+            && pair.name.rsplit('.').next().is_some_and(takeover::is_private);
+        pair.is_changed &= pair.is_chosen || is_used && !is_harmless;
+    }
+    Ok(())
 }
 
 /// `None` if it was compared only because definitions have come or gone, and that does not matter.
@@ -330,6 +322,6 @@ fn declaration(module: &Module, id: DefinitionId) -> Deed {
     Deed {
         text: format!("declares {kind}`{keyword} {}`", signature(module, id)),
         span: definition.heading,
-        ends_the_run: false,
+        ..Deed::default()
     }
 }

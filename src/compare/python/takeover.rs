@@ -3,11 +3,14 @@
 use rustc_hash::FxHashSet;
 
 use super::pairing::Pair;
+use super::uses::is_needed_early;
 use crate::check::Proviso;
 use crate::check::python::Need;
 use crate::lower::python::helpers::is_redefined;
 use crate::lower::python::names::{builtin, may_be_builtin, name_of};
-use crate::syntax::python::{DefinitionId, ExprId, ExprKind, Literal, Module, Place, ScopeId};
+use crate::syntax::python::{
+    BoundTo, DefinitionId, ExprId, ExprKind, Literal, Module, Place, ScopeId,
+};
 
 /// Why an added or a deleted definition counts against the file.
 #[derive(Clone, Copy)]
@@ -19,6 +22,8 @@ pub enum Hazard {
     IsSpecial,
     /// Its class has bases, a subclass in the file, or `__getattr__`.
     MayOverride,
+    /// The top level may call it before its definition has run.
+    IsTooLate,
     IsPublic,
     /// It is private, and something still names it.
     IsStillNamed,
@@ -30,7 +35,7 @@ fn is_special(name: &str) -> bool {
     name.starts_with("__") && name.ends_with("__")
 }
 
-fn is_private(name: &str) -> bool {
+pub fn is_private(name: &str) -> bool {
     name.starts_with('_') && !is_special(name)
 }
 
@@ -48,28 +53,28 @@ fn mention(module: &Module, expression: ExprId) -> Option<&str> {
 pub fn added(pair: &Pair, pairs: &[Pair], [old, new]: [&Module; 2]) -> Result<Vec<Need>, Hazard> {
     let function = pair.definitions[1].expect("the new version has it");
     let (name, class) = (&*new.definitions[function].mangled, new.class_of(function));
-    let scope = class.map_or(ScopeId::MODULE, |class| new.definitions[class].scope);
+
     let was_used = || match class {
         None => old
             .expressions
             .ids()
             .any(|it| name_of(old, it).is_some() && mention(old, it) == Some(name)),
-        Some(_) => {
-            let earlier =
-                pairs.iter().find(|it| it.definitions[1] == class).and_then(|it| it.definitions[0]);
+        Some(class) => {
+            let earlier = pairs
+                .iter()
+                .find(|it| it.definitions[1] == Some(class))
+                .and_then(|it| it.definitions[0]);
+            // A property comes before an instance's own attribute, and a plain method after it.
+            let is_plain = new.definitions[function].decorators.is_empty();
             earlier.is_some_and(|it| !old.bindings(name, old.definitions[it].scope).is_empty())
-                || old.expressions.ids().any(|it| matches!(old.kind(it), ExprKind::Attribute(object, own) if &**own == name && name_of(old, *object).is_some_and(|it| matches!(&**it, "self" | "cls"))))
-                || old.attribute_stores.contains_key(name) && !new.definitions[function].decorators.is_empty()
+                || old.expressions.ids().any(|it| may_mean_method(old, it, name, is_plain))
+                || hides_global(new, name, class)
         }
     };
-    // The rest of a class body sees its methods, in the place of globals.
-    let is_seen_by_class = class.is_some()
-        && new.scopes[scope].variables[name].span.start < new.definitions[function].span.start;
     let doubt = match class {
         _ if is_special(name) => return Err(Hazard::IsSpecial),
-        _ if was_used() || is_seen_by_class || hides_global(new, function, class) => {
-            return Err(Hazard::WasBound);
-        }
+        _ if was_used() => return Err(Hazard::WasBound),
+        None if is_needed_early(new, function) => return Err(Hazard::IsTooLate),
         None if may_be_builtin(name) => return Err(Hazard::WasBuiltIn),
         None => old.has_wildcard_import.then_some(Hazard::MayBeImported),
         Some(class) => may_override(new, class).then_some(Hazard::MayOverride),
@@ -81,15 +86,26 @@ pub fn added(pair: &Pair, pairs: &[Pair], [old, new]: [&Module; 2]) -> Result<Ve
     }
 }
 
-/// Whether a later line of its class uses the name, which was a global's before.
-fn hides_global(module: &Module, function: DefinitionId, class: Option<DefinitionId>) -> bool {
-    let (name, Some(class)) = (&module.definitions[function].mangled, class) else { return false };
+/// Whether `expression` names an attribute that a new method could answer for.
+fn may_mean_method(module: &Module, expression: ExprId, name: &str, is_plain: bool) -> bool {
+    let is_own = |object| name_of(module, object).is_some_and(|it| matches!(&**it, "self" | "cls"));
+    match module.kind(expression) {
+        ExprKind::Attribute(object, own) => &**own == name && (!is_plain || is_own(*object)),
+        ExprKind::Literal(Literal::Text(text)) => &**text == name,
+        _ => false,
+    }
+}
+
+/// Whether the body of `class` uses the name of its new method, which was a global's before.
+fn hides_global(module: &Module, name: &str, class: DefinitionId) -> bool {
     let scope = module.definitions[class].scope;
-    let mentions = module.expressions_in(class).filter(|&it| matches!(module.kind(it), ExprKind::Name(own, within) if own == name && *within == scope));
-    (may_be_builtin(name)
+    let is_mention = |&it: &ExprId| matches!(module.kind(it), ExprKind::Name(own, within) if &**own == name && *within == scope);
+    let may_be_global = may_be_builtin(name)
         || !module.bindings(name, ScopeId::MODULE).is_empty()
-        || module.has_wildcard_import)
-        && mentions.count() > 1
+        || module.has_wildcard_import;
+    may_be_global
+        && module.expressions_in(class).filter(is_mention).count()
+            > module.bindings(name, scope).len()
 }
 
 pub fn deleted(pair: &Pair, pairs: &[Pair], [old, new]: [&Module; 2]) -> Result<Vec<Need>, Hazard> {
@@ -120,11 +136,19 @@ fn rests_on_callees(side: usize, function: DefinitionId, module: &Module) -> Vec
 
 fn may_override(module: &Module, class: DefinitionId) -> bool {
     let definition = &module.definitions[class];
-    let names_class = |base| {
-        module.expressions_in(base).any(|it| {
-            let is_in_heading = module.definitions[base].heading.contains(module.span(it));
-            is_in_heading && mention(module, it) == Some(&definition.mangled)
-        })
+    let is_class = |it| mention(module, it) == Some(&definition.mangled);
+    let is_alias = |it| {
+        let ExprKind::Name(name, scope) = module.kind(it) else { return false };
+        module
+            .bindings_seen(name, *scope)
+            .iter()
+            .any(|it| matches!(it.value, BoundTo::Expression(value) if is_class(value)))
+    };
+    let names_class = |derived| {
+        let mut parts = module
+            .expressions_in(derived)
+            .filter(|&it| module.definitions[derived].heading.contains(module.span(it)));
+        parts.any(|it| is_class(it) || is_alias(it))
     };
     definition.bases.iter().any(|base| builtin(module, base.value) != Some("object"))
         || !module.bindings("__getattr__", definition.scope).is_empty()
@@ -165,41 +189,4 @@ fn is_helper(side: usize, function: DefinitionId, pairs: &[Pair], module: &Modul
         }
     }
     false
-}
-
-/// The top level, the classes around `entry`, and the definitions that it names, directly or not.
-pub fn used_by<'a>(
-    entry: &'a Pair,
-    pairs: &'a [Pair],
-    modules: [&Module; 2],
-) -> impl Iterator<Item = &'a Pair> {
-    let (mut open, mut names) = (vec![entry], FxHashSet::default());
-    let is_named = |pair: &Pair, names: &FxHashSet<&str>| {
-        (0..2).any(|side| {
-            pair.definitions[side]
-                .is_some_and(|it| names.contains(&*modules[side].definitions[it].mangled))
-        })
-    };
-    let mut is_used =
-        Vec::from_iter(pairs.iter().map(|it| {
-            it.definitions == [None; 2] || entry.name.starts_with(&format!("{}.", it.name))
-        }));
-    while let Some(user) = open.pop() {
-        for (module, definition) in modules.into_iter().zip(user.definitions) {
-            names.extend(
-                definition
-                    .into_iter()
-                    .flat_map(|it| module.expressions_in(it))
-                    .filter_map(|it| mention(module, it)),
-            );
-        }
-        if open.is_empty() {
-            let fresh = pairs
-                .iter()
-                .zip(&mut is_used)
-                .filter(|(pair, is_used)| !**is_used && is_named(pair, &names));
-            open.extend(fresh.map(|(pair, is_used)| (pair, *is_used = true).0));
-        }
-    }
-    pairs.iter().zip(is_used).filter(|it| it.1).map(|it| it.0)
 }

@@ -90,7 +90,9 @@ impl Clauses {
             .map_err(|exhausted| Box::new(budget.explain(exhausted)))?;
         let time = started.elapsed();
         if tree.root_node().has_error() {
-            return refuse(first_error(tree.root_node()), text);
+            let node = first_error(tree.root_node());
+            expect_colons(layout, node.end_byte(), text)?;
+            return refuse(node, text);
         }
         let kinds = 0..language.node_kind_count() as u16;
         let roles =
@@ -216,6 +218,39 @@ fn parse(language: &Language, text: &[u8], budget: &Budget) -> Result<Tree, Exha
     let options = ParseOptions::new().progress_callback(&mut progress);
     let mut read = |offset: usize, _| &text[offset.min(text.len())..];
     parser.parse_with_options(&mut read, None, Some(options)).ok_or(stop)
+}
+
+/// Fails for a header up to `end` that has no colon, which tree-sitter would blame on a whole block.
+fn expect_colons(layout: &Layout, end: usize, text: &str) -> Parsed<()> {
+    let keywords = [
+        "if", "elif", "else", "for", "while", "def", "class", "try", "except", "finally", "with",
+        "async",
+    ];
+    for start in layout.lines.iter().map(|line| line.0 as usize).take_while(|&start| start <= end) {
+        let line = layout.masked[start..]
+            .split(|&byte| byte == b'\n')
+            .next()
+            .unwrap_or_default()
+            .trim_ascii_end();
+        let word = line
+            .split(|it| !it.is_ascii_alphanumeric() && *it != b'_' && it.is_ascii())
+            .next()
+            .unwrap_or_default();
+        let after_brackets = line.rsplit(|byte| b")]}".contains(byte)).next().unwrap_or_default();
+        let has_colon = if word == b"def" {
+            after_brackets.contains(&b':') || line.windows(2).any(|it| it == b"):")
+        } else {
+            line.contains(&b':')
+        };
+        if keywords.iter().any(|keyword| keyword.as_bytes() == word) && !has_colon {
+            let end = start + line.len();
+            return error(
+                Span::new(text.floor_char_boundary(end - 1)..end),
+                "a `:` is missing after this",
+            );
+        }
+    }
+    Ok(())
 }
 
 /// The innermost node around the first error.

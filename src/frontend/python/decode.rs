@@ -51,8 +51,8 @@ fn text(bytes: &[u8]) -> Result<Cow<'_, str>, Box<Diagnostic>> {
         return str::from_utf8(body).map(Cow::from).map_err(|error| invalid(error.valid_up_to()));
     }
     // The web reads these names as Windows-1252, and Python does not.
-    let latin = ["latin-1", "iso-8859-1", "iso-latin-1", "latin1", "latin", "l1", "iso8859-1"];
-    if latin.into_iter().any(is) {
+    let is_latin = ["latin-1", "iso-8859-1", "iso-latin-1"].into_iter().any(is);
+    if is_latin || ["latin1", "latin", "l1", "iso8859-1"].contains(&declared.as_str()) {
         return Ok(body.iter().map(|&byte| char::from(byte)).collect());
     }
     if ["ascii", "us-ascii", "646"].contains(&declared.as_str()) {
@@ -68,7 +68,31 @@ fn text(bytes: &[u8]) -> Result<Cow<'_, str>, Box<Diagnostic>> {
         return Err(refuse(format!("the encoding `{}` cannot be read", quote(&declared))));
     };
     let decoded = known.decode_without_bom_handling_and_without_replacement(body);
-    decoded.ok_or_else(|| refuse(format!("the file is not valid {}", quote(&declared))))
+    let decoded =
+        decoded.ok_or_else(|| refuse(format!("the file is not valid {}", quote(&declared))))?;
+    if decoded.is_ascii() {
+        return Ok(decoded);
+    }
+    // The web reads each of these names as its Windows variant, in which some bytes mean other things.
+    let is_windows =
+        ["cp", "windows", "ms", "gbk", "gb18030"].iter().any(|it| declared.starts_with(it));
+    let doubtful = match known.name() {
+        _ if is_windows => "",
+        "Shift_JIS" | "EUC-JP" => "～∥－￠￡￢＼",
+        "GBK" => "·―—",
+        "Big5" => "‧﹑¯～⊕⊙∕﹨￥￠￡",
+        _ => "",
+    };
+    let has_controls = !is_windows
+        && known.name().starts_with("windows")
+        && body.iter().any(|it| (0x80..0xA0).contains(it));
+    if has_controls || decoded.contains(|c| doubtful.contains(c)) {
+        return Err(refuse(format!(
+            "the file has a character on which the tables of {} disagree",
+            quote(&declared)
+        )));
+    }
+    Ok(decoded)
 }
 
 /// The name in a comment that is alone on the first line, or on the second after no code.

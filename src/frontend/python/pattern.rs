@@ -123,6 +123,10 @@ impl Parser<'_> {
             };
             self.at += 1;
             let imaginary = self.atom()?;
+            let is_imaginary = |it| self.source[self.module.span(it).range()].ends_with(['j', 'J']);
+            if is_imaginary(real) || !is_imaginary(imaginary) {
+                return error(self.since(start), "a sum in a pattern must be a complex number");
+            }
             return Ok(self.add(ExprKind::Binary(operator, real, imaginary), start));
         }
         let mut value = self.atom()?;
@@ -146,6 +150,12 @@ impl Parser<'_> {
             rest = parser.after("**", Self::capture_target)?;
             if rest.is_none() {
                 let key = parser.pattern_value()?;
+                let literal = parser.module.as_literal(key);
+                if literal.is_some()
+                    && entries.iter().any(|&(it, _)| parser.module.as_literal(it) == literal)
+                {
+                    return error(parser.module.span(key), "this key is repeated");
+                }
                 parser.expect(":")?;
                 entries.push((key, parser.pattern()?));
             }

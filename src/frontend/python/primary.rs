@@ -122,6 +122,7 @@ impl Parser<'_> {
                     let context = if loops.is_empty() { outer } else { parser.context };
                     let head =
                         parser.loop_head(|parser| parser.within(context, Self::disjunction))?;
+                    parser.expect_no_named(head.iterable)?;
                     let conditions =
                         parser.after("if", |it| it.separated("if", Self::disjunction))?;
                     loops.push(ComprehensionLoop {
@@ -145,6 +146,19 @@ impl Parser<'_> {
             return error(span, "`:=` cannot rebind the variable of a comprehension");
         }
         Ok(self.add(ExprKind::Comprehension(Box::new(comprehension)), start))
+    }
+
+    /// For an iterable that has just been read.
+    fn expect_no_named(&self, iterable: ExprId) -> Parsed<()> {
+        let whole = self.module.span(iterable);
+        let mut parts =
+            self.module.expressions.values().rev().take_while(|it| whole.contains(it.span));
+        match parts.find(|it| matches!(it.kind, ExprKind::Named(..))) {
+            Some(named) => {
+                error(named.span, "`:=` is not allowed in the iterable of a comprehension")
+            }
+            None => Ok(()),
+        }
     }
 
     pub fn loop_head(
@@ -182,6 +196,9 @@ impl Parser<'_> {
             };
             match &kind {
                 Star if has_double_star => return error(start, "`*` cannot follow `**`"),
+                Keyword(name) if &**name == "__debug__" => {
+                    return error(start, "`__debug__` cannot be assigned");
+                }
                 Keyword(name) if !keywords.insert(name.clone()) => {
                     return error(start, "this keyword argument is repeated");
                 }

@@ -83,7 +83,7 @@ impl Parser<'_> {
         let span = self.module.span(target);
         match self.module.kind(target) {
             ExprKind::Name(name, scope) => self.bind_name(&name.clone(), *scope, value, span),
-            ExprKind::Attribute(_, name) => {
+            ExprKind::Attribute(_, name) if &**name != "__debug__" => {
                 let value = if let BoundTo::Expression(value) = value { Some(value) } else { None };
                 let name = name.clone();
                 self.module.attribute_stores.entry(name).or_default().push(value);

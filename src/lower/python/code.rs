@@ -101,6 +101,8 @@ pub enum Op {
     New(Shape),
     /// Arithmetic on real numbers, in a bias.
     Algebra(Binary),
+    /// An attribute in a bias. For plain objects it is no action, since a bias is defined.
+    Parameter,
     Sample(Sampler),
     /// Jumps with the result if its operand is a draw, and else goes on to the call.
     Round(Rounding),
@@ -211,6 +213,7 @@ pub enum Error {
     Assertion,
 }
 
+/// An argument that is left out is unbound.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Sampler {
     Real,
@@ -219,14 +222,19 @@ pub enum Sampler {
         is_inclusive: bool,
     },
     Bits,
-    /// One of a sequence, with its probabilities or `None`. numpy also takes a number for a range.
-    Choice {
-        is_numpy: bool,
-    },
-    /// A list, from a sequence, its weights or `None`, and a length.
+    /// One of a sequence, with its probabilities. numpy also takes a number for a range.
+    Choice(Library),
+    /// A list, from a sequence, its weights, and a length.
     Choices {
         is_cumulative: bool,
     },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Library {
+    Standard,
+    Numpy,
+    Unknown,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -252,7 +260,7 @@ impl Op {
     pub fn may_raise(self) -> bool {
         match self {
             Self::Effect(effect) => effect != Effect::Set(Location::Cell),
-            Self::Read(_) | Self::Algebra(_) | Self::Throw | Self::Raise => true,
+            Self::Read(_) | Self::Algebra(_) | Self::Parameter | Self::Throw | Self::Raise => true,
             Self::Load | Self::Contents | Self::Probe | Self::CheckClass => true,
             _ => false,
         }

@@ -2,19 +2,22 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::code::{Rounding, Sampler};
+use super::code::{Library, Rounding, Sampler};
 use super::names::{path, root};
+use crate::base::deep;
 use crate::base::source::Span;
 use crate::syntax::python::{
-    Argument, ArgumentKind, Binary, BoundTo, ExprId, ExprKind, Literal, Module, Place, Relation,
-    ScopeId, Unary,
+    Argument, ArgumentKind, Binary, Binding, BoundTo, ExprId, ExprKind, Literal, Module, Place,
+    Relation, ScopeId, Statement, StatementKind, Unary,
 };
 
 #[derive(Default)]
 pub struct Draws {
     pub calls: FxHashMap<ExprId, Draw>,
-    /// The operators in biases.
+    /// The operators and attributes in biases.
     pub algebra: FxHashSet<ExprId>,
+    /// The bias of each comparison that is a coin.
+    biases: FxHashMap<ExprId, ExprId>,
     /// The values of the locals that are used only to draw from, such as `self.rng` in `rng = self.rng`.
     pub aliases: FxHashSet<ExprId>,
 }
@@ -25,13 +28,6 @@ pub struct Draw {
     pub callee: ExprId,
     /// In the order that the sampler takes them.
     pub arguments: Vec<Option<ExprId>>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Library {
-    Standard,
-    Numpy,
-    Unknown,
 }
 
 impl Draws {
@@ -58,6 +54,7 @@ impl Draws {
             {
                 for (draw, bias) in [(*first, second), (second, *first)] {
                     if self.is_real(module, draw) {
+                        self.biases.insert(expression, bias);
                         self.add_bias(module, bias);
                     }
                 }
@@ -74,56 +71,105 @@ impl Draws {
         }
     }
 
-    /// Whether it is a real draw, perhaps scaled, or a local that is assigned one.
+    /// Whether it is a real draw, perhaps scaled, or a local that holds nothing else.
     fn is_real(&self, module: &Module, mut expression: ExprId) -> bool {
         let is_draw = |it| self.calls.get(&it).is_some_and(|draw| draw.sampler == Sampler::Real);
         while let ExprKind::Binary(_, left, right) = *module.kind(expression) {
             expression = if module.as_literal(left).is_some() { right } else { left };
         }
-        is_draw(expression) || assigned(module, expression).any(is_draw)
+        let bindings =
+            local(module, expression).map_or(&[][..], |(name, scope)| module.bindings(name, scope));
+        let holds_draw =
+            |it: &Binding| matches!(it.value, BoundTo::Expression(value) if is_draw(value));
+        is_draw(expression) || !bindings.is_empty() && bindings.iter().all(holds_draw)
     }
 
-    fn add_bias(&mut self, module: &Module, bias: ExprId) {
-        let mut open = vec![(bias, true)];
-        while let Some((part, is_in_place)) = open.pop() {
-            let is_number = |it| {
-                module.as_literal(it).and_then(Literal::as_decimal).is_some_and(|n| !n.is_zero())
-            };
-            let is_whole = |it| matches!(module.as_literal(it), Some(Literal::Integer(n)) if is_in_place || !n.is_negative());
-            let parts = match *module.kind(part) {
-                ExprKind::Binary(Binary::Add | Binary::Subtract | Binary::Multiply, a, b) => {
-                    vec![a, b]
+    /// Returns the names in it.
+    fn add_bias(&mut self, module: &Module, bias: ExprId) -> Vec<ExprId> {
+        use Binary::{Add, Divide, Multiply, Power, Subtract};
+        let (mut open, mut names) = (vec![bias], Vec::new());
+        while let Some(part) = open.pop() {
+            match *module.kind(part) {
+                ExprKind::Binary(Add | Subtract | Multiply | Divide, a, b) => open.extend([a, b]),
+                ExprKind::Binary(Power, a, b)
+                    if matches!(module.as_literal(b), Some(Literal::Integer(_))) =>
+                {
+                    open.push(a)
                 }
-                // Away from its coin, a division by zero is no bias that is taken to be defined.
-                ExprKind::Binary(Binary::Divide, a, b) if is_in_place || is_number(b) => vec![a, b],
-                ExprKind::Binary(Binary::Power, a, b) if is_whole(b) => vec![a],
-                ExprKind::Unary(Unary::Minus, a) => vec![a],
-                ExprKind::Name(..) if self.algebra.insert(part) => {
-                    open.extend(assigned(module, part).map(|value| (value, false)));
-                    continue;
-                }
+                ExprKind::Unary(Unary::Minus, a) | ExprKind::Attribute(a, _) => open.push(a),
+                ExprKind::Name(..) => names.push(part),
                 _ => continue,
-            };
-            if self.algebra.insert(part) {
-                open.extend(parts.into_iter().map(|inner| (inner, is_in_place)));
             }
+            self.algebra.insert(part);
         }
+        names
+    }
+
+    /// Adds the assignments that work out a bias just before its coin. A bias is taken to be defined only
+    /// where its coin is flipped, so nothing may come between them.
+    pub fn find_biases_in(&mut self, module: &Module, block: &[Statement]) {
+        let mut wanted = Vec::new();
+        for statement in
+            block.iter().rev().take_while(|_| !self.biases.is_empty()).collect::<Vec<_>>()
+        {
+            let first = match &statement.kind {
+                StatementKind::Assign { targets, value }
+                    if let [target] = targets[..]
+                        && let Some(variable) = local(module, target) =>
+                {
+                    if wanted.contains(&variable) && is_arithmetic(module, *value) {
+                        wanted.retain(|it| *it != variable);
+                        wanted.extend(
+                            self.add_bias(module, *value)
+                                .into_iter()
+                                .filter_map(|it| local(module, it)),
+                        );
+                        continue;
+                    }
+                    if self.calls.get(value).is_some_and(|it| it.sampler == Sampler::Real) {
+                        continue;
+                    }
+                    Some(*value)
+                }
+                StatementKind::If { arms, .. } => Some(arms[0].0),
+                StatementKind::While { condition, .. } => Some(*condition),
+                StatementKind::Return(value) => *value,
+                _ => None,
+            };
+            let bias =
+                first.and_then(|first| self.biases.get(&evaluated_first(module, first)).copied());
+            let names = bias
+                .filter(|&it| is_arithmetic(module, it))
+                .map(|bias| self.add_bias(module, bias));
+            wanted = names.into_iter().flatten().filter_map(|it| local(module, it)).collect();
+        }
+    }
+}
+
+/// Whether it is made of names, attributes, literals and operators alone.
+fn is_arithmetic(module: &Module, expression: ExprId) -> bool {
+    deep(|| match *module.kind(expression) {
+        ExprKind::Binary(_, a, b) => is_arithmetic(module, a) && is_arithmetic(module, b),
+        ExprKind::Unary(_, a) | ExprKind::Attribute(a, _) => is_arithmetic(module, a),
+        ExprKind::Name(..) | ExprKind::Literal(_) => true,
+        _ => false,
+    })
+}
+
+/// The condition that is tested before any other part of `expression`.
+fn evaluated_first(module: &Module, mut expression: ExprId) -> ExprId {
+    loop {
+        expression = match module.kind(expression) {
+            ExprKind::Not(first) | ExprKind::Conditional { condition: first, .. } => *first,
+            ExprKind::And(operands) | ExprKind::Or(operands) => operands[0],
+            _ => return expression,
+        };
     }
 }
 
 fn local(module: &Module, expression: ExprId) -> Option<(&str, ScopeId)> {
     let ExprKind::Name(name, scope) = module.kind(expression) else { return None };
     if let Place::Local(owner) = module.resolve(name, *scope) { Some((name, owner)) } else { None }
-}
-
-/// All that plain assignments give to the local which `expression` is.
-fn assigned(module: &Module, expression: ExprId) -> impl Iterator<Item = ExprId> {
-    let bindings =
-        local(module, expression).map_or(&[][..], |(name, scope)| module.bindings(name, scope));
-    bindings.iter().filter_map(|binding| match binding.value {
-        BoundTo::Expression(value) => Some(value),
-        _ => None,
-    })
 }
 
 pub fn rounding(module: &Module, callee: ExprId) -> Option<Rounding> {
@@ -192,9 +238,9 @@ fn draw(module: &Module, call: ExprId) -> Option<Draw> {
         }
         ("getrandbits", _) if library != Numpy => (Sampler::Bits, &[""], &[], 1),
         ("choice", _) if library == Numpy || library != Standard && has("p") => {
-            (Sampler::Choice { is_numpy: true }, &["a"], &["p"], 1)
+            (Sampler::Choice(Numpy), &["a"], &["p"], 1)
         }
-        ("choice", _) => (Sampler::Choice { is_numpy: false }, &["seq"], &[], 1),
+        ("choice", _) => (Sampler::Choice(library), &["seq"], &[], 1),
         ("choices", _) if library != Numpy && has("cum_weights") => {
             (Sampler::Choices { is_cumulative: true }, &["population"], &["cum_weights", "k"], 1)
         }

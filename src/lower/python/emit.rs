@@ -46,6 +46,7 @@ pub fn emit(
     vocabulary: &mut Vocabulary,
     budget: &Budget,
 ) -> Limited<Vec<System>> {
+    vocabulary.values.has_statements = true;
     let system = System::new(Span::default());
     let (unknowns, equations, open) = Default::default();
     let mut emitter = Emitter {
@@ -218,7 +219,8 @@ impl Emitter<'_, '_> {
     fn action(&mut self, node: NodeId, index: usize, member: usize, span: Span) -> Limited<TermId> {
         let group = &self.alignment.groups(node)[index];
         let op = group.events[self.side].as_ref().expect("this side is in the group").action.op;
-        if op == Op::Jump {
+        let is_only_side = self.alignment.codes.len() == 1;
+        if op == Op::Jump || op == Op::Propagate && is_only_side {
             return Ok(self.system.add(Term::Test(Guard::FALSE), span));
         }
         let name = self.naming.action(node, index, &mut self.vocabulary.values);
@@ -246,7 +248,7 @@ impl Emitter<'_, '_> {
             let test =
                 Test::Holds(self.name(if *outcome == Outcome::Raised { "raised" } else { "done" }));
             let test = self.vocabulary.guards.test(test);
-            rest = Some(self.add(Term::If(test, next, earlier)));
+            rest = Some(self.system.add(Term::If(test, next, earlier), span));
         }
         let rest = rest.unwrap_or_else(|| self.add(Term::Test(Guard::FALSE)));
         Ok(self.system.seq(action, rest))

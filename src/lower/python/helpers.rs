@@ -1,6 +1,6 @@
 //! Which function of the same file a call runs, under `stable-callees`.
 
-use super::names::{builtin, name_of};
+use super::names::{builtin, introspection, name_of};
 use crate::syntax::python::{
     Argument, ArgumentKind, BoundTo, DefinitionId, ExprId, ExprKind, Module, ParameterKind, Place,
     ScopeId, ScopeKind,
@@ -124,14 +124,27 @@ pub fn is_redefined(module: &Module, class: DefinitionId, name: &str) -> bool {
 }
 
 impl Helper {
+    /// Whether its body means the same in the frame of another function.
+    pub fn can_run_in(self, module: &Module, caller: ScopeId) -> bool {
+        let needs_frame = |it| {
+            introspection(module, it).is_some()
+                || matches!(builtin(module, it), Some("vars" | "dir" | "__class__"))
+        };
+        // A type parameter is read as a global, which only its own function can tell it from.
+        let scopes = [caller, module.definitions[self.definition].scope]
+            .into_iter()
+            .flat_map(|it| module.enclosing(it));
+        let mut around = scopes.filter_map(|scope| module.scopes[scope].definition);
+        let is_generic = around.any(|it| !module.definitions[it].type_parameters.is_empty());
+        !is_generic && !module.expressions_in(self.definition).any(needs_frame)
+    }
+
     /// One for each parameter, if the call is one whose outcome can be worked out.
     pub fn pass(self, module: &Module, arguments: &[Argument]) -> Option<Vec<Passed>> {
         let definition = &module.definitions[self.definition];
         let parameters = &definition.parameters;
         let is_variadic = |kind| matches!(kind, ParameterKind::Star | ParameterKind::DoubleStar);
-        if parameters.iter().any(|it| is_variadic(it.kind))
-            || !definition.type_parameters.is_empty()
-        {
+        if parameters.iter().any(|it| is_variadic(it.kind)) {
             return None;
         }
         let mut passed = vec![None; parameters.len()];

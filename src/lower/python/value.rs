@@ -86,7 +86,8 @@ pub enum Origin {
     /// With the query that it answers, if it is remembered.
     Result(Op, Option<Query>),
     Raised(Op),
-    Published(Shape),
+    /// With the local that held it, if any.
+    Published(Shape, Option<Name>),
     /// It stands for the values with which runs come to this join, in a variable of this name.
     Join(usize, Option<Name>),
 }

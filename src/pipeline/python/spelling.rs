@@ -3,6 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::diagnostic::quote;
+use crate::base::encoding::is_invisible;
 use crate::base::source::{Source, Span};
 use crate::lower::python::align::{Alignment, Event, NodeId};
 use crate::lower::python::code::{Effect, Instruction, Op, Read, Shape, Storage};
@@ -35,7 +36,10 @@ impl<'a> Speller<'a> {
                 || line.starts_with([')', ']', '}', '.']);
             joined.extend([if is_tight { "" } else { " " }, line]);
         }
-        quote(&joined)
+        // Views print names as they are.
+        let escaped =
+            |c: char| if is_invisible(c) { c.escape_default().to_string() } else { c.to_string() };
+        quote(&joined).chars().map(escaped).collect()
     }
 
     pub fn instruction(self, side: usize, event: &Event) -> &'a Instruction {
@@ -63,7 +67,9 @@ impl<'a> Speller<'a> {
             Data::Literal(it) => literal(it),
             Data::Ratio(number) => number.to_string(),
             Data::Symbol(symbol) => match &values.symbols[*symbol].origin {
-                Origin::Input(name) | Origin::Join(_, Some(name)) => name.to_string(),
+                Origin::Input(name)
+                | Origin::Join(_, Some(name))
+                | Origin::Published(_, Some(name)) => name.to_string(),
                 Origin::Context => "sys.exception()".to_owned(),
                 Origin::Raised(Op::Raise) => {
                     self.at(values.symbols[*symbol].site).trim_start_matches("raise ").to_owned()
@@ -141,7 +147,7 @@ impl<'a> Speller<'a> {
         let known = Vec::from_iter(known).join(", ");
         let statement = match event.action.op {
             Op::Return => return self.value(operands[0]),
-            Op::Propagate => return format!("raise {}", self.value(operands[0])),
+            Op::Propagate => return "pass the exception on".to_owned(),
             Op::Effect(Effect::Iterate { .. }) => format!("iter({text})"),
             Op::Effect(Effect::Next { .. }) => {
                 format!("{text} = next({})", self.excerpt(side, instruction.operands[0].span))
@@ -164,7 +170,7 @@ fn literal(literal: &Literal) -> String {
         Literal::Float(bits) => format!("{:?}", f64::from_bits(*bits)),
         Literal::Text(text) => format!("{text:?}"),
         Literal::Bytes(bytes) => format!("b\"{}\"", bytes.escape_ascii()),
-        Literal::Verbatim(text) => text.to_string(),
+        Literal::Verbatim(text) => text.replace(is_invisible, "\u{FFFD}"),
     }
 }
 

@@ -58,6 +58,7 @@ impl Hazard {
             Self::MayOverride => {
                 "may take over from something that its class or a subclass inherits"
             }
+            Self::IsTooLate => "code above it may call it before it is defined",
             Self::IsPublic => "other code may use it",
             Self::IsStillNamed => "the file still names it",
             Self::WasNotInlined => {
@@ -121,6 +122,14 @@ fn difference(divergence: &Divergence, report: &ModuleReport) -> String {
             format!("each {ours}, but not with the same objects or arguments")
         }
         (None, _) => match divergence.deeds.each_ref().map(|deed| deed.ends_the_run) {
+            [false, false] if let Some(side) = divergence.sole_side => {
+                format!(
+                    "{} {} and {} does not",
+                    [old, new][side],
+                    [ours, theirs][side],
+                    [new, old][side]
+                )
+            }
             [false, true] => format!("{old} {ours} and {new} does not{}", instead(theirs)),
             [true, false] => format!("{new} {theirs} and {old} does not{}", instead(ours)),
             _ => format!("{old} {ours}, but {new} {theirs}"),

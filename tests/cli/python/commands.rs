@@ -50,6 +50,8 @@ fn the_views_take_a_function() {
     );
     view(&["automaton", "--entry", "send"]).exits(0).says("retry()");
     view(&["lower", "--entry", "send"]).exits(0).says("⊕_p");
+    sandbox.write("escape.py", "def f(x): g(x['\x1b[1m'])");
+    assert!(!sandbox.run(&["automaton", "escape.py"]).exits(0).stdout.contains('\x1b'));
     view(&["dist"]).exits(2).says("--entry die");
     view(&["dist", "--entry", "die", "--set", "q=1"]).exits(2).says("no parameter `q`");
 }

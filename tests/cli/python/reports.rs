@@ -60,12 +60,24 @@ fn only_what_changed_is_listed_and_each_proviso_is_spelled_out_once() {
 }
 
 #[test]
-fn an_entry_warns_of_the_changes_that_it_uses() {
-    let module = |result| format!("def f(): return g()\ndef g(): return {result}\ndef h(): pass\n");
-    check(module(1), module(2), &["--entry", "f"]).exits(0).says("not compared, in g");
-    assert_eq!(check(module(1), module(2), &["--entry", "h"]).exits(0).stderr, "");
-    check(module(1), module(2), &["--entry", "g"]).exits(1);
-    check(module(1), module(2), &["--entry", "A.g"]).exits(2).says("write --entry g");
+fn an_entry_brings_in_the_changes_that_it_uses() {
+    let module = |n| {
+        format!(
+            "N = {n}\nM = 1\ndef f(): return g()\ndef g(): return {n}\ndef h(): return M\ndef k(): return N\n"
+        )
+    };
+    let entry = |name| check(module(1), module(2), &["--entry", name]);
+    entry("f").exits(1).says("different   g");
+    entry("k").exits(1).says("different   (top level)");
+    entry("h").exits(0).says("`h` behaves the same");
+    entry("A.g").exits(2).says("write --entry g");
+}
+
+#[test]
+fn an_added_line_is_named_and_not_the_one_after_it() {
+    check("def f(): pass\n", "import os\ndef f(): pass\n", &[])
+        .exits(1)
+        .says("new.py runs `import os` and old.py does not");
 }
 
 #[test]

@@ -221,7 +221,7 @@ impl Aligner<'_, '_> {
             if ours.objects.iter().any(|object| published[0].contains(object)) {
                 continue;
             }
-            let symbols = self.machine.name(ours);
+            let symbols = self.machine.name(ours, &state.threads[0]);
             for ((thread, outline), published) in
                 state.threads.iter_mut().zip(alike).zip(&mut published)
             {

@@ -8,7 +8,7 @@ use crate::lower::python::Assumption;
 use crate::lower::python::code::{Effect, Op, Operand, Read};
 use crate::lower::python::draws::{Draw, rounding};
 use crate::lower::python::helpers::{self, Helper, Passed};
-use crate::lower::python::names::{builtin, has_own_namespace, introspection, name_of, root};
+use crate::lower::python::names::{builtin, has_own_namespace, name_of, root};
 use crate::syntax::python::{
     Argument, ArgumentKind, BoundTo, Collection, DefinitionId, ExprId, ExprKind, Literal,
     ParameterKind, Place, ScopeId, ScopeKind,
@@ -86,6 +86,17 @@ impl<'a> Compiler<'a> {
                 } else {
                     self.value(*object)
                 };
+                // What the file stores in an attribute is no method, and a call may replace it.
+                if self
+                    .settings
+                    .globals
+                    .modules
+                    .iter()
+                    .any(|it| it.attribute_stores.contains_key(name))
+                {
+                    let operands = [object, self.text(name.clone(), span)];
+                    return self.read(Read::Attribute, &operands, span);
+                }
                 self.method(object, name, span)
             }
             _ => self.value(callee),
@@ -222,8 +233,9 @@ impl<'a> Compiler<'a> {
                     && self.is_class(named.value, class?) => {}
             _ => return None,
         }
-        // In a comprehension it fails before Python 3.12, and in a helper it may have no class.
-        let setting = format!("super {} {}", around == scope, class.is_some());
+        // In a comprehension it fails before Python 3.12, and in a helper it may have another class.
+        let class = class.map(|class| &module.definitions[class].name);
+        let setting = format!("super {} {class:?}", around == scope);
         let operands = [
             self.callee(callee),
             self.text(setting, span),
@@ -241,8 +253,11 @@ impl<'a> Compiler<'a> {
 
     fn draw(&mut self, draw: Draw, span: Span) -> Operand {
         self.generator(draw.callee);
-        let arguments =
-            Vec::from_iter(draw.arguments.iter().map(|&argument| self.optional(argument, span)));
+        let arguments = Vec::from_iter(
+            draw.arguments
+                .iter()
+                .map(|&argument| argument.map_or(Operand::unbound(span), |it| self.value(it))),
+        );
         self.compute(Op::Sample(draw.sampler), &arguments, span)
     }
 
@@ -289,9 +304,9 @@ impl<'a> Compiler<'a> {
             return None;
         }
         let is_open = self.open_helpers.contains(&definition) || self.frames == MOST_FRAMES;
-        if is_open
-            || module.expressions_in(definition).any(|it| introspection(module, it).is_some())
-        {
+        // A coroutine turns StopIteration into RuntimeError, which its caller's handlers would see.
+        let converts = is_awaited && self.function.builder.open_catchers > 0;
+        if is_open || converts || !helper.can_run_in(module, self.scope()) {
             return None;
         }
         self.assumes(Assumption::StableCallees);

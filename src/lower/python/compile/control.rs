@@ -307,8 +307,13 @@ impl<'a> Compiler<'a> {
         for handler in handlers {
             let (caught, next) = (self.label(), self.label());
             if let Some(classes) = handler.class {
+                // A tuple may stand for the classes, but not for one of them.
+                let is_item = matches!(self.module.kind(classes), ExprKind::Display(..));
+                let is_item = self.constant(Literal::Bool(is_item), handler.span);
                 let classes = self.alternatives(classes, Self::exception_class);
-                classes.iter().for_each(|&class| self.emit(Op::CheckClass, &[class], class.span));
+                classes
+                    .iter()
+                    .for_each(|&class| self.emit(Op::CheckClass, &[class, is_item], class.span));
                 for class in classes {
                     let other = self.label();
                     self.emit_fully(

@@ -6,8 +6,8 @@ use crate::lower::python::Assumption;
 use crate::lower::python::code::{Code, Effect, Location, Op, Operand, Shape};
 use crate::lower::python::names::{builtin, name_of};
 use crate::syntax::python::{
-    BoundTo, Capture, DefinitionId, ExprId, ExprKind, Module, ParameterKind, Place, ScopeId,
-    Statement, StatementKind, TypeParameter,
+    Binding, BoundTo, Capture, DefinitionId, ExprId, ExprKind, Module, ParameterKind, Place,
+    ScopeId, Statement, StatementKind, TypeParameter,
 };
 
 /// The name, the parameters with `=…` for each default, and what kind of function it is.
@@ -45,15 +45,7 @@ fn is_self_contained(module: &Module, function: DefinitionId) -> bool {
     let is_inert = |default| match module.kind(default) {
         ExprKind::Display(_, items) => items.iter().all(|&item| module.as_literal(item).is_some()),
         ExprKind::Dictionary(entries) => entries.is_empty(),
-        // Another definition would have to stay before it.
-        ExprKind::Name(name, scope) => {
-            let bindings =
-                [*scope, ScopeId::MODULE].into_iter().flat_map(|it| module.bindings(name, it));
-            bindings
-                .into_iter()
-                .all(|it| !matches!(it.value, BoundTo::Definition(it) if !module.is_class(it)))
-        }
-        kind => matches!(kind, ExprKind::Literal(_)),
+        kind => matches!(kind, ExprKind::Literal(_) | ExprKind::Name(..)),
     };
     !module.is_class(function)
         && definition.decorators.iter().all(is_wrapper)
@@ -113,17 +105,38 @@ impl<'a> Compiler<'a> {
             && (annotations.all(|it| module.as_literal(it).is_some()) || !self.sees_annotations())
     }
 
-    /// Neighbours that only bind their names come in the order of those. Namesakes keep theirs.
+    /// Leaves out the functions that the other version lacks, if they only bind their names. Among
+    /// neighbours that do no more than that, constants come first and functions in the order of their
+    /// names. Namesakes keep theirs.
     pub(super) fn in_canonical_order(&mut self, block: &'a [Statement]) -> Vec<&'a Statement> {
-        let (module, is_sorted) = (self.module, self.is_outside_functions());
-        let mut keyed = Vec::from_iter(block.iter().map(|statement| match statement.kind {
-            StatementKind::Define { definition, .. }
-                if is_sorted && self.only_binds(definition) =>
-            {
-                (Some(&module.definitions[definition].mangled), statement)
-            }
-            _ => (None, statement),
-        }));
+        if !self.is_outside_functions() {
+            return block.iter().collect();
+        }
+        let (module, scope, mut keyed) = (self.module, self.scope(), Vec::new());
+        let is_sole = |&target: &ExprId| {
+            name_of(module, target).is_some_and(|it| module.bindings(it, scope).len() == 1)
+        };
+        for statement in block {
+            let key = match &statement.kind {
+                &StatementKind::Define { definition: id, .. } if self.only_binds(id) => {
+                    if self.settings.unmatched.contains(&id) {
+                        continue;
+                    }
+                    let definition = &module.definitions[id];
+                    definition
+                        .defaults()
+                        .all(|it| name_of(module, it).is_none())
+                        .then_some(&*definition.mangled)
+                }
+                StatementKind::Assign { targets, value }
+                    if module.as_literal(*value).is_some() && targets.iter().all(is_sole) =>
+                {
+                    Some("")
+                }
+                _ => None,
+            };
+            keyed.push((key, statement));
+        }
         for run in keyed.chunk_by_mut(|a, b| a.0.is_some() && b.0.is_some()) {
             run.sort_by_key(|&(name, _)| name);
         }
@@ -131,18 +144,21 @@ impl<'a> Compiler<'a> {
     }
 
     pub(super) fn define(&mut self, target: ExprId, definition: DefinitionId) {
-        let span = self.module.definitions[definition].heading;
+        let (module, span) = (self.module, self.module.definitions[definition].heading);
         if !self.is_outside_functions() {
             let value = self.decorated(definition, Self::closure);
             return self.assign(target, value, span);
         }
-        if !(self.settings.unmatched.contains(&definition) && self.only_binds(definition)) {
-            let name = name_of(self.module, target).expect("a definition has a name");
-            let is_global = self.module.resolve(name, self.scope()) == Place::Global;
-            let name =
-                self.text(format!("{name}{}", if is_global { "" } else { " in a class" }), span);
-            self.emit(Op::Effect(Effect::Define), &[name], span);
-        }
+        // It is called what the two versions' definitions are matched by.
+        let (name, is_class) = (
+            name_of(module, target).expect("a definition has a name"),
+            module.is_class(definition),
+        );
+        let is_earlier = |it: &&Binding| matches!(it.value, BoundTo::Definition(it) if it < definition && module.is_class(it) == is_class);
+        let position = module.bindings(name, self.scope()).iter().filter(is_earlier).count();
+        let is_global = module.resolve(name, self.scope()) == Place::Global;
+        let key = self.text(format!("{name} {position} {is_class} {is_global}"), span);
+        self.emit(Op::Effect(Effect::Define), &[key], span);
     }
 
     /// The definition, with nothing of its body but the docstring.

@@ -52,6 +52,8 @@ impl<'a> Compiler<'a> {
                 let operands = [self.value(*object), self.text(name.clone(), span)];
                 if is_module {
                     self.compute(Op::Method, &operands, span)
+                } else if is_algebra && self.assumes(Assumption::PlainObjects) {
+                    self.compute(Op::Parameter, &operands, span)
                 } else {
                     self.read(Read::Attribute, &operands, span)
                 }

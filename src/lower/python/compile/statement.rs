@@ -12,6 +12,7 @@ use crate::syntax::python::{
 
 impl<'a> Compiler<'a> {
     pub(super) fn block(&mut self, block: &'a [Statement]) {
+        self.draws.find_biases_in(self.module, block);
         for statement in self.in_canonical_order(block) {
             self.releasing(|compiler| deep(|| compiler.statement(statement)));
         }

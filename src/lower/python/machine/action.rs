@@ -62,7 +62,7 @@ impl Machine<'_> {
         let read = if let Op::Read(read) = action.op { Some(read) } else { None };
         let before =
             read.and_then(|read| self.query(read, &action.operands[..action.operands.len() - 1]));
-        let symbols = self.name(outlines[0]);
+        let symbols = self.name(outlines[0], &threads[0]);
         for (thread, outline) in threads.iter_mut().zip(outlines) {
             self.publish(thread, outline, &symbols);
         }

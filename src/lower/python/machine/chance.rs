@@ -7,7 +7,7 @@ use smallvec::smallvec;
 
 use super::{Execution, Flow, Interruption, Machine, Pause, Step, Thread};
 use crate::base::rational::Rational;
-use crate::lower::python::code::{Op, Rounding, Sampler, Shape};
+use crate::lower::python::code::{Library, Op, Rounding, Sampler, Shape};
 use crate::lower::python::value::{Data, ObjectId, Value, Values};
 use crate::syntax::python::{Binary, Collection, Literal};
 use crate::term::operator::Comparison;
@@ -163,12 +163,12 @@ impl Execution<'_, '_> {
                     .filter(|it| (1..=4096).contains(it))
                     .map(|it| [Rational::ZERO, Rational::ONE, Rational::from(2).pow(it as u32)])
             }
-            Sampler::Choice { is_numpy: true }
-                if arguments[1] == Value::NONE && self.sequence(arguments[0]).is_none() =>
+            Sampler::Choice(Library::Numpy)
+                if arguments[1] == Value::UNBOUND && self.sequence(arguments[0]).is_none() =>
             {
                 self.range(&arguments[..1], false)
             }
-            Sampler::Choice { .. } | Sampler::Choices { .. } => {
+            Sampler::Choice(_) | Sampler::Choices { .. } => {
                 return self
                     .choices(sampler, arguments)
                     .map_or_else(|| self.escape(None, false), |it| self.one_of(it));
@@ -195,7 +195,7 @@ impl Execution<'_, '_> {
 
     /// The first outcome, the step and the count, if the arguments are known and leave some.
     fn range(&self, arguments: &[Value], is_inclusive: bool) -> Option<[Rational; 3]> {
-        let given = arguments.iter().rposition(|&argument| argument != Value::NONE)?;
+        let given = arguments.iter().rposition(|&argument| argument != Value::UNBOUND)?;
         let numbers =
             arguments[..=given].iter().map(|&argument| self.values().as_integer(argument));
         let (start, stop, step) = match &numbers.collect::<Option<Vec<_>>>()?[..] {
@@ -210,7 +210,7 @@ impl Execution<'_, '_> {
 
     /// Each result with its weight, if the arguments are known and the library takes them.
     fn choices(&mut self, sampler: Sampler, arguments: &[Value]) -> Option<Vec<(Value, Rational)>> {
-        let is_numpy = sampler == Sampler::Choice { is_numpy: true };
+        let is_numpy = sampler == Sampler::Choice(Library::Numpy);
         let items =
             match self.values().as_text(arguments[0]).map(str::to_owned).filter(|_| !is_numpy) {
                 Some(text) => text
@@ -224,24 +224,26 @@ impl Execution<'_, '_> {
                 None => self.sequence(arguments[0])?,
             };
         // numpy turns the items into one type.
+        let keeps_types = !matches!(sampler, Sampler::Choice(Library::Numpy | Library::Unknown));
         let kinds =
             items.iter().map(|&item| self.values().as_literal(item).map(std::mem::discriminant));
         let kinds = kinds
             .collect::<Option<Vec<_>>>()
-            .filter(|kinds| !is_numpy || kinds.iter().all(|it| *it == kinds[0]))?;
-        let mut weights = match arguments.get(1).filter(|&&weights| weights != Value::NONE) {
-            Some(&weights) => self
-                .sequence(weights)?
-                .iter()
-                .map(|&it| self.values().as_real(it))
-                .collect::<Option<_>>()?,
-            None => vec![Rational::ONE; kinds.len()],
-        };
+            .filter(|kinds| keeps_types || kinds.iter().all(|it| *it == kinds[0]))?;
+        let mut weights =
+            match arguments.get(1).filter(|&&it| !matches!(it, Value::UNBOUND | Value::NONE)) {
+                Some(&weights) => self
+                    .sequence(weights)?
+                    .iter()
+                    .map(|&it| self.values().as_real(it))
+                    .collect::<Option<_>>()?,
+                None => vec![Rational::ONE; kinds.len()],
+            };
         if sampler == (Sampler::Choices { is_cumulative: true }) {
             (1..weights.len()).rev().for_each(|at| weights[at] = &weights[at] - &weights[at - 1]);
         }
         let total: Rational = weights.iter().sum();
-        let must_be_one = is_numpy && arguments[1] != Value::NONE;
+        let must_be_one = is_numpy && !matches!(arguments[1], Value::UNBOUND | Value::NONE);
         if weights.len() != items.len()
             || weights.iter().any(Rational::is_negative)
             || total.is_zero()
@@ -252,7 +254,7 @@ impl Execution<'_, '_> {
         let single =
             Vec::from_iter(items.into_iter().zip(weights).filter(|(_, weight)| !weight.is_zero()));
         let Sampler::Choices { .. } = sampler else { return Some(single) };
-        let length = if arguments[2] == Value::NONE {
+        let length = if arguments[2] == Value::UNBOUND {
             1
         } else {
             self.values().as_integer(arguments[2])?.to_integer()?

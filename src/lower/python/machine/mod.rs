@@ -242,20 +242,32 @@ impl Execution<'_, '_> {
             (Op::Equal, &[a, b]) => Step::Result(Value::of_bool(self.equal(a, b)?)),
             (Op::Probe, &[name]) if self.ask(Query::new(op, &[name]))? => Step::Next,
             (Op::Probe, &[name]) => self.error(Error::Name, &[name]),
-            (Op::Global | Op::ClassName, &[name]) => Step::Result(self.look_up(name, Sort::Any)),
+            (Op::Global | Op::ClassName, &[name]) => {
+                Step::Result(self.look_up(Query::new(op, &[name]), Sort::Any))
+            }
             (Op::Stable | Op::Builtin | Op::Method, _) => {
                 Step::Result(self.machine.values.pure(op, &operands))
             }
             (Op::Contents, &[cell]) => {
                 let known = self.values().as_object(cell).map(|(_, items)| items[0]);
-                let value = known.unwrap_or_else(|| self.look_up(cell, Sort::MaybeUnbound));
+                let value = known
+                    .unwrap_or_else(|| self.look_up(Query::new(op, &[cell]), Sort::MaybeUnbound));
                 self.if_bound(self.facts.resolve(value))?
             }
-            (Op::CheckClass, &[class]) if self.is_exception_class(class)? => Step::Next,
+            (Op::CheckClass, &[class, is_item]) if self.is_exception_class(class, is_item)? => {
+                Step::Next
+            }
             (Op::CheckClass, _) => self.error(Error::Type, &[]),
             (Op::Catches, &[exception, class]) => Step::branch(self.catches(exception, class)?),
             (Op::New(shape), _) => Step::Result(self.new_object(shape, &operands)),
             (Op::Algebra(operator), &[a, b]) => Step::Result(self.algebra(operator, a, b)?),
+            (Op::Parameter, &[object, name])
+                if self.machine.has_plain_objects && !object.is_private() =>
+            {
+                Step::Result(
+                    self.look_up(Query::new(Op::Read(Read::Attribute), &[object, name]), Sort::Any),
+                )
+            }
             (Op::Sample(sampler), _) => Step::Result(self.sample(sampler, &operands)?),
             (Op::Round(rounding), &[value]) => self.round(rounding, value)?,
             (Op::Read(read), _) => Step::Result(self.read(read, &operands)?),
@@ -318,6 +330,7 @@ impl Execution<'_, '_> {
     fn act<T>(&self, operands: &[Value]) -> Flow<T> {
         let op = match self.instruction.op {
             Op::Algebra(operator) => Op::Read(Read::Binary(operator)),
+            Op::Parameter => Op::Read(Read::Attribute),
             op => op,
         };
         let handled = op.may_raise().then(|| self.handled());
@@ -341,9 +354,8 @@ impl Execution<'_, '_> {
         Ok(if self.is_bound(value)? { Step::Result(value) } else { self.error(kind, &[]) })
     }
 
-    /// What the name or the cell holds until the next effect.
-    fn look_up(&mut self, place: Value, sort: Sort) -> Value {
-        let query = Query::new(self.instruction.op, &[place]);
+    /// What the name, the cell or the attribute holds until the next effect.
+    fn look_up(&mut self, query: Query, sort: Sort) -> Value {
         self.facts.answer(query).unwrap_or_else(|| {
             let site = self.machine.site(self.thread);
             let value =

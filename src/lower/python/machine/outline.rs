@@ -97,12 +97,21 @@ impl Machine<'_> {
     }
 
     /// A new symbol for each of the objects.
-    pub fn name(&mut self, outline: &Outline) -> Vec<Value> {
+    pub fn name(&mut self, outline: &Outline, thread: &Thread) -> Vec<Value> {
+        let names = &self.codes[thread.side].names;
+        let held = thread.registers.private().into_iter().take(if outline.objects.is_empty() {
+            0
+        } else {
+            usize::MAX
+        });
+        let locals = FxHashMap::from_iter(
+            held.filter_map(|it| Some((thread.registers[it], names[it].as_ref()?))),
+        );
         Vec::from_iter(outline.objects.iter().map(|&value| {
             let (object, shape) = self.identity(value);
             self.values.symbol(
                 self.values.sort(value),
-                Origin::Published(shape),
+                Origin::Published(shape, locals.get(&value).map(|&it| it.clone())),
                 self.values.objects[object],
             )
         }))

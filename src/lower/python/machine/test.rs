@@ -110,11 +110,11 @@ impl Execution<'_, '_> {
         self.values().as_text(items[0]).filter(|name| is_builtin_exception(name))
     }
 
-    pub(super) fn is_exception_class(&self, class: Value) -> Flow<bool> {
+    pub(super) fn is_exception_class(&self, class: Value, is_item: Value) -> Flow<bool> {
         let is_named = matches!(self.values().data(class), Data::Pure(Op::Stable, _));
         Ok(is_named
             || self.builtin_exception(class).is_some()
-            || self.ask(Query::new(Op::CheckClass, &[class]))?)
+            || self.ask(Query::new(Op::CheckClass, &[class, is_item]))?)
     }
 
     pub(super) fn catches(&mut self, exception: Value, class: Value) -> Flow<bool> {
