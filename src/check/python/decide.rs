@@ -5,8 +5,6 @@
 
 use std::cell::RefCell;
 
-use rustc_hash::FxHashMap;
-
 use super::Place;
 use super::divergence::{Divergence, Explainer, address};
 use crate::base::budget::{Budget, Exhausted};
@@ -20,14 +18,11 @@ use crate::lower::Method;
 
 use crate::lower::python::align::{Alignment, Body, NodeId, Request, Strategy, Vertex, align};
 use crate::lower::python::code::{Code, Op};
-use crate::lower::python::emit::{Exceptions, Naming};
-use crate::lower::python::facts::Query;
+use crate::lower::python::emit::Exceptions;
 use crate::lower::python::machine::{Interruption, Odds};
-use crate::lower::python::value::Value;
 use crate::lower::reduction::Reduction;
-use crate::pipeline::python::{Speller, Spelling, terms};
+use crate::pipeline::python::{Numbering, Speller, Spelling, terms};
 use crate::pipeline::{Approach, Input, Loops, Model, Terms};
-use crate::term::value::{Data, Value as Name, Values as Names};
 
 const STRATEGIES: [Strategy; 8] = [
     Strategy::Cover { exact: 0, couples: true },
@@ -253,8 +248,7 @@ impl<'a> Decider<'a> {
             ));
             return Ok(None);
         }
-        let mut naming =
-            Numbering::new(Spelling::new(Speller { alignment, sources: self.sources }));
+        let mut naming = Numbering::new(Speller { alignment, sources: self.sources });
         let terms = terms(alignment, self.sources, &mut naming, Exceptions::Returned, self.budget)?;
         let (mut findings, goal) =
             (Findings::default(), Goal { semantics: self.options.semantics, explains: !is_cover });
@@ -282,7 +276,7 @@ impl<'a> Decider<'a> {
                 Some(Decision::Equivalent { unknown_bias: unknown_bias(alignment) })
             }
             (_, Some(difference)) if !is_cover => Some(Decision::Different(Box::new(
-                self.explainer(alignment).odds(difference, &naming.actions),
+                self.explainer(alignment).odds(difference, &naming),
             ))),
             _ => {
                 *reason = findings
@@ -319,40 +313,4 @@ fn unknown_bias(alignment: &Alignment) -> Option<Place> {
             }
         })?;
     Some((side, alignment.codes[side].instructions[pc].span))
-}
-
-/// Names that are quick to make. An action's is its position in `actions`.
-struct Numbering<'a> {
-    /// The node and the group of each.
-    actions: Vec<(NodeId, usize)>,
-    numbers: FxHashMap<(NodeId, usize), usize>,
-    tests: FxHashMap<Query, usize>,
-    /// The numbers in biases show in reports.
-    spelling: Spelling<'a>,
-}
-
-impl<'a> Numbering<'a> {
-    fn new(spelling: Spelling<'a>) -> Self {
-        let (actions, numbers, tests) = Default::default();
-        Self { actions, numbers, tests, spelling }
-    }
-}
-
-impl Naming for Numbering<'_> {
-    fn action(&mut self, node: NodeId, group: usize, names: &mut Names) -> Name {
-        let number = *self.numbers.entry((node, group)).or_insert_with(|| {
-            self.actions.push((node, group));
-            self.actions.len() - 1
-        });
-        names.number((number as i64).into())
-    }
-
-    fn test(&mut self, query: Query, names: &mut Names) -> Name {
-        let next = self.tests.len();
-        names.intern(Data::Register(*self.tests.entry(query).or_insert(next)))
-    }
-
-    fn unknown(&mut self, value: Value, is_constant: bool, names: &mut Names) -> Name {
-        self.spelling.unknown(value, is_constant, names)
-    }
 }

@@ -6,7 +6,7 @@ use crate::lower::python::align::{self, Body, Event, NodeId, Vertex};
 use crate::lower::python::code::{Code, Instruction, Op, Read, Shape};
 use crate::lower::python::machine::Outcome;
 use crate::lower::python::value::{Data, Value};
-use crate::pipeline::python::Speller;
+use crate::pipeline::python::{Numbering, Speller};
 
 #[derive(Default)]
 pub struct Divergence {
@@ -255,15 +255,12 @@ impl<'a> Explainer<'a> {
         steps
     }
 
-    /// For what the engine has found. The names of its actions are positions in `actions`.
-    pub fn odds(self, difference: Difference, actions: &[(NodeId, usize)]) -> Divergence {
+    /// For what the engine has found.
+    pub fn odds(self, difference: Difference, numbering: &Numbering) -> Divergence {
         let alignment = self.0.alignment;
-        let known = difference.steps.iter().enumerate().rev().find_map(|(position, step)| {
-            Some((
-                position + 1 == difference.steps.len(),
-                *actions.get(step.event.name()?.parse::<usize>().ok()?)?,
-            ))
-        });
+        let known =
+            difference.steps.iter().rev().find_map(|step| numbering.group(step.event.name()?));
+        let is_last = difference.steps.last().is_some_and(|step| step.event.name().is_some());
         let headings = [0, 1].map(|side| alignment.codes[side].span);
         let (mut steps, mut coins) = (Vec::new(), [Vec::new(), Vec::new()]);
         let mut deeds = headings.map(|span| Deed {
@@ -271,7 +268,7 @@ impl<'a> Explainer<'a> {
             span,
             ends_the_run: true,
         });
-        if let Some((is_last, (node, group))) = known {
+        if let Some((node, group)) = known {
             steps = self.steps(node);
             let events = &alignment.groups(node)[group].events;
             let (side, event) = [1, 0]

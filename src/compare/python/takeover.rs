@@ -76,7 +76,9 @@ pub fn added(pair: &Pair, pairs: &[Pair], [old, new]: [&Module; 2]) -> Result<Ve
         _ if was_used() => return Err(Hazard::WasBound),
         None if is_needed_early(new, function) => return Err(Hazard::IsTooLate),
         None if may_be_builtin(name) => return Err(Hazard::WasBuiltIn),
-        None => old.has_wildcard_import.then_some(Hazard::MayBeImported),
+        None => (old.has_wildcard_import
+            || !old.bindings("__getattr__", ScopeId::MODULE).is_empty())
+        .then_some(Hazard::MayBeImported),
         Some(class) => may_override(new, class).then_some(Hazard::MayOverride),
     };
     match doubt {

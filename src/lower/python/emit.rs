@@ -31,7 +31,7 @@ pub trait Naming {
 /// What the terms say about exceptions.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Exceptions {
-    /// One that leaves the function is a result like any other.
+    /// To return and to raise are both actions, after which the run succeeds.
     Returned,
     /// It is an action, and then failure.
     Failed,
@@ -224,8 +224,7 @@ impl Emitter<'_, '_> {
             return Ok(self.system.add(Term::Test(Guard::FALSE), span));
         }
         let name = self.naming.action(node, index, &mut self.vocabulary.values);
-        if op == Op::Return || group.outcomes.is_empty() && self.exceptions == Exceptions::Returned
-        {
+        if op == Op::Return && self.exceptions != Exceptions::Returned {
             return Ok(self.system.add(Term::Return(name), span));
         }
         let (action, mut rest) = (self.system.add(Term::Action(name), span), None);
@@ -238,11 +237,7 @@ impl Emitter<'_, '_> {
             }
             let next = match edge {
                 Some(edge) => self.edge(edge, member)?,
-                None if self.exceptions == Exceptions::Returned => {
-                    let raised = Term::Return(self.name("its exception"));
-                    self.add(raised)
-                }
-                None => self.add(Term::Test(Guard::FALSE)),
+                None => self.ending(),
             };
             let Some(earlier) = rest.replace(next) else { continue };
             let test =
@@ -250,8 +245,16 @@ impl Emitter<'_, '_> {
             let test = self.vocabulary.guards.test(test);
             rest = Some(self.system.add(Term::If(test, next, earlier), span));
         }
-        let rest = rest.unwrap_or_else(|| self.add(Term::Test(Guard::FALSE)));
+        let rest = rest.unwrap_or_else(|| self.ending());
         Ok(self.system.seq(action, rest))
+    }
+
+    /// What follows the last action of a run.
+    fn ending(&mut self) -> TermId {
+        let is_success = self.exceptions == Exceptions::Returned;
+        let term =
+            if is_success { Term::Return(self.name("end")) } else { Term::Test(Guard::FALSE) };
+        self.add(term)
     }
 
     fn choice(&mut self, odds: &Odds, branches: &[TermId], span: Span) -> TermId {

@@ -1,8 +1,10 @@
 //! Runs the stages from Python source to terms.
 
+mod numbering;
 mod spelling;
 mod view;
 
+pub use self::numbering::Numbering;
 pub use self::spelling::{Speller, Spelling};
 pub use self::view::view;
 use super::{Log, Terms};

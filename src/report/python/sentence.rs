@@ -53,7 +53,7 @@ impl Hazard {
         match self {
             Self::WasBound => "takes over a name that was in use",
             Self::WasBuiltIn => "hides a built-in",
-            Self::MayBeImported => "may hide a name from `import *`",
+            Self::MayBeImported => "may hide a name from `import *` or `__getattr__`",
             Self::IsSpecial => "Python itself may call it",
             Self::MayOverride => {
                 "may take over from something that its class or a subclass inherits"

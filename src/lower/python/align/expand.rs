@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::closure::{Closure, Ready};
-use super::graph::{Body, Edge, Event, Group, Mismatch, NodeId, Step, Vertex};
+use super::graph::{Body, Edge, Event, Group, Mismatch, NodeId, Outcomes, Step, Vertex};
 use super::{Aligner, State, Strategy};
 
 use crate::lower::python::code::{Op, Shape};
@@ -188,7 +188,7 @@ impl Aligner<'_, '_> {
         Ready { thread, action, .. }: &Ready,
         outlines: &[&Outline],
         mut state: State,
-    ) -> Result<SmallVec<[(Outcome, Option<Edge>); 2]>, Interruption> {
+    ) -> Result<Outcomes, Interruption> {
         if action.ends_the_run() {
             return Ok(SmallVec::new());
         }
@@ -198,7 +198,7 @@ impl Aligner<'_, '_> {
         let queries = self.machine.begin(action, &mut state.threads, outlines, &mut state.facts);
         let is_guarded =
             state.threads.iter().any(|thread| self.machine.instruction(thread).handler.is_some());
-        let mut outcomes = SmallVec::<[_; 2]>::from_iter(
+        let mut outcomes = Outcomes::from_iter(
             self.machine.outcomes(action, thread).map(|outcome| (outcome, None)),
         );
         let followed = outcomes.iter().filter(|it| is_guarded || it.0 != Outcome::Raised).count();

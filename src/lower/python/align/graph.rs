@@ -66,9 +66,12 @@ pub enum Vertex {
 pub struct Group {
     /// That of some member on each side, if there is one.
     pub events: [Option<Event>; 2],
-    /// With no edge, an exception leaves all the threads. It is empty if only one side does the action.
-    pub outcomes: SmallVec<[(Outcome, Option<Edge>); 2]>,
+    /// There are none if only one side does the action.
+    pub outcomes: Outcomes,
 }
+
+/// With no edge, an exception leaves all the threads.
+pub type Outcomes = SmallVec<[(Outcome, Option<Edge>); 2]>;
 
 #[derive(Clone)]
 pub struct Event {

@@ -21,6 +21,11 @@ pub fn are_equal(a: &Literal, b: &Literal) -> bool {
     exact(a).zip(exact(b)).map_or(a == b, |(a, b)| a == b)
 }
 
+fn is_spelled_as_class(name: &str) -> bool {
+    name.trim_start_matches('_').starts_with(char::is_uppercase)
+        && !name.trim_start_matches('_').contains('_')
+}
+
 impl Execution<'_, '_> {
     /// The object that `value` is a copy of, or else `value`.
     pub(super) fn original(&self, value: Value) -> Value {
@@ -111,7 +116,9 @@ impl Execution<'_, '_> {
     }
 
     pub(super) fn is_exception_class(&self, class: Value, is_item: Value) -> Flow<bool> {
-        let is_named = matches!(self.values().data(class), Data::Pure(Op::Stable, _));
+        // Inside a tuple, a name such as `all_errors` is too likely to be a tuple itself.
+        let is_named = matches!(self.values().data(class), Data::Pure(Op::Stable, name)
+            if is_item == Value::FALSE || self.values().as_text(name[0]).is_some_and(is_spelled_as_class));
         Ok(is_named
             || self.builtin_exception(class).is_some()
             || self.ask(Query::new(Op::CheckClass, &[class, is_item]))?)
