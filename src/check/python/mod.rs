@@ -60,6 +60,7 @@ struct Recipe {
     opaque_draws: [FxHashSet<Span>; 2],
     /// Those of them that have too many outcomes.
     wide_draws: Vec<Place>,
+    prefers_cells: bool,
 }
 
 /// What came of one recipe.
@@ -172,6 +173,12 @@ impl Checker<'_> {
                 best = next;
             }
         }
+        // One side may have a cell where the other captures a value.
+        if !best.succeeds() && best.compiled.iter().any(|it| it.has_cells) {
+            let recipe = Recipe { prefers_cells: true, ..best.recipe.clone() };
+            best =
+                Some(self.attempt(recipe, Effort::Full)).filter(Attempt::succeeds).unwrap_or(best);
+        }
         // A proviso changes what is an action, so it can also part what is alike without it.
         for assumption in [Assumption::StableCallees, Assumption::IdealRandomness] {
             let may_help = assumption != Assumption::StableCallees
@@ -216,8 +223,9 @@ impl Checker<'_> {
             if assumptions == proof.used() {
                 continue;
             }
-            let is_known =
-                assumptions == Assumptions::NONE && matches!(bare.decision, Decision::Different(_));
+            let is_known = assumptions == Assumptions::NONE
+                && !proof.recipe.prefers_cells
+                && matches!(bare.decision, Decision::Different(_));
             let attempt = (!is_known).then(|| {
                 self.attempt(Recipe { assumptions, ..proof.recipe.clone() }, Effort::Full)
             });
@@ -250,6 +258,7 @@ impl Checker<'_> {
                 unmatched: &unmatched[side],
                 inlined,
                 opaque_draws,
+                prefers_cells: recipe.prefers_cells,
             };
             compile(self.parts[side], settings)
         })

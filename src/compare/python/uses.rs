@@ -53,11 +53,15 @@ pub fn is_needed_early(module: &Module, function: DefinitionId) -> bool {
         });
         module.span(it).end <= definition.span.start && scope == Some(ScopeId::MODULE)
     };
-    let calls =
-        Vec::from_iter(module.expressions.ids().filter(is_early_call).map(|it| module.span(it)));
-    let is_in_call = |&it: &ExprId| calls.iter().any(|call| call.contains(module.span(it)));
-    !calls.is_empty()
-        && reach(module, module.expressions.ids().filter(is_in_call)).contains(&*definition.mangled)
+    // A call comes after its parts, which are the expressions before it that lie in its span.
+    let (mut call, mut parts) = (Span::default(), Vec::new());
+    for expression in module.expressions.ids().rev() {
+        if !call.contains(module.span(expression)) && is_early_call(&expression) {
+            call = module.span(expression);
+        }
+        parts.extend(call.contains(module.span(expression)).then_some(expression));
+    }
+    !parts.is_empty() && reach(module, parts.into_iter()).contains(&*definition.mangled)
 }
 
 /// For each of the `pairs`, whether the functions `chosen` may depend on a change in it.

@@ -7,9 +7,12 @@ use tree_sitter::{Language, Node, ParseOptions, ParseState, Parser, Tree};
 
 use super::scan::Layout;
 use super::{Parsed, error};
-use crate::base::budget::{Budget, Exhausted};
+use crate::base::budget::{Budget, Limited};
 use crate::base::diagnostic::quote;
 use crate::base::source::Span;
+
+/// Recovery from errors can take quadratic time, and only the first error is reported.
+const MOST_RECOVERY_REPORTS: usize = 64;
 
 #[derive(Default)]
 pub struct Clauses {
@@ -86,7 +89,7 @@ impl Clauses {
     /// Also gives the time inside tree-sitter.
     pub fn read(text: &str, layout: &Layout, budget: &Budget) -> Parsed<(Self, Duration)> {
         let (language, started) = (Language::new(tree_sitter_python::LANGUAGE), Instant::now());
-        let tree = parse(&language, &layout.masked, budget)
+        let tree = parse(&language, &layout.masked, MOST_RECOVERY_REPORTS, budget)
             .map_err(|exhausted| Box::new(budget.explain(exhausted)))?;
         let time = started.elapsed();
         if tree.root_node().has_error() {
@@ -204,20 +207,30 @@ impl Clauses {
     }
 }
 
-fn parse(language: &Language, text: &[u8], budget: &Budget) -> Result<Tree, Exhausted> {
+/// After `patience` reports from error recovery, it gives the tree of the text so far, if that has an error.
+fn parse(language: &Language, text: &[u8], patience: usize, budget: &Budget) -> Limited<Tree> {
     let mut parser = Parser::new();
     parser.set_language(language).expect("the grammar suits this tree-sitter");
-    let mut stop = Exhausted::Time;
-    let mut progress = |_: &ParseState| match budget.check() {
-        Ok(()) => ControlFlow::Continue(()),
-        Err(exhausted) => {
-            stop = exhausted;
+    let (mut spent, mut recovering, mut reached) = (Ok(()), 0, 0);
+    let mut progress = |state: &ParseState| {
+        (spent, reached) = (budget.check(), state.current_byte_offset());
+        recovering += usize::from(state.has_error());
+        if spent.is_err() || recovering > patience {
             ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
         }
     };
     let options = ParseOptions::new().progress_callback(&mut progress);
-    let mut read = |offset: usize, _| &text[offset.min(text.len())..];
-    parser.parse_with_options(&mut read, None, Some(options)).ok_or(stop)
+    let mut read = |offset: usize, _| text.get(offset..).unwrap_or_default();
+    if let Some(tree) = parser.parse_with_options(&mut read, None, Some(options)) {
+        return Ok(tree);
+    }
+    spent?;
+    match parse(language, &text[..reached.min(text.len())], usize::MAX, budget)? {
+        start if start.root_node().has_error() => Ok(start),
+        _ => parse(language, text, usize::MAX, budget),
+    }
 }
 
 /// Fails for a header up to `end` that has no colon, which tree-sitter would blame on a whole block.

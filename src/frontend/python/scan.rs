@@ -98,15 +98,15 @@ impl<'a> Scanner<'a> {
     }
 
     fn line(&mut self) -> Parsed<()> {
-        let (mut columns, mut continued) = ([0; 2], None);
+        let (start, mut columns, mut continued) = (self.at, [0; 2], None);
         loop {
             match self.rest() {
                 [b' ', ..] => columns = columns.map(|column| column + 1),
                 [b'\t', ..] => columns = [columns[0] / 8 * 8 + 8, columns[1] + 1],
                 [b'\x0C', ..] => columns = [0; 2],
-                // The first backslash with any indentation settles it. tree-sitter ignores form feeds.
+                // The first backslash with any indentation settles it.
                 [b'\\', b'\n', _, ..] => {
-                    continued = continued.or((columns[0] > 0).then_some(columns));
+                    continued = continued.or((columns[0] > 0).then_some((columns, self.at)));
                     self.mask(2, b'\x0C');
                     continue;
                 }
@@ -114,8 +114,14 @@ impl<'a> Scanner<'a> {
             }
             self.at += 1;
         }
+        if let Some((settled, backslash)) = continued {
+            // A form feed sets the column to 0, so tree-sitter counts only what is moved behind them.
+            self.layout.masked[backslash..self.at].fill(b'\x0C');
+            self.layout.masked[start..self.at].rotate_left(backslash - start);
+            columns = settled;
+        }
         if !matches!(self.peek(), None | Some(b'#' | b'\n')) {
-            self.indent(continued.unwrap_or(columns))?;
+            self.indent(columns)?;
         }
         self.code(None)
     }

@@ -106,6 +106,10 @@ pub enum Op {
     Sample(Sampler),
     /// Jumps with the result if its operand is a draw, and else goes on to the call.
     Round(Rounding),
+    /// The same for `min` or `max` of a draw and a known number.
+    Clamp {
+        is_max: bool,
+    },
     Read(Read),
     Effect(Effect),
     /// Passes an exception on.

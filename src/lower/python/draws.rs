@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::code::{Library, Rounding, Sampler};
+use super::code::{Library, Op, Rounding, Sampler};
 use super::names::{path, root};
 use crate::base::deep;
 use crate::base::source::Span;
@@ -172,14 +172,17 @@ fn local(module: &Module, expression: ExprId) -> Option<(&str, ScopeId)> {
     if let Place::Local(owner) = module.resolve(name, *scope) { Some((name, owner)) } else { None }
 }
 
-pub fn rounding(module: &Module, callee: ExprId) -> Option<Rounding> {
-    match path(module, callee).as_str() {
-        "math.floor" => Some(Rounding::Down),
-        "math.ceil" => Some(Rounding::Up),
-        "math.trunc" | "builtins.int" => Some(Rounding::TowardsZero),
-        "builtins.round" => Some(Rounding::Nearest),
-        _ => None,
-    }
+/// What a call with so many arguments does to a real draw, if that can be followed.
+pub fn operation(module: &Module, callee: ExprId, count: usize) -> Option<Op> {
+    Some(match (path(module, callee).as_str(), count) {
+        ("math.floor", 1) => Op::Round(Rounding::Down),
+        ("math.ceil", 1) => Op::Round(Rounding::Up),
+        ("math.trunc" | "builtins.int", 1) => Op::Round(Rounding::TowardsZero),
+        ("builtins.round", 1) => Op::Round(Rounding::Nearest),
+        ("builtins.min", 2) => Op::Clamp { is_max: false },
+        ("builtins.max", 2) => Op::Clamp { is_max: true },
+        _ => return None,
+    })
 }
 
 fn draw(module: &Module, call: ExprId) -> Option<Draw> {

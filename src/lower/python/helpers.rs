@@ -87,15 +87,23 @@ fn method(module: &Module, object: ExprId, name: &str) -> Option<Helper> {
     let is_nested = module
         .enclosing(module.definitions[class].scope)
         .any(|it| module.scopes[it].kind.has_locals());
-    if is_nested || module.attribute_stores.contains_key(name) || is_redefined(module, class, name)
-    {
+    if is_nested || module.attribute_stores.contains_key(name) {
         return None;
     }
     let receiver = match (method_kind(module, definition)?, seen_as) {
         (MethodKind::Static, _) | (MethodKind::Instance, MethodKind::Class) => None,
+        (MethodKind::Class, MethodKind::Instance) if !uses_first_parameter(module, definition) => {
+            Some(object)
+        }
         (called, seen_as) => Some((called == seen_as).then_some(object)?),
     };
     Some(Helper { definition, receiver })
+}
+
+fn uses_first_parameter(module: &Module, method: DefinitionId) -> bool {
+    let first = module.definitions[method].parameters.first().map(|parameter| &parameter.name);
+    let mut names = module.expressions_in(method).filter_map(|it| name_of(module, it));
+    names.any(|name| Some(name) == first || &**name == "super")
 }
 
 /// What the first parameter of a method is.
@@ -124,7 +132,7 @@ pub fn is_redefined(module: &Module, class: DefinitionId, name: &str) -> bool {
 }
 
 impl Helper {
-    /// Whether its body means the same in the frame of another function.
+    /// Whether it is surely what runs, and its body means the same in the frame of another function.
     pub fn can_run_in(self, module: &Module, caller: ScopeId) -> bool {
         let needs_frame = |it| {
             introspection(module, it).is_some()
@@ -136,7 +144,10 @@ impl Helper {
             .flat_map(|it| module.enclosing(it));
         let mut around = scopes.filter_map(|scope| module.scopes[scope].definition);
         let is_generic = around.any(|it| !module.definitions[it].type_parameters.is_empty());
-        !is_generic && !module.expressions_in(self.definition).any(needs_frame)
+        let name = &module.definitions[self.definition].mangled;
+        let has_rival =
+            module.class_of(self.definition).is_some_and(|class| is_redefined(module, class, name));
+        !is_generic && !has_rival && !module.expressions_in(self.definition).any(needs_frame)
     }
 
     /// One for each parameter, if the call is one whose outcome can be worked out.

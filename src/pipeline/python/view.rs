@@ -94,6 +94,7 @@ fn function(
             unmatched,
             inlined,
             opaque_draws: &opaque_draws,
+            prefers_cells: false,
         };
         let compiled = compile(part, options);
         if let Some((span, name)) = compiled.introspection {

@@ -30,6 +30,7 @@ fn the_way_a_file_is_saved_changes_nothing() {
         format!("\u{FEFF}{}", MODULE.trim_end()).into_bytes(),
         format!("\x0C\n{}", MODULE.replace("    if", "\x0C    if")).into_bytes(),
         MODULE.replace("if a", "if \\\na").replace(":\n  ", ":  # (\n# '\n  ").into_bytes(),
+        MODULE.replace("    if", "    \\\n if").into_bytes(),
         MODULE.replace("(a)", "(\na\n)").into_bytes(),
         latin("# -*- coding: latin-1 -*-\n"),
         latin("#!/usr/bin/python\n# vim: fileencoding=cp1252\n"),

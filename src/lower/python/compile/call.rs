@@ -6,7 +6,7 @@ use crate::base::deep;
 use crate::base::source::Span;
 use crate::lower::python::Assumption;
 use crate::lower::python::code::{Effect, Op, Operand, Read};
-use crate::lower::python::draws::{Draw, rounding};
+use crate::lower::python::draws::{Draw, operation};
 use crate::lower::python::helpers::{self, Helper, Passed};
 use crate::lower::python::names::{builtin, has_own_namespace, name_of, root};
 use crate::syntax::python::{
@@ -60,11 +60,11 @@ impl<'a> Compiler<'a> {
         }];
         self.arguments(arguments, true, span, &mut operands);
         let (result, end) = (self.temporary(), self.label());
-        if let [Argument { kind: ArgumentKind::Positional, .. }] = arguments
-            && !self.draws.calls.is_empty()
-            && let Some(rounding) = rounding(self.module, callee)
+        if !self.draws.calls.is_empty()
+            && arguments.iter().all(|it| it.kind == ArgumentKind::Positional)
+            && let Some(op) = operation(self.module, callee, arguments.len())
         {
-            self.emit_fully(Op::Round(rounding), &operands[2..], &[result], Some(end), span);
+            self.emit_fully(op, &operands[2..], &[result], Some(end), span);
         }
         self.emit_fully(Op::Effect(Effect::Call), &operands, &[result], None, span);
         self.place(end);

@@ -266,7 +266,7 @@ impl<'a> Compiler<'a> {
     ) -> Operand {
         let scopes = &self.module.scopes;
         let mark = |(owner, name): &(ScopeId, _)| {
-            if scopes[*owner].variables[name].capture == Capture::Value { 'v' } else { 'c' }
+            if self.capture(&scopes[*owner].variables[name]) == Capture::Value { 'v' } else { 'c' }
         };
         operands.push(self.text(String::from_iter(scopes[scope].captures.iter().map(mark)), span));
         operands.extend(self.captures(scope));

@@ -45,6 +45,8 @@ pub struct Settings<'a> {
     pub inlined: &'a FxHashSet<DefinitionId>,
     /// The draws that are to stay calls.
     pub opaque_draws: &'a FxHashSet<Span>,
+    /// Whether a variable gets a cell even if it could be captured by value.
+    pub prefers_cells: bool,
 }
 
 #[derive(Default)]
@@ -58,6 +60,8 @@ pub struct Compiled {
     pub helper_calls: FxHashMap<Span, DefinitionId>,
     /// Whether it calls the value of a local, which may be a method that was read earlier.
     pub calls_a_local: bool,
+    /// Whether any variable has a cell.
+    pub has_cells: bool,
 }
 
 pub fn compile(part: Part, settings: Settings) -> Compiled {

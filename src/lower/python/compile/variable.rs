@@ -4,7 +4,7 @@ use super::Compiler;
 use crate::base::source::Span;
 use crate::lower::python::Assumption;
 use crate::lower::python::code::{Effect, Location, Op, Operand, Register, Shape};
-use crate::syntax::python::{BoundTo, Capture, Name, Place, ScopeId};
+use crate::syntax::python::{BoundTo, Capture, Name, Place, ScopeId, Variable};
 
 /// Where a local is kept. One that only its owner changes is read from `value`, even if it has a cell.
 #[derive(Clone, Copy)]
@@ -20,11 +20,19 @@ impl<'a> Compiler<'a> {
         *variables.entry((*frame, owner, name)).or_insert_with(fresh)
     }
 
+    pub(super) fn capture(&self, variable: &Variable) -> Capture {
+        if self.settings.prefers_cells && variable.capture == Capture::Value {
+            Capture::Cell
+        } else {
+            variable.capture
+        }
+    }
+
     /// Makes the next inputs the variables that `scope` captures.
     pub(super) fn receive_captures(&mut self, scope: ScopeId) {
         for (owner, name) in &self.module.scopes[scope].captures {
             let register = Some(self.function.builder.variable(name));
-            let slots = match self.module.scopes[*owner].variables[name].capture {
+            let slots = match self.capture(&self.module.scopes[*owner].variables[name]) {
                 Capture::Cell | Capture::SharedCell => Slots { value: None, cell: register },
                 Capture::Value | Capture::None => Slots { value: register, cell: None },
             };
@@ -57,7 +65,7 @@ impl<'a> Compiler<'a> {
         let variables = self.module.scopes[scope].variables.iter();
         let own = variables.filter(|(_, it)| it.declaration.is_none() && !it.bindings.is_empty());
         let mut own =
-            Vec::from_iter(own.filter(|(_, it)| is_inline || it.capture >= Capture::Cell));
+            Vec::from_iter(own.filter(|(_, it)| is_inline || self.capture(it) >= Capture::Cell));
         own.sort_by_key(|(_, variable)| variable.span);
         for (name, variable) in own {
             let (span, value) =
@@ -65,7 +73,8 @@ impl<'a> Compiler<'a> {
             if variable.bindings[0].value != BoundTo::Parameter {
                 self.copy(value, Operand::unbound(span));
             }
-            if variable.capture >= Capture::Cell {
+            if self.capture(variable) >= Capture::Cell {
+                self.compiled.has_cells = true;
                 let cell = self.function.builder.variable(name);
                 self.emit_fully(
                     Op::New(Shape::Cell),
@@ -75,7 +84,7 @@ impl<'a> Compiler<'a> {
                     span,
                 );
                 let slots = Slots {
-                    value: (variable.capture == Capture::Cell).then_some(value),
+                    value: (self.capture(variable) == Capture::Cell).then_some(value),
                     cell: Some(cell),
                 };
                 self.function.variables.insert((self.function.frame, scope, name), slots);

@@ -86,6 +86,7 @@ impl Uniform {
 
     /// Pauses to find out between which of the `points` it lies, unless that is known.
     fn cut_at(&self, points: impl Iterator<Item = Rational>) -> Flow<()> {
+        let points = points.filter(|_| self.from != self.to);
         let cuts = points.map(|point| &(&point - &self.from) / &(&self.to - &self.from));
         let mut cuts = Vec::from_iter(cuts.filter(|u| Rational::ZERO < *u && *u < Rational::ONE));
         if cuts.is_empty() {
@@ -225,11 +226,12 @@ impl Execution<'_, '_> {
             };
         // numpy turns the items into one type.
         let keeps_types = !matches!(sampler, Sampler::Choice(Library::Numpy | Library::Unknown));
-        let kinds =
-            items.iter().map(|&item| self.values().as_literal(item).map(std::mem::discriminant));
-        let kinds = kinds
-            .collect::<Option<Vec<_>>>()
-            .filter(|kinds| keeps_types || kinds.iter().all(|it| *it == kinds[0]))?;
+        let kind = |&item: &Value| self.values().as_literal(item).map(std::mem::discriminant);
+        let is_known = |item: &Value| match self.sequence(*item) {
+            Some(row) => keeps_types && row.iter().all(|it| kind(it).is_some()),
+            None => kind(item).is_some() && (keeps_types || kind(item) == kind(&items[0])),
+        };
+        items.iter().all(is_known).then_some(())?;
         let mut weights =
             match arguments.get(1).filter(|&&it| !matches!(it, Value::UNBOUND | Value::NONE)) {
                 Some(&weights) => self
@@ -237,7 +239,7 @@ impl Execution<'_, '_> {
                     .iter()
                     .map(|&it| self.values().as_real(it))
                     .collect::<Option<_>>()?,
-                None => vec![Rational::ONE; kinds.len()],
+                None => vec![Rational::ONE; items.len()],
             };
         if sampler == (Sampler::Choices { is_cumulative: true }) {
             (1..weights.len()).rev().for_each(|at| weights[at] = &weights[at] - &weights[at - 1]);
@@ -364,6 +366,27 @@ impl Execution<'_, '_> {
         Err(Pause::Chance(Chance { odds, consequence: Consequence::Spend(draw.object, first) }))
     }
 
+    /// Where the bound wins, the result is a draw whose two ends are the bound.
+    pub(super) fn clamp(&mut self, is_max: bool, a: Value, b: Value) -> Flow<Step> {
+        let operands = |(draw, bound)| {
+            Some((
+                Uniform::of(draw, self.values()).filter(|it| !it.is_whole)?,
+                self.values().as_real(bound)?,
+            ))
+        };
+        let Some((mut draw, bound)) = [(a, b), (b, a)].into_iter().find_map(operands) else {
+            return Ok(Step::Next);
+        };
+        draw.cut_at([bound.clone()].into_iter())?;
+        if (draw.middle() < bound) == is_max {
+            (draw.from, draw.to, draw.is_cut) = (bound.clone(), bound, true);
+        }
+        self.thread
+            .registers
+            .set(self.instruction.results[0], draw.value(&mut self.machine.values));
+        Ok(Step::Jump)
+    }
+
     pub(super) fn round(&mut self, rounding: Rounding, value: Value) -> Flow<Step> {
         let Some(draw) = Uniform::of(value, self.values()).filter(|draw| !draw.is_whole) else {
             return Ok(Step::Next);
@@ -377,6 +400,10 @@ impl Execution<'_, '_> {
         };
         draw.cut_at((0..=count).map(|position| &(&low + &position.into()) + &shift))?;
         let middle = draw.middle();
+        if rounding == Rounding::Nearest && (&middle + &shift).is_integer() {
+            // A bound from `min` or `max` is a tie.
+            return self.escape(Some(draw.object), false);
+        }
         let rounds_up =
             rounding == Rounding::Up || rounding == Rounding::TowardsZero && middle.is_negative();
         let result = self.machine.values.integer(if rounds_up {

@@ -270,6 +270,7 @@ impl Execution<'_, '_> {
             }
             (Op::Sample(sampler), _) => Step::Result(self.sample(sampler, &operands)?),
             (Op::Round(rounding), &[value]) => self.round(rounding, value)?,
+            (Op::Clamp { is_max }, &[a, b]) => self.clamp(is_max, a, b)?,
             (Op::Read(read), _) => Step::Result(self.read(read, &operands)?),
             (Op::Effect(effect), _) => self.effect(effect, &operands)?,
             (Op::Throw, &[exception]) => Step::Throw(exception),
