@@ -11,10 +11,13 @@ import ast
 import builtins
 import copy
 import inspect
+import re
 import sys
 import types
 import zlib
 
+# As in the text of a function or a generator.
+ADDRESS = re.compile(" at 0x[0-9a-f]+")
 MOST_EFFECTS = 60
 MOST_ROUNDS = 200
 LITERALS = [None, True, False, 0, 1, 2, "a", ""]
@@ -59,7 +62,7 @@ class World:
             type(value) in (type(None), bool, int, float, complex, str, bytes)
             or value is ...
         ):
-            return hex(value) if type(value) is int else repr(value)
+            return hex(value) if type(value) is int else ADDRESS.sub("", repr(value))
         if depth > 4:
             return "deep"
 
