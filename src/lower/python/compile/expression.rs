@@ -42,6 +42,10 @@ impl<'a> Compiler<'a> {
         let (module, span) = (self.module, self.module.span(expression));
         let is_algebra = self.draws.algebra.contains(&expression);
         self.check_introspection(expression);
+        if is_algebra {
+            // On a private object it is a read after all.
+            self.assumes(Assumption::PlainObjects);
+        }
         match module.kind(expression) {
             _ if self.draws.aliases.contains(&expression) => self.generator(expression),
             ExprKind::Literal(literal) => self.constant(literal.clone(), span),
