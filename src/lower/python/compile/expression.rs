@@ -7,7 +7,9 @@ use crate::base::source::Span;
 use crate::lower::python::Assumption;
 use crate::lower::python::code::{Effect, Op, Operand, Read, Shape};
 use crate::lower::python::names::{builtin, introspection, is_submodule, root};
-use crate::syntax::python::{Binary, ExprId, ExprKind, Literal, Relation, Unary};
+use crate::syntax::python::{
+    Binary, BoundTo, Collection, ExprId, ExprKind, Literal, Relation, Unary,
+};
 use crate::term::operator::Comparison;
 
 impl<'a> Compiler<'a> {
@@ -80,6 +82,17 @@ impl<'a> Compiler<'a> {
                 let operand = self.value(*operand);
                 self.read(Read::Unary(*operator), &[operand], span)
             }
+            ExprKind::Binary(Binary::Remainder, left, right)
+                if matches!(
+                    module.as_literal(*left),
+                    Some(Literal::Text(_) | Literal::Verbatim(_))
+                ) && let ExprKind::Display(Collection::Tuple, items) = module.kind(*right)
+                    && items.iter().all(|&it| !matches!(module.kind(it), ExprKind::Starred(_))) =>
+            {
+                let operands =
+                    [self.value(*left), self.formatted_items(items, module.span(*right))];
+                self.read(Read::Binary(Binary::Remainder), &operands, span)
+            }
             ExprKind::Binary(operator, left, right) => {
                 let operands = [self.value(*left), self.value(*right)];
                 if is_algebra {
@@ -138,6 +151,26 @@ impl<'a> Compiler<'a> {
                 self.read(Read::Format(*conversion), &[value, specification], span)
             }
         }
+    }
+
+    /// The tuple of `"…" % (a, b)`. Since 3.11, CPython may format each item before it evaluates the next.
+    fn formatted_items(&mut self, items: &[ExprId], span: Span) -> Operand {
+        let module = self.module;
+        let is_inert = |&item: &ExprId| match module.kind(item) {
+            ExprKind::Name(name, scope) => {
+                matches!(module.bindings(name, *scope), [only] if only.value == BoundTo::Parameter)
+            }
+            kind => matches!(kind, ExprKind::Literal(_)),
+        };
+        let last = items.iter().rposition(|item| !is_inert(item)).unwrap_or(0);
+        let values = Vec::from_iter(items.iter().enumerate().map(|(position, &item)| {
+            let value = self.value(item);
+            if position < last {
+                self.read(Read::Format(Some(b'%')), &[value], value.span);
+            }
+            value
+        }));
+        self.compute(Op::New(Shape::Collection(Collection::Tuple)), &values, span)
     }
 
     fn suspend(&mut self, effect: Effect, operand: Option<ExprId>, span: Span) -> Operand {
