@@ -42,7 +42,7 @@ const EDITS: [(&str, &[[&str; 2]], i32); 4] = [
         0,
     ),
     (
-        "rewritten under two provisos",
+        "an edit that needs provisos",
         &[
             ["item.kind == 'skip'", "not item.kind != 'skip'"],
             [
