@@ -167,6 +167,7 @@ def tell_apart(trees, name):
     codes = [compile(tree, "<pair>", "exec") for tree in trees]
     for arguments in itertools.product(POINTS, POINTS[1:3], [False, True]):
         old, new = (distribution(code, name, arguments) for code in codes)
-        if old != new:
+        # Every verdict assumes that a global which is loaded exists.
+        if old != new and not any("'NameError'" in trace for trace in [*old, *new]):
             return arguments, dict(old), dict(new)
     return None
