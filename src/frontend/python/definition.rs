@@ -7,7 +7,7 @@ use super::{Parsed, error};
 use crate::base::source::Span;
 use crate::syntax::python::{
     BoundTo, Definition, DefinitionId, ExprId, ExprKind, Literal, Name, Parameter, ParameterKind,
-    ScopeKind, Statement, StatementKind, TypeParameter,
+    ScopeId, ScopeKind, Statement, StatementKind, TypeParameter,
 };
 
 impl Parser<'_> {
@@ -216,6 +216,8 @@ impl Parser<'_> {
             if !names.insert(name.clone()) {
                 return error(span, "two type parameters have this name");
             }
+            // Its uses are read as uses of a global, which must then pass for no built-in or function.
+            parser.bind_name(&name, ScopeId::MODULE, BoundTo::Other, span)?;
             let bound = if stars == 0 { parser.after(":", Self::lazy)? } else { None };
             Ok(TypeParameter { name, stars, lazy: [bound, parser.after("=", Self::lazy)?], span })
         };
