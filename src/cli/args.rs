@@ -466,6 +466,15 @@ impl ValueEnum for SemanticsArg {
     }
 }
 
+impl Language {
+    pub fn default_semantics(self) -> Semantics {
+        match self {
+            Self::Flip => Semantics::Bisim,
+            Self::Python => Semantics::Trace,
+        }
+    }
+}
+
 impl Pair {
     pub fn paths(&self) -> Vec<&PathBuf> {
         [&self.left].into_iter().chain(&self.right).collect()
@@ -486,7 +495,7 @@ impl Pair {
 impl VerdictArgs {
     pub fn options(&self) -> Options {
         Options {
-            semantics: self.semantics.map_or(Semantics::Bisim, |it| it.0),
+            semantics: self.semantics.map_or(Language::Flip.default_semantics(), |it| it.0),
             explain: !self.quiet,
             certify: self.certify,
             stats: self.stats,

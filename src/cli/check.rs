@@ -8,7 +8,7 @@ use super::status::Status;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::source::Source;
 use crate::check::{Options, Report, check_input};
-use crate::decide::Semantics;
+
 use crate::pipeline::Input;
 use crate::report::human;
 
@@ -19,7 +19,7 @@ pub fn run(args: &CheckArgs, console: &Console) -> Status {
         Err(error) => return console.fail(&[error], as_json),
     };
     if language == Language::Python {
-        let semantics = args.verdict.semantics.map_or(Semantics::Trace, |it| it.0);
+        let semantics = args.verdict.semantics.map_or(language.default_semantics(), |it| it.0);
         let options = Options { semantics, is_strict: args.programs.strict, ..options };
         return match python::compare(&sources, &options, console) {
             Ok(mut report) if args.verdict.quiet && !options.stats => {

@@ -78,7 +78,7 @@ pub fn parse(source: &Source, language: Language) -> Result<CaseSettings, Diagno
             .or(usual.timeout),
     };
     let common = Options {
-        semantics: if language == Language::Python { Semantics::Trace } else { Semantics::Bisim },
+        semantics: language.default_semantics(),
         is_strict: settings.strict,
         entry: settings.entry,
         assume: settings.assume.into_vec(),

@@ -108,10 +108,11 @@ impl Draws {
     /// Adds the assignments that work out a bias just before its coin. A bias is taken to be defined only
     /// where its coin is flipped, so nothing may come between them.
     pub fn find_biases_in(&mut self, module: &Module, block: &[Statement]) {
+        if self.biases.is_empty() {
+            return;
+        }
         let mut wanted = Vec::new();
-        for statement in
-            block.iter().rev().take_while(|_| !self.biases.is_empty()).collect::<Vec<_>>()
-        {
+        for statement in block.iter().rev() {
             let first = match &statement.kind {
                 StatementKind::Assign { targets, value }
                     if let [target] = targets[..]

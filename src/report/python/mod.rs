@@ -6,7 +6,7 @@ mod sentence;
 use std::fmt::Write;
 
 pub use self::json::json;
-use self::sentence::{location, reason};
+use self::sentence::{needs, reason};
 use super::human::{self, aside};
 use super::snippet::{Label, snippet};
 use super::style::{Style, Tone, counted, listed, padded, visible};
@@ -141,11 +141,7 @@ fn heading(entry: &Entry, report: &ModuleReport, style: Style) -> String {
 
 /// For an entry that is fine.
 fn line(entry: &Entry, report: &ModuleReport, style: Style) -> String {
-    let needs = entry
-        .needs()
-        .iter()
-        .map(|need| format!("{} at {}", need.proviso.code, location(need.place, report)));
-    let needs = Vec::from_iter(needs).join(", ");
+    let needs = needs(entry, report).join(", ");
     let remark = if needs.is_empty() {
         needs
     } else {

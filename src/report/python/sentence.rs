@@ -3,7 +3,7 @@
 use crate::base::diagnostic::quote;
 use crate::base::source::Span;
 use crate::check::difference::{Difference, DifferenceKind};
-use crate::check::python::{Contrast, Divergence, Finding, Place};
+use crate::check::python::{Contrast, Divergence, Finding, Need, Place};
 use crate::compare::python::{Change, Entry, Hazard, ModuleReport};
 use crate::report::formulas;
 use crate::report::human::aside;
@@ -14,9 +14,15 @@ use crate::report::style::{Style, listed};
 pub const MOST_CONDITIONS: usize = 3;
 
 /// "new.py:12"
-pub fn location((side, span): Place, report: &ModuleReport) -> String {
+fn location((side, span): Place, report: &ModuleReport) -> String {
     let source = &report.sources[side];
     format!("{}:{}", source.name(), source.position(span.start).line)
+}
+
+/// "stable-callees at new.py:12", for each proviso of the entry.
+pub fn needs(entry: &Entry, report: &ModuleReport) -> Vec<String> {
+    let placed = |need: &Need| format!("{} at {}", need.proviso.code, location(need.place, report));
+    entry.needs().iter().map(placed).collect()
 }
 
 pub fn reason(entry: &Entry, report: &ModuleReport) -> Option<String> {
@@ -38,11 +44,7 @@ pub fn reason(entry: &Entry, report: &ModuleReport) -> Option<String> {
         }
         (_, Some(Finding::Undecided(limit))) => limit.message.to_string(),
         _ if report.is_strict && !entry.needs().is_empty() => {
-            let needs = entry
-                .needs()
-                .iter()
-                .map(|need| format!("{} at {}", need.proviso.code, location(need.place, report)));
-            format!("it needs {}", listed(&Vec::from_iter(needs)))
+            format!("it needs {}", listed(&needs(entry, report)))
         }
         _ => return None,
     })
