@@ -7,6 +7,7 @@ pub mod encoding;
 pub mod formula;
 mod gcd;
 pub mod graph;
+pub mod language;
 pub mod parallel;
 pub mod rational;
 pub mod source;

@@ -14,7 +14,7 @@ use std::time::Instant;
 use self::findings::{Findings, Goal};
 use self::shortcuts::Race;
 pub use self::shortcuts::{Progress, Shortcut};
-pub use self::verdict::{Certificate, Proviso, Report, Verdict};
+pub use self::verdict::{Certificate, Proviso, Provisos, Report, Verdict};
 use crate::base::budget::{Budget, Limits};
 use crate::base::diagnostic::Severity;
 use crate::base::source::Source;
@@ -42,8 +42,8 @@ pub struct Options {
     pub(crate) is_recorded: bool,
     /// Whether an "equivalent" needs a derivation that the kernel accepts.
     pub(crate) certify: bool,
-    /// Whether an "equivalent" on Python may rest on no proviso.
-    pub(crate) is_strict: bool,
+    /// What an "equivalent" on Python may not rest on.
+    pub(crate) barred: Provisos,
     /// Whether the report includes times and sizes.
     pub stats: bool,
     /// When to give up.
@@ -62,7 +62,7 @@ impl Default for Options {
             quantify: true,
             is_recorded: false,
             certify: false,
-            is_strict: false,
+            barred: Provisos::default(),
             stats: false,
             limits,
         }

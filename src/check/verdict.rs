@@ -93,6 +93,36 @@ impl Proviso {
     };
 }
 
+/// Some of [`Proviso::OF_PYTHON`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Provisos([bool; Proviso::OF_PYTHON.len()]);
+
+impl Provisos {
+    pub const ALL: Self = Self([true; _]);
+
+    pub fn has(self, proviso: Proviso) -> bool {
+        self.iter().any(|it| it.code == proviso.code)
+    }
+
+    pub fn complement(self) -> Self {
+        Self(self.0.map(|is_member| !is_member))
+    }
+
+    pub fn iter(self) -> impl Iterator<Item = Proviso> {
+        Proviso::OF_PYTHON
+            .into_iter()
+            .zip(self.0)
+            .filter_map(|(it, is_member)| is_member.then_some(it))
+    }
+}
+
+impl FromIterator<Proviso> for Provisos {
+    fn from_iter<I: IntoIterator<Item = Proviso>>(members: I) -> Self {
+        let codes = Vec::from_iter(members.into_iter().map(|it| it.code));
+        Self(Proviso::OF_PYTHON.map(|it| codes.contains(&it.code)))
+    }
+}
+
 /// What became of a proof that was asked for.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Certificate {

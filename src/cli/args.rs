@@ -8,10 +8,12 @@ use clap::builder::PossibleValue;
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
 
 use crate::base::budget::Limits;
-use crate::base::diagnostic::{Code, Diagnostic};
+use crate::base::diagnostic::Diagnostic;
 use crate::base::encoding::{self, Encoding};
-use crate::check::Options;
+use crate::base::language::Language;
+use crate::check::{Options, Provisos};
 use crate::decide::Semantics;
+use crate::report::review;
 
 /// Decides whether two randomised programs behave the same, exactly
 #[derive(Parser)]
@@ -23,6 +25,7 @@ Examples:
   probgkat check old.flip new.flip     Compare two programs
   probgkat check old.py new.py         Compare two Python modules, function by function
   probgkat review main...HEAD          Compare every .flip file changed on this branch
+  probgkat review --lang python        See which of your edited functions behave as before
   probgkat dist die.flip               Show the probability of each outcome
 
 Exit status:
@@ -49,13 +52,15 @@ Examples:
   probgkat check old.py new.py --entry Cache.get --strict
   git show HEAD:retry.flip | probgkat check - retry.flip --format json")]
     Check(CheckArgs),
-    /// Check each .flip file that has changed in a git repository
+    /// Check each .flip or Python file that has changed in a git repository
     #[command(after_help = "\
 Examples:
   probgkat review                      The work tree against HEAD
   probgkat review --staged             What is about to be committed
   probgkat review main...HEAD -- src   This branch since it left main, within src
-  probgkat review v1.0 v1.1 --format markdown --exit-zero")]
+  probgkat review v1.0 v1.1 --format markdown --exit-zero
+  probgkat review main...HEAD --lang python
+  probgkat review --each main..HEAD --grep refactor --lang python")]
     Review(ReviewArgs),
     /// Show verdicts in `git diff`, as its external diff program
     #[command(after_help = "\
@@ -63,7 +68,9 @@ Examples:
   git config diff.flip.command 'probgkat diff-driver'
   echo '*.flip diff=flip' >> .gitattributes
   git diff
-  git show --ext-diff")]
+  git show --ext-diff
+  git config diff.probgkat.command 'probgkat diff-driver --lang python'
+  echo '*.py diff=probgkat' >> .gitattributes")]
     DiffDriver(DriverArgs),
     /// Run a corpus: folders that each hold left.flip, right.flip and expected.txt
     #[command(after_help = "\
@@ -215,11 +222,33 @@ pub struct ReviewArgs {
     /// Report differences without failing on them
     #[arg(long)]
     pub exit_zero: bool,
+    /// Review the commits of the range one by one, each against its parent
+    #[arg(long, conflicts_with_all = ["staged", "pre_commit"])]
+    pub each: bool,
+    /// Like --each, for the commits whose message matches this regular expression, in any case. May be repeated
+    #[arg(long, value_name = "PATTERN", conflicts_with_all = ["staged", "pre_commit"])]
+    pub grep: Vec<String>,
+    #[command(flatten)]
+    pub selection: SelectionArgs,
     /// How to print the result
     #[arg(long, default_value = "human")]
-    pub format: ReviewFormat,
+    pub format: review::Format,
     #[command(flatten)]
     pub verdict: VerdictArgs,
+}
+
+// What the commands that git's changes are given to take.
+#[derive(Args)]
+pub struct SelectionArgs {
+    /// The language to review. May be repeated [default: those in pyproject.toml, or else flip]
+    #[arg(long, value_name = "LANGUAGE", value_delimiter = ',')]
+    pub lang: Vec<Language>,
+    /// For Python: allow no proviso, so that what needs one is unchecked
+    #[arg(long)]
+    pub strict: bool,
+    /// For Python: show each difference in the source, and list what was proved
+    #[arg(long)]
+    pub details: bool,
 }
 
 #[derive(Args)]
@@ -230,6 +259,8 @@ pub struct DriverArgs {
     /// Leave out the changed lines
     #[arg(long)]
     pub no_patch: bool,
+    #[command(flatten)]
+    pub selection: SelectionArgs,
     /// How to print the result
     #[arg(long, default_value = "human")]
     pub format: Format,
@@ -418,16 +449,6 @@ pub enum ProofFormat {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub enum ReviewFormat {
-    #[value(alias = "text")]
-    Human,
-    Json,
-    Markdown,
-    Github,
-    Sarif,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum AutomatonFormat {
     #[value(alias = "text")]
     Human,
@@ -437,10 +458,14 @@ pub enum AutomatonFormat {
     Svg,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub enum Language {
-    Flip,
-    Python,
+impl ValueEnum for Language {
+    fn value_variants<'a>() -> &'a [Self] {
+        &Self::ALL
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(PossibleValue::new(self.name()))
+    }
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -482,20 +507,24 @@ impl Pair {
 
     pub fn language(&self) -> Result<Language, Diagnostic> {
         match self.language.language(&self.paths(), self.from)? {
-            Language::Flip if self.strict => Err(Diagnostic::error(
-                Code::Usage,
-                "--strict is for Python",
-                "leave it out, or pass --lang python",
-            )),
+            Language::Flip if self.strict => Err(super::python::strict_without_python()),
             language => Ok(language),
         }
+    }
+
+    pub fn barred(&self) -> Provisos {
+        if self.strict { Provisos::ALL } else { Provisos::default() }
     }
 }
 
 impl VerdictArgs {
     pub fn options(&self) -> Options {
+        self.options_for(Language::Flip)
+    }
+
+    pub fn options_for(&self, language: Language) -> Options {
         Options {
-            semantics: self.semantics.map_or(Language::Flip.default_semantics(), |it| it.0),
+            semantics: self.semantics.map_or(language.default_semantics(), |it| it.0),
             explain: !self.quiet,
             certify: self.certify,
             stats: self.stats,

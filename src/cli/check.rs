@@ -1,11 +1,12 @@
 //! `probgkat check`.
 
-use super::args::{CheckArgs, Foreign, Format, Language, Pair, Reading};
+use super::args::{CheckArgs, Foreign, Format, Pair, Reading};
 use super::console::Console;
 use super::input::read_arguments;
 use super::python;
 use super::status::Status;
 use crate::base::diagnostic::Diagnostic;
+use crate::base::language::Language;
 use crate::base::source::Source;
 use crate::check::{Options, Report, check_input};
 
@@ -19,8 +20,8 @@ pub fn run(args: &CheckArgs, console: &Console) -> Status {
         Err(error) => return console.fail(&[error], as_json),
     };
     if language == Language::Python {
-        let semantics = args.verdict.semantics.map_or(language.default_semantics(), |it| it.0);
-        let options = Options { semantics, is_strict: args.programs.strict, ..options };
+        let options =
+            Options { barred: args.programs.barred(), ..args.verdict.options_for(language) };
         return match python::compare(&sources, &options, console) {
             Ok(mut report) if args.verdict.quiet && !options.stats => {
                 report.diagnostics.retain(Diagnostic::is_error);

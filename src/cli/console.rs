@@ -59,6 +59,13 @@ impl Console {
         )
     }
 
+    /// Says on the terminal how far the command has got, once it has lasted a second.
+    pub fn tally(&self, text: impl FnOnce() -> String) {
+        if let Some(progress) = &self.progress {
+            progress.tally(text());
+        }
+    }
+
     pub fn print(&self, text: &str) {
         self.progress.iter().for_each(|progress| progress.clear());
         let mut stdout = AutoStream::always(io::stdout().lock());

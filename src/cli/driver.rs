@@ -9,14 +9,17 @@ use std::path::Path;
 
 use super::args::{DriverArgs, Format};
 use super::console::Console;
-use super::input::{self, is_program};
+use super::input;
+use super::selection::{Selection, Settings};
 use super::status::Status;
 use super::{git, pipe};
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::encoding::Encoding;
+use crate::base::language::Language;
 use crate::base::source::Source;
-use crate::compare::{Delta, compare};
-use crate::report::review::File;
+use crate::check::Options;
+use crate::compare::{Delta, compare_in};
+use crate::report::review::{File, Guide};
 use crate::report::{json, patch};
 
 /// The mode of a version that does not exist.
@@ -26,6 +29,8 @@ const ABSENT: &str = ".";
 struct FileVersion<'a> {
     path: &'a Path,
     mode: &'a OsStr,
+    /// Where git has put it.
+    file: &'a Path,
     /// For a symbolic link, the path that it holds.
     content: Source,
 }
@@ -36,6 +41,13 @@ pub fn run(args: &DriverArgs, console: &mut Console) -> Status {
     let settings = git::DiffSettings::read();
     console.prefer(settings.color());
     let encoding = args.verdict.reading.encoding;
+    // git calls from the root of the work tree. A fault in the settings must not abort the diff.
+    let project = Settings::in_folder(Path::new("."))
+        .inspect_err(|error| console.warn(std::slice::from_ref(error)));
+    let selection = Selection::new(&args.selection, project.unwrap_or_default());
+    if let Err(error) = selection.check(&args.selection, &args.verdict) {
+        return console.fail(&[error], args.format == Format::Json);
+    }
     match &args.from_git[..] {
         [path] => {
             show(&File::unmerged(path.into(), args.verdict.options().semantics), args, console)
@@ -47,8 +59,10 @@ pub fn run(args: &DriverArgs, console: &mut Console) -> Status {
                 .get(1)
                 .is_some_and(|header| header.to_string_lossy().contains("\nrename from "));
             // With GIT_EXTERNAL_DIFF, every file comes here.
-            if is_program(old.path) || is_program(new.path) {
-                show(&check(&old, &new, is_renamed, args, console), args, console);
+            let paths = [new.path, old.path].into_iter().filter(|path| !selection.excludes(path));
+            if let Some(language) = paths.filter_map(|path| selection.language_of(path)).next() {
+                let options = selection.options(&args.verdict, language);
+                show(&check([&old, &new], is_renamed, language, &options, console), args, console);
             }
             if !args.no_patch && args.format == Format::Human {
                 show_patch(&old, &new, &settings.layout(console.style), console);
@@ -93,7 +107,7 @@ fn count_from_git(arguments: &[OsString]) -> Option<usize> {
     };
     // An unmerged path comes with no modes to recognise, but git sets this variable.
     let is_from_git = std::env::var_os("GIT_DIFF_PATH_TOTAL").is_some();
-    let is_path = |last: &OsString| is_from_git || is_program(Path::new(last));
+    let is_path = |last: &OsString| is_from_git || Language::of(Path::new(last)).is_some();
     [7, 8, 9].into_iter().find(fits).or(arguments.last().is_some_and(is_path).then_some(1))
 }
 
@@ -101,7 +115,7 @@ impl<'a> FileVersion<'a> {
     fn new(
         prefix: &str,
         path: &'a OsStr,
-        file: &OsStr,
+        file: &'a OsStr,
         mode: &'a OsStr,
         encoding: Option<&'static Encoding>,
     ) -> Self {
@@ -110,35 +124,38 @@ impl<'a> FileVersion<'a> {
             // The file may have a temporary name.
             false => input::read(Path::new(file), format!("{prefix}/{}", path.display()), encoding),
         };
-        Self { path: Path::new(path), mode, content }
+        Self { path: Path::new(path), mode, file: Path::new(file), content }
     }
 
     fn exists(&self) -> bool {
         self.mode != ABSENT
     }
 
-    fn program(&self) -> Source {
-        match self.mode == git::SYMLINK {
-            true => git::link(self.content.name().to_owned()),
-            false => self.content.clone(),
+    fn program(&self, language: Language) -> Source {
+        let name = self.content.name().to_owned();
+        match language {
+            _ if self.mode == git::SYMLINK => git::link(name),
+            Language::Flip => self.content.clone(),
+            // Python names its own encoding.
+            Language::Python => input::source_in(language, name, input::bytes(self.file), None),
         }
     }
 }
 
 fn check(
-    old: &FileVersion,
-    new: &FileVersion,
+    [old, new]: [&FileVersion; 2],
     is_renamed: bool,
-    args: &DriverArgs,
+    language: Language,
+    options: &Options,
     console: &Console,
 ) -> File {
-    let options = args.verdict.options();
     match (old.exists(), new.exists()) {
         (false, _) => File::whole(new.path.into(), Delta::Added),
         (_, false) => File::whole(old.path.into(), Delta::Deleted),
         (true, true) => {
             let budget = || console.budget(options.limits);
-            let comparison = compare(&[old.program(), new.program()], &options, budget);
+            let comparison =
+                compare_in(language, &[old, new].map(|it| it.program(language)), options, &budget);
             File::new(new.path.into(), is_renamed.then(|| old.path.into()), comparison)
         }
     }
@@ -151,6 +168,11 @@ fn show(file: &File, args: &DriverArgs, console: &Console) {
     console.print(&file.line(console.style));
     if !args.verdict.quiet {
         console.warn(&file.diagnostics());
+        if file.delta.modules().iter().any(|it| !it.entries.is_empty() || !it.moved.is_empty()) {
+            console.print(
+                &Guide::new(std::slice::from_ref(file)).text(args.selection.details, console.style),
+            );
+        }
         console.print(&file.details(console.style));
     }
 }

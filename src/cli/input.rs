@@ -4,10 +4,10 @@ use std::fs::File;
 use std::io::{self, ErrorKind, Read};
 use std::path::Path;
 
-use super::args::Language;
 use crate::base::budget::MAX_FILE_SIZE;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::encoding::{self, Encoding};
+use crate::base::language::Language;
 use crate::base::source::Source;
 use crate::frontend::python;
 
@@ -24,9 +24,8 @@ pub fn read_arguments(
         let help = "it can be read only once: put one of the programs in a file";
         return Err(Diagnostic::error(Code::Usage, "standard input is given twice", help));
     }
-    if language == Language::Python && encoding.is_some() {
-        let help = "a Python file names its own, in a line `# coding: NAME` at the top";
-        return Err(Diagnostic::error(Code::Usage, "--encoding is not for Python", help));
+    if language == Language::Python {
+        super::python::refuse_encoding(encoding)?;
     }
     let sources = paths.iter().map(AsRef::as_ref).map(|path| match is_stdin(path) {
         true => {
@@ -90,9 +89,4 @@ pub fn source(
         },
     };
     Source::unreadable(name, failure)
-}
-
-/// Whether a review takes the file for a program.
-pub fn is_program(path: &Path) -> bool {
-    path.as_os_str().as_encoded_bytes().to_ascii_lowercase().ends_with(b".flip")
 }

@@ -13,6 +13,7 @@ mod progress;
 pub mod proofs;
 mod python;
 mod review;
+mod selection;
 mod status;
 mod views;
 
@@ -33,6 +34,7 @@ pub fn main(arguments: Vec<OsString>) -> ExitCode {
         Ok(cli) => {
             let mut console = Console::new(cli.color);
             let status = run(cli.command, &mut console);
+            git::close();
             console.finish(status)
         }
         Err(error) => usage(&error, &arguments),

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::ValueEnum;
 use serde_json::json;
 
-use super::args::{Foreign, Format, Language, ProofFormat, ProveArgs, VerifyArgs};
+use super::args::{Foreign, Format, ProofFormat, ProveArgs, VerifyArgs};
 use super::check::{input, read, show};
 use super::console::Console;
 use super::input::read_arguments;
@@ -13,6 +13,7 @@ use super::python;
 use super::status::Status;
 use crate::base::budget::{Budget, MAX_FILE_SIZE};
 use crate::base::diagnostic::{Code, Diagnostic, quote};
+use crate::base::language::Language;
 use crate::base::source::Source;
 use crate::check::{Options, Report, Verdict, check_input, proofs};
 use crate::pipeline::Input;
@@ -25,7 +26,7 @@ use crate::report::proof::verification::Verification;
 pub fn prove(args: &ProveArgs, console: &Console) -> Status {
     let options = &Options {
         semantics: args.semantics.0,
-        is_strict: args.programs.strict,
+        barred: args.programs.barred(),
         ..args.reading.options()
     };
     let as_json = args.format == ProofFormat::Json;

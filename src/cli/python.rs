@@ -2,26 +2,17 @@
 
 use std::path::Path;
 
-use super::args::{Foreign, Language, LanguageArgs};
+use super::args::{Foreign, LanguageArgs};
 use super::console::Console;
 use super::status::Status;
 use crate::base::diagnostic::{Code, Diagnostic};
+use crate::base::encoding::Encoding;
+use crate::base::language::Language;
 use crate::base::source::Source;
 use crate::check::Options;
 use crate::compare::python::{self, Lowered, ModuleReport, Outcome};
 use crate::pipeline::Terms;
 use crate::report;
-
-impl Language {
-    /// The one that its extension says, if any.
-    pub fn of(path: &Path) -> Option<Self> {
-        match path.extension()?.to_ascii_lowercase().to_str()? {
-            "flip" => Some(Self::Flip),
-            "py" | "pyi" | "pyw" => Some(Self::Python),
-            _ => None,
-        }
-    }
-}
 
 impl LanguageArgs {
     /// That of all the files.
@@ -75,6 +66,15 @@ pub fn refuse_flip_options(options: &Options, takes_settings: bool) -> Result<()
         )),
         _ => Ok(()),
     }
+}
+
+pub fn refuse_encoding(encoding: Option<&Encoding>) -> Result<(), Diagnostic> {
+    let help = "a Python file names its own, in a line `# coding: NAME` at the top";
+    encoding.map_or(Ok(()), |_| Err(usage("--encoding is not for Python", help)))
+}
+
+pub fn strict_without_python() -> Diagnostic {
+    usage("--strict is for Python", "leave it out, or pass --lang python")
 }
 
 fn pair(sources: &[Source]) -> [Source; 2] {

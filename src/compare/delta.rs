@@ -1,5 +1,6 @@
 //! What comparing two versions of a file finds.
 
+use super::python::{ModuleDelta, ModuleReport, Outcome};
 use crate::base::source::Span;
 use crate::check::{Report, Verdict};
 
@@ -7,6 +8,8 @@ pub enum FileDelta {
     Whole(Delta),
     /// For a file that has only procedures.
     Procedures(Vec<Procedure>),
+    /// For Python.
+    Module(ModuleDelta),
 }
 
 pub struct Procedure {
@@ -37,22 +40,33 @@ impl FileDelta {
         match self {
             Self::Whole(delta) => delta.is_preserving(),
             Self::Procedures(procedures) => procedures.iter().all(|it| it.delta.is_preserving()),
+            Self::Module(ModuleDelta { reports, conflicting }) => {
+                conflicting.is_empty()
+                    && reports.iter().all(|report| {
+                        report.outcome() == Outcome::Equivalent
+                            && report.entries.iter().all(|it| it.finding().is_some())
+                    })
+            }
         }
     }
 
     /// None for a file that was compared as a whole.
     pub fn procedures(&self) -> &[Procedure] {
         match self {
-            Self::Whole(_) => &[],
+            Self::Whole(_) | Self::Module(_) => &[],
             Self::Procedures(procedures) => procedures,
         }
+    }
+
+    pub fn modules(&self) -> &[ModuleReport] {
+        if let Self::Module(module) = self { &module.reports } else { &[] }
     }
 
     /// Each with its procedure, unless it is on the whole file.
     pub fn reports(&self) -> impl Iterator<Item = (Option<&str>, &Report)> {
         let whole = match self {
             Self::Whole(delta) => Some((None, delta)),
-            Self::Procedures(_) => None,
+            Self::Procedures(_) | Self::Module(_) => None,
         };
         let parts = self.procedures().iter().map(|part| (Some(part.name.as_str()), &part.delta));
         whole.into_iter().chain(parts).filter_map(|(name, delta)| Some((name, delta.report()?)))

@@ -37,6 +37,13 @@ impl<V> Parents<V> {
         Parents { ours, theirs: theirs.collect() }
     }
 
+    /// Each version by its position in a list, and that list.
+    pub fn numbered(&self) -> (Parents<usize>, Vec<&V>) {
+        let (mut versions, mut number) = (vec![&self.ours], 0..);
+        versions.extend(self.theirs.iter().flat_map(|(base, tip)| base.iter().chain([tip])));
+        (self.map(|_| number.next().expect("the numbers do not end")), versions)
+    }
+
     pub fn tips(&self) -> impl Iterator<Item = &V> {
         [&self.ours].into_iter().chain(self.theirs.iter().map(|(_, tip)| tip))
     }
@@ -51,16 +58,12 @@ pub fn by_procedure(
     options: &Options,
     budget: impl Fn() -> Budget,
 ) -> Option<FileDelta> {
-    let mut sources = Vec::new();
-    let parents = parents.map(|source| {
-        sources.push(source.clone());
-        sources.len() - 1
-    });
+    let (parents, sources) = parents.numbered();
     let mut candidates = Vec::new();
     for &tip in parents.tips() {
         match compare(&[sources[tip].clone(), merged.clone()], options, &budget) {
             FileDelta::Procedures(all) => candidates.extend(all.into_iter().map(|it| (tip, it))),
-            FileDelta::Whole(_) => return None,
+            FileDelta::Whole(_) | FileDelta::Module(_) => return None,
         }
     }
 

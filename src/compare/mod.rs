@@ -11,6 +11,7 @@ pub use self::delta::{Delta, FileDelta, Procedure};
 use self::outline::Outline;
 use crate::base::budget::Budget;
 use crate::base::diagnostic::{Code, Diagnostic, MAX_ERRORS, Severity, quote};
+use crate::base::language::Language;
 use crate::base::source::Source;
 use crate::check::{Options, Report, Verdict, check_input};
 use crate::frontend::flip::{self, Flip};
@@ -21,12 +22,23 @@ use crate::syntax::Ast;
 /// Stands among the procedures for the statements outside them. No `def` can have this name.
 const TOP_LEVEL: &str = "(top level)";
 
-/// `budget` is called for each check, so that one procedure cannot use up another's time.
-pub fn compare(
+pub fn compare_in(
+    language: Language,
     versions: &[Source; 2],
     options: &Options,
-    budget: impl Fn() -> Budget,
+    budget: &(dyn Fn() -> Budget + Sync),
 ) -> FileDelta {
+    match language {
+        Language::Flip => compare(versions, options, budget),
+        Language::Python => FileDelta::Module(python::ModuleDelta {
+            reports: vec![python::compare(versions, options, budget)],
+            conflicting: Vec::new(),
+        }),
+    }
+}
+
+/// `budget` is called for each check, so that one procedure cannot use up another's time.
+fn compare(versions: &[Source; 2], options: &Options, budget: impl Fn() -> Budget) -> FileDelta {
     let check = |entry: Option<&str>, options: &Options| {
         let set = SetArguments { settings: &options.set, if_unused: Severity::Warning };
         let report = check_input(Input::Flip { sources: versions, entry, set }, options, &budget());

@@ -47,6 +47,13 @@ pub fn text(value: &impl Serialize) -> String {
     safe + "\n"
 }
 
+/// Adds the fields of the object `more`.
+pub fn extend(object: &mut serde_json::Value, more: serde_json::Value) {
+    if let (Some(object), serde_json::Value::Object(more)) = (object.as_object_mut(), more) {
+        object.extend(more);
+    }
+}
+
 /// What any command prints when it has no result.
 pub fn failure(diagnostics: &[Diagnostic]) -> String {
     let verdict = Verdict::of_failure(diagnostics).name();

@@ -26,6 +26,8 @@ pub struct Divergence {
     pub coins: [Vec<Span>; 2],
     /// Whether it is in what the code does, and not in how a function is declared.
     pub is_by_run: bool,
+    /// Whether it is at a call of a library of random numbers.
+    pub is_at_draw: bool,
     /// The addresses of the two functions that are the first values to differ, if those are functions, and the
     /// heading of the second.
     pub(super) functions: Option<([usize; 2], String)>,
@@ -61,6 +63,33 @@ impl Divergence {
     /// Between two headings, with no run that leads there.
     pub fn between(deeds: [Deed; 2]) -> Self {
         Self { deeds, ..Self::default() }
+    }
+
+    /// The side that surely does what the other never does, whatever the unknowns are.
+    pub fn certain_side(&self) -> Option<usize> {
+        let odds = self.odds.as_ref()?;
+        let is_general = odds.slack.is_none()
+            && (!odds.has_values()
+                || odds.formulas.as_ref().is_some_and(|it| it.iter().all(|it| it.is_number))
+                    && odds.unless.is_none());
+        (0..2).find(|&side| {
+            is_general
+                && odds.probabilities[side].is_one()
+                && odds.probabilities[1 - side].is_zero()
+        })
+    }
+
+    pub fn changes_odds(&self) -> bool {
+        self.is_at_draw || self.odds.is_some() && self.certain_side().is_none()
+    }
+
+    /// The place in the new version that says the most about it.
+    pub fn focus(&self) -> Option<Span> {
+        let (coin, deed) =
+            (self.coins[1].first().filter(|_| self.changes_odds()), &self.deeds[1].span);
+        let last_step = self.steps.iter().rev().find_map(|step| step.spans[1].as_ref());
+        let places = coin.into_iter().chain([deed]).chain(last_step);
+        places.copied().find(|&span| span != Span::default())
     }
 
     /// This difference between two nested functions, as the cause of `outer`.

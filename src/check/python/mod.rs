@@ -15,11 +15,11 @@ use crate::base::source::{Source, Span};
 use crate::frontend::python::File;
 use crate::lower::python::compile::{Compiled, Part, Settings, compile};
 use crate::lower::python::machine::Interruption;
-use crate::lower::python::names::Globals;
+use crate::lower::python::names::{Globals, path};
 use crate::lower::python::{Assumption, Assumptions};
 use crate::pipeline::Terms;
 use crate::pipeline::python::qualified_name;
-use crate::syntax::python::{DefinitionId, Name};
+use crate::syntax::python::{DefinitionId, ExprKind, Name};
 
 /// The most times that a check is repeated with more helpers written out.
 const MOST_INLININGS: usize = 8;
@@ -141,7 +141,9 @@ impl Checker<'_> {
             Effort::Explained,
         );
         match self.persevere(first) {
-            Attempt { decision: Decision::Different(divergence), .. } => {
+            Attempt { decision: Decision::Different(mut divergence), .. } => {
+                divergence.is_at_draw =
+                    (0..2).all(|side| self.is_at_draw(side, divergence.deeds[side].span));
                 (Finding::Different(divergence), None)
             }
             Attempt { decision: Decision::Undecided { reason, .. }, .. } => {
@@ -150,6 +152,26 @@ impl Checker<'_> {
             proof => {
                 let (needs, recipe) = self.minimise(proof, &bare);
                 (Finding::Equivalent(needs), Some(recipe))
+            }
+        }
+    }
+
+    /// Whether `span` is a call of a library of random numbers, or of a generator that one has made.
+    fn is_at_draw(&self, side: usize, span: Span) -> bool {
+        let module = self.versions.globals.modules[side];
+        let is_draw = |it| match module.kind(it) {
+            ExprKind::Call(callee, _) if module.span(it) == span => {
+                let path = path(module, *callee);
+                ["random.", "numpy.random.", "secrets.", "?.rng.", "?.random"]
+                    .iter()
+                    .any(|it| path.starts_with(it))
+            }
+            _ => false,
+        };
+        match self.parts[side] {
+            Part::TopLevel => module.expressions.ids().any(is_draw),
+            Part::Body(definition) | Part::Heading(definition) => {
+                module.expressions_in(definition).any(is_draw)
             }
         }
     }
@@ -215,10 +237,12 @@ impl Checker<'_> {
         has_any
     }
 
-    /// Drops each assumption that the proof can do without.
+    /// Drops each assumption that the proof can do without, first those that are barred.
     fn minimise(&self, mut proof: Attempt, bare: &Attempt) -> (Vec<Need>, Recipe) {
         let mut needs = Vec::new();
-        for assumption in Assumption::ALL {
+        let mut order = Assumption::ALL;
+        order.sort_by_key(|&it| !self.options.barred.has(it.into()));
+        for assumption in order {
             let assumptions = proof.used().without(assumption);
             if assumptions == proof.used() {
                 continue;

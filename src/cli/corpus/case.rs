@@ -8,8 +8,8 @@ use std::path::{Path, PathBuf};
 use super::settings::{self, CaseSettings};
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::encoding::Encoding;
+use crate::base::language::Language;
 use crate::base::source::Source;
-use crate::cli::args::Language;
 use crate::cli::input;
 
 const PROGRAMS: [&str; 2] = ["left.flip", "right.flip"];

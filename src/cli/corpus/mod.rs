@@ -6,10 +6,11 @@ mod settings;
 
 use self::answer::{Answer, check_modules, check_programs};
 use self::case::{CorpusCase, REPORT, VERDICTS};
-use super::args::{Format, Language, TestArgs};
+use super::args::{Format, TestArgs};
 use super::console::Console;
 use super::status::Status;
 use crate::base::diagnostic::{Code, Diagnostic};
+use crate::base::language::Language;
 use crate::base::parallel;
 use crate::base::source::Source;
 use crate::check::Options;

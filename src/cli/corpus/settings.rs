@@ -7,9 +7,10 @@ use serde::Deserialize;
 use crate::base::budget::Limits;
 use crate::base::diagnostic::{Code, Diagnostic, quote};
 use crate::base::encoding::{self, Encoding};
+use crate::base::language::Language;
 use crate::base::source::{Source, Span};
-use crate::check::Options;
-use crate::cli::args::{self, Language};
+use crate::check::{Options, Provisos};
+use crate::cli::args::{self};
 use crate::decide::Semantics;
 
 pub struct CaseSettings {
@@ -79,7 +80,7 @@ pub fn parse(source: &Source, language: Language) -> Result<CaseSettings, Diagno
     };
     let common = Options {
         semantics: language.default_semantics(),
-        is_strict: settings.strict,
+        barred: if settings.strict { Provisos::ALL } else { Provisos::default() },
         entry: settings.entry,
         assume: settings.assume.into_vec(),
         set: settings.set.into_vec(),
@@ -87,7 +88,7 @@ pub fn parse(source: &Source, language: Language) -> Result<CaseSettings, Diagno
         quantify: false,
         ..Options::default()
     };
-    if language == Language::Flip && common.is_strict {
+    if language == Language::Flip && settings.strict {
         return Err(refuse("`strict` is for Python".to_owned()));
     }
     if language == Language::Python

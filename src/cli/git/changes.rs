@@ -1,4 +1,4 @@
-//! The `.flip` files that differ between the two sides of a range.
+//! The programs that differ between the two sides of a range.
 
 use std::collections::BTreeSet;
 use std::ffi::OsString;
@@ -6,9 +6,8 @@ use std::path::{Path, PathBuf};
 
 use super::range::{Newer, Range, Revision};
 use super::{GitResult, Version, git, output, renames, to_path, work_tree};
+use crate::base::language::Language;
 
-/// Every `.flip` file of the repository, from any folder.
-const PROGRAMS: &str = ":(top,icase)*.flip";
 /// The mode of a version that does not exist.
 const ABSENT: &str = "000000";
 
@@ -32,7 +31,7 @@ impl Change {
     }
 
     /// The old path and the new, if they differ.
-    pub(super) fn renamed(&self) -> Option<[PathBuf; 2]> {
+    pub fn renamed(&self) -> Option<[PathBuf; 2]> {
         match self {
             Self::Modified([old, new]) if old.path != new.path => {
                 Some([old.path.clone(), new.path.clone()])
@@ -43,22 +42,14 @@ impl Change {
 }
 
 /// In the order of their paths. A file that has only been touched may be among them.
-pub fn changes(range: &Range, paths: &[OsString]) -> GitResult<Vec<Change>> {
-    let everything = [OsString::from(PROGRAMS)];
-    let mut changes = match range.new {
-        Newer::WorkTree => {
-            let root = work_tree()?;
-            let staged = programs(&range.old, &Newer::Index, None)?;
-            let staged = staged.iter().filter_map(Change::renamed).collect();
-            let untracked = untracked(range, &everything)?.into_iter();
-            let untracked = untracked.map(|path| Version::on_disk(path, &root)).collect();
-            renames::follow(programs(&range.old, &range.new, Some(&root))?, untracked, &staged)
-        }
-        Newer::Index | Newer::Revision(_) => programs(&range.old, &range.new, None)?,
-    };
-    let conflicts = unmerged(range, &everything)?;
-    changes.retain(|change| !conflicts.contains(change.path()));
-    changes.extend(conflicts.into_iter().map(Change::Unmerged));
+pub fn changes(
+    range: &Range,
+    languages: &[Language],
+    paths: &[OsString],
+) -> GitResult<Vec<Change>> {
+    // One at a time, so that no file is taken to be renamed into another language.
+    let each = languages.iter().map(|&language| changes_in(range, language));
+    let mut changes = Vec::from_iter(each.collect::<GitResult<Vec<_>>>()?.into_iter().flatten());
     // Filtering first would hide the other half of a rename.
     if !paths.is_empty() {
         let chosen = changed_within(range, paths)?;
@@ -71,13 +62,51 @@ pub fn changes(range: &Range, paths: &[OsString]) -> GitResult<Vec<Change>> {
     Ok(changes)
 }
 
-pub(super) fn between(old: &Revision, new: &Revision) -> GitResult<Vec<Change>> {
-    programs(old, &Newer::Revision(new.clone()), None)
+/// Pathspecs for every file of the repository in `language`, from any folder.
+fn pathspecs(language: Language) -> Vec<OsString> {
+    language.suffixes().iter().map(|suffix| format!(":(top,icase)*{suffix}").into()).collect()
+}
+
+fn changes_in(range: &Range, language: Language) -> GitResult<Vec<Change>> {
+    let everything = pathspecs(language);
+    let mut changes = match range.new {
+        Newer::WorkTree => {
+            let root = work_tree()?;
+            let staged = programs(&range.old, &Newer::Index, &everything, None)?;
+            let staged = staged.iter().filter_map(Change::renamed).collect();
+            let untracked = untracked(range, &everything)?.into_iter();
+            let untracked = untracked.map(|path| Version::on_disk(path, &root)).collect();
+            renames::follow(
+                programs(&range.old, &range.new, &everything, Some(&root))?,
+                untracked,
+                &staged,
+            )
+        }
+        Newer::Index | Newer::Revision(_) => programs(&range.old, &range.new, &everything, None)?,
+    };
+    let conflicts = unmerged(range, &everything)?;
+    changes.retain(|change| !conflicts.contains(change.path()));
+    changes.extend(conflicts.into_iter().map(Change::Unmerged));
+    Ok(changes)
+}
+
+pub(super) fn between(
+    old: &Revision,
+    new: &Revision,
+    languages: &[Language],
+) -> GitResult<Vec<Change>> {
+    let range = Range { old: old.clone(), new: Newer::Revision(new.clone()), merged: Vec::new() };
+    changes(&range, languages, &[])
 }
 
 /// The changes to the programs that git tracks.
-fn programs(old: &Revision, new: &Newer, work_tree: Option<&Path>) -> GitResult<Vec<Change>> {
-    let raw = diff(&old.tree, new, &["--raw", "--find-renames", "-l0"], &[PROGRAMS.into()])?;
+fn programs(
+    old: &Revision,
+    new: &Newer,
+    paths: &[OsString],
+    work_tree: Option<&Path>,
+) -> GitResult<Vec<Change>> {
+    let raw = diff(&old.tree, new, &["--raw", "--find-renames", "-l0"], paths)?;
     let new_name = match new {
         Newer::Revision(revision) => Some(revision.name.as_str()),
         Newer::WorkTree | Newer::Index => None,
@@ -91,8 +120,9 @@ pub fn tracked(pathspecs: &[OsString]) -> GitResult<BTreeSet<PathBuf>> {
 }
 
 /// The programs on disk that are not as the index has them.
-pub fn unstaged() -> GitResult<BTreeSet<PathBuf>> {
-    Ok(names(&list_files(&["--modified", "--others", "--exclude-standard"], &[PROGRAMS.into()])?))
+pub fn unstaged(languages: &[Language]) -> GitResult<BTreeSet<PathBuf>> {
+    let programs = Vec::from_iter(languages.iter().copied().flat_map(pathspecs));
+    Ok(names(&list_files(&["--modified", "--others", "--exclude-standard"], &programs)?))
 }
 
 /// Whether `pathspec` matches a file of the old side or of the new, changed or not.

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::changes::between;
 use super::range::{Range, Revision};
 use super::{Change, GitResult, Version};
+use crate::base::language::Language;
 
 /// It has no branch if the range is no merge.
 pub struct Merge {
@@ -30,8 +31,8 @@ struct Branch {
 }
 
 impl Merge {
-    pub fn new(range: &Range) -> GitResult<Self> {
-        let branches = range.merged.iter().map(|theirs| Branch::new(&range.old, theirs));
+    pub fn new(range: &Range, languages: &[Language]) -> GitResult<Self> {
+        let branches = range.merged.iter().map(|theirs| Branch::new(&range.old, theirs, languages));
         Ok(Self { branches: branches.collect::<GitResult<_>>()? })
     }
 
@@ -42,16 +43,18 @@ impl Merge {
 }
 
 impl Branch {
-    fn new(ours: &Revision, theirs: &Revision) -> GitResult<Self> {
+    fn new(ours: &Revision, theirs: &Revision, languages: &[Language]) -> GitResult<Self> {
         let base = Revision::fork_point(ours, theirs)?;
-        let changes = between(&base, theirs)?.into_iter().filter_map(|change| match change {
-            Change::Added(tip) => Some(Incoming { base: None, tip }),
-            Change::Modified([base, tip]) => Some(Incoming { base: Some(base), tip }),
-            Change::Deleted(_) | Change::Unmerged(_) => None,
-        });
+        let changes =
+            between(&base, theirs, languages)?.into_iter().filter_map(|change| match change {
+                Change::Added(tip) => Some(Incoming { base: None, tip }),
+                Change::Modified([base, tip]) => Some(Incoming { base: Some(base), tip }),
+                Change::Deleted(_) | Change::Unmerged(_) => None,
+            });
         let changes: Vec<Incoming> = changes.collect();
         let numbered = || changes.iter().zip(0..);
-        let renames = between(&base, ours)?.into_iter().filter_map(|change| change.renamed());
+        let renames =
+            between(&base, ours, languages)?.into_iter().filter_map(|change| change.renamed());
         Ok(Self {
             by_base: numbered()
                 .filter_map(|(change, at)| Some((change.base.as_ref()?.path.clone(), at)))

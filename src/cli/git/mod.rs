@@ -1,10 +1,12 @@
 //! Reads a repository through git's plumbing, whose output no setting for display changes.
 
 mod changes;
+mod history;
 mod merge;
 mod range;
 mod renames;
 mod settings;
+mod store;
 mod version;
 
 use std::ffi::OsStr;
@@ -15,9 +17,11 @@ use std::process::{Command, Output, Stdio};
 pub use self::changes::{
     Change, changes, is_exclusion, matches_either_side, matches_the_checkout, tracked, unstaged,
 };
+pub use self::history::commits;
 pub use self::merge::{Incoming, Merge};
 pub use self::range::{Newer, Range, is_revision};
 pub use self::settings::DiffSettings;
+pub use self::store::close;
 pub use self::version::{SYMLINK, Version, link};
 use crate::base::diagnostic::{Code, Diagnostic};
 
@@ -64,6 +68,10 @@ fn explain(complaint: &str) -> Diagnostic {
         said if said.contains("outside repository") || said.contains("pathspec") => {
             problem(&format!("git says: {said}"), "check the paths after `--`")
         }
+        said if let Some(reason) = said.strip_prefix("command line, ") => problem(
+            &format!("git cannot read the pattern {reason}"),
+            "--grep takes an extended regular expression",
+        ),
         said => problem(&format!("git says: {said}"), &remedy(complaint)),
     }
 }

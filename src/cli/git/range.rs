@@ -4,11 +4,12 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::{env, fs};
 
+use super::store::{self, Object};
 use super::{GitResult, answer, git, output, path_answer, problem};
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::report::review::Side;
 
-const SHORT_HASH: usize = 10;
+pub(super) const SHORT_HASH: usize = 10;
 const UNSHALLOW: &str =
     "run `git fetch --unshallow`; in GitHub Actions, check out with `fetch-depth: 0`";
 
@@ -36,7 +37,6 @@ pub enum Newer {
 
 impl Range {
     pub fn new(revisions: &[OsString], staged: bool) -> GitResult<Self> {
-        output(git(["rev-parse", "--git-dir"]))?;
         let revisions: Vec<_> = revisions.iter().map(|name| name.to_string_lossy()).collect();
         let range = match &revisions[..] {
             [] if staged => return Self::from_pre_commit()?.map_or_else(Self::next_commit, Ok),
@@ -55,6 +55,11 @@ impl Range {
                 Ok(Self::from_pre_commit()?.unwrap_or(Self { new: Newer::Index, ..range }))
             }
         }
+    }
+
+    /// A commit that git has named, against its parents.
+    pub fn of_id(id: &str) -> GitResult<Self> {
+        Ok(Self { new: Newer::Revision(Revision::of(id)?), ..Self::of_commit(id)? })
     }
 
     pub fn is_merge(&self) -> bool {
@@ -100,10 +105,9 @@ impl Range {
     /// A commit against its parents.
     fn of_commit(name: &str) -> GitResult<Self> {
         // Where a shallow clone ends, only the commit's own text tells that it has parents.
-        let commit = answer(&["cat-file", "commit", &known(name)?])?;
-        let commit = commit.ok_or_else(|| not_a_commit(name))?;
-        let header = commit.lines().take_while(|line| !line.is_empty());
-        let mut parents = header.filter_map(|line| line.strip_prefix("parent ")).map(Revision::of);
+        let commit = object(&format!("{}^{{commit}}", known(name)?.id))?;
+        let parents = commit.ok_or_else(|| not_a_commit(name))?.fields("parent");
+        let mut parents = parents.iter().map(|id| Revision::of(id));
         let old = parents.next().unwrap_or_else(Revision::empty)?;
         Ok(Self { merged: parents.collect::<GitResult<_>>()?, ..Self::between(old, name)? })
     }
@@ -129,8 +133,12 @@ impl Range {
 
 impl Revision {
     fn named(name: &str) -> GitResult<Self> {
-        let id = known(name)?;
-        let tree = object(&format!("{id}^{{tree}}"))?.ok_or_else(|| not_a_commit(name))?;
+        let named = known(name)?;
+        let tree = match named.is_commit {
+            true => named.fields("tree").into_iter().next(),
+            false => object(&format!("{}^{{tree}}", named.id))?.map(|tree| tree.id),
+        };
+        let (tree, id) = (tree.ok_or_else(|| not_a_commit(name))?, named.id);
         Ok(Self { name: name.to_owned(), tree, id, side: Side::Revision(name.to_owned()) })
     }
 
@@ -146,7 +154,9 @@ impl Revision {
     }
 
     fn merge_base(a: &str, b: &str) -> GitResult<Option<Self>> {
-        let Some(base) = answer(&["merge-base", &known(a)?, &known(b)?])? else { return Ok(None) };
+        let Some(base) = answer(&["merge-base", &known(a)?.id, &known(b)?.id])? else {
+            return Ok(None);
+        };
         Ok(Some(Self { side: Side::MergeBase(a.to_owned()), ..Self::of(&base)? }))
     }
 
@@ -179,12 +189,12 @@ fn merge_heads() -> GitResult<Vec<String>> {
 }
 
 /// The revisions around `dots`. One that is left out is HEAD.
-fn ends<'a>(range: &'a str, dots: &str) -> Option<[&'a str; 2]> {
+pub(super) fn ends<'a>(range: &'a str, dots: &str) -> Option<[&'a str; 2]> {
     let (a, b) = range.split_once(dots)?;
     Some([a, b].map(|name| if name.is_empty() { "HEAD" } else { name }))
 }
 
-fn usage(message: &str, help: &str) -> Diagnostic {
+pub(super) fn usage(message: &str, help: &str) -> Diagnostic {
     Diagnostic::error(Code::Usage, message, help)
 }
 
@@ -201,18 +211,15 @@ fn no_merge_base(a: &str, b: &str) -> Diagnostic {
     }
 }
 
-fn object(name: &str) -> GitResult<Option<String>> {
-    let id = answer(&["rev-parse", "--verify", "--quiet", "--end-of-options", name])?;
-    Ok(id.filter(|id| id.bytes().all(|byte| byte.is_ascii_hexdigit())))
+fn object(name: &str) -> GitResult<Option<Object>> {
+    // git also gives up on some names, such as the upstream of a branch that has none.
+    store::read(name).or_else(|_| output(git(["rev-parse", "--git-dir"])).map(|_| None))
 }
 
 /// The object that `name` names, or why there is none.
-fn known(name: &str) -> GitResult<String> {
-    // git accepts any full hash, until it is asked for the object.
-    if let Some(id) = object(name)?
-        && is_revision(&format!("{id}^{{object}}"))?
-    {
-        return Ok(id);
+pub(super) fn known(name: &str) -> GitResult<Object> {
+    if let Some(object) = object(name)? {
+        return Ok(object);
     }
     let unknown = format!("unknown revision `{name}`");
     let commit_first = "commit the old version first";

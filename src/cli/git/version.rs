@@ -3,12 +3,11 @@
 use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
-use std::process::Stdio;
 
-use super::git;
-use crate::base::budget::MAX_FILE_SIZE;
+use super::store;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::encoding::Encoding;
+use crate::base::language::Language;
 use crate::base::source::Source;
 use crate::cli::input;
 
@@ -42,6 +41,10 @@ impl Version {
         Self { path, name, is_link: file.is_symlink(), storage: Storage::File(file) }
     }
 
+    pub fn language(&self) -> Language {
+        Language::of(&self.path).unwrap_or(Language::Flip)
+    }
+
     /// As in git, the content of a link is the path that it holds.
     pub fn read(&self) -> io::Result<Vec<u8>> {
         match &self.storage {
@@ -60,7 +63,11 @@ impl Version {
         encoding: Option<&'static Encoding>,
     ) -> Source {
         let name = self.name.clone();
-        if self.is_link { link(name) } else { input::source(name, content, encoding) }
+        if self.is_link {
+            link(name)
+        } else {
+            input::source_in(self.language(), name, content, encoding)
+        }
     }
 }
 
@@ -73,14 +80,9 @@ pub fn link(name: String) -> Source {
 }
 
 fn blob(id: &str) -> io::Result<Vec<u8>> {
-    let mut child =
-        git(["cat-file", "blob", id]).stdout(Stdio::piped()).stderr(Stdio::null()).spawn()?;
-    let content = input::read_limited(child.stdout.take().expect("it is piped"), 0);
-    // Past the limit on size the pipe is closed early, and git fails for that reason alone.
-    let is_whole = child.wait()?.success();
-    match content? {
-        content if content.len() > MAX_FILE_SIZE => Err(io::ErrorKind::FileTooLarge.into()),
-        content if is_whole => Ok(content),
-        _ => Err(io::Error::other(format!("git cannot read the object {id}"))),
+    match store::read(id) {
+        Ok(Some(object)) => Ok(object.content),
+        Err(error) if error.kind() == io::ErrorKind::FileTooLarge => Err(error),
+        Ok(None) | Err(_) => Err(io::Error::other(format!("git cannot read the object {id}"))),
     }
 }

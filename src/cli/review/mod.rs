@@ -1,88 +1,176 @@
 //! `probgkat review`.
 
+mod each;
 mod hook;
 mod reviewer;
 
-use std::collections::BTreeSet;
 use std::ffi::OsString;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use self::hook::Hook;
 pub use self::hook::protect_files;
 use self::reviewer::Reviewer;
-use super::args::{ReviewArgs, ReviewFormat};
+use super::args::ReviewArgs;
 use super::console::Console;
-use super::git::{self, Change, GitResult, Merge, Range, Version};
+use super::git::{self, Change, GitResult, Merge, Range};
+use super::selection::{Selection, Settings};
 use super::status::Status;
-use crate::base::diagnostic::{Code, Diagnostic, Severity};
+use crate::base::diagnostic::{Code, Diagnostic};
+use crate::base::language::Language;
 use crate::base::parallel;
 use crate::check::Verdict;
-use crate::compare::{Delta, FileDelta};
+use crate::report::human::aside;
 use crate::report::json;
-use crate::report::review::{self, File, Review};
-use crate::report::style::{counted, visible};
+use crate::report::review::{self, File, Format, Review, Side};
+use crate::report::style::visible;
+
+/// What is the same for each range that the command reviews.
+struct Session<'a> {
+    args: &'a ReviewArgs,
+    selection: Selection,
+    console: &'a Console,
+}
 
 pub fn run(args: &ReviewArgs, console: &Console) -> Status {
-    let review = match conduct(args, console) {
-        Ok(review) => review,
-        Err(error) => return console.fail(&[error], args.format == ReviewFormat::Json),
+    let conduct = || {
+        let selection = Selection::new(&args.selection, Settings::of_repository()?);
+        selection.check(&args.selection, &args.verdict)?;
+        let session = Session { args, selection, console };
+        if args.each || !args.grep.is_empty() { each::run(&session) } else { session.run() }
     };
-    if args.verdict.quiet && !args.verdict.stats {
-        console.warn(&review.diagnostics);
-        let diagnostics = review.files.iter().flat_map(File::diagnostics);
-        console.warn(&diagnostics.filter(Diagnostic::is_error).collect::<Vec<_>>());
-    } else {
-        print(&review, args.format, console);
-    }
-    let fails = |verdict: &Verdict| review.differences_fail || *verdict != Verdict::Different;
-    review.verdicts().filter(fails).map(Status::from).max().unwrap_or(Status::Done)
+    conduct().unwrap_or_else(|error| console.fail(&[error], args.format == Format::Json))
 }
 
-fn conduct(args: &ReviewArgs, console: &Console) -> GitResult<Review> {
-    let (hook, range, pathspecs) = match args.pre_commit {
-        true => Hook::new(args).map(|(hook, range, pathspecs)| (Some(hook), range, pathspecs))?,
-        false => (None, Range::new(&args.revisions, args.staged)?, args.paths.clone()),
-    };
-    let mut changes = git::changes(&range, &pathspecs)?;
-    let mut diagnostics = unmatched(&range, &pathspecs)?;
-    let reviewer = Reviewer {
-        options: args.verdict.options(),
-        encoding: args.verdict.reading.encoding,
-        merge: Merge::new(&range)?,
-        console,
-    };
-    if let Some(hook) = &hook {
-        hook.narrow(&mut changes);
-    }
-    let lacked_memory = |file: &Option<File>| {
-        file.iter().flat_map(File::diagnostics).any(|found| found.code == Code::MemoryLimit)
-    };
-    let files = parallel::map(&changes, |change| reviewer.review(change), lacked_memory);
-    if let Some(hook) = &hook {
-        // Outside a merge, a change with nothing to review is a file that was only touched.
-        let reviewed = changes.iter().zip(&files);
-        let changed = reviewed.clone().filter(|(_, file)| file.is_some() || range.is_merge());
-        let changed = BTreeSet::from_iter(changed.map(|(change, _)| change.path()));
-        diagnostics.extend(check_unchanged(&hook.unchanged(&changed, &pathspecs)?, &reviewer));
-        diagnostics.extend(check_added(reviewed, &reviewer));
-    }
-    let mut review = Review {
-        sides: range.sides(),
-        semantics: reviewer.options.semantics,
-        differences_fail: !args.exit_zero,
-        files: files.into_iter().flatten().collect(),
-        diagnostics,
-    };
-    review.warn_of_missed_renames();
-    Ok(review)
-}
-
-/// Warns of each path that selects no file, which would otherwise pass in silence.
-fn unmatched(range: &Range, pathspecs: &[OsString]) -> GitResult<Vec<Diagnostic>> {
-    let mut warnings = Vec::new();
-    for pathspec in pathspecs {
-        if git::is_exclusion(pathspec) || git::matches_either_side(range, pathspec)? {
-            continue;
+impl Session<'_> {
+    fn run(&self) -> GitResult<Status> {
+        let args = self.args;
+        let (hook, range, pathspecs) = match args.pre_commit {
+            true => Hook::new(args, &self.selection)
+                .map(|(hook, range, paths)| (Some(hook), range, paths))?,
+            false => (None, Range::new(&args.revisions, args.staged)?, args.paths.clone()),
+        };
+        let mut review = self.review(&range, &pathspecs, hook.as_ref(), None)?;
+        let mut missing = Vec::new();
+        for pathspec in &pathspecs {
+            missing
+                .extend((!git::matches_either_side(&range, pathspec)?).then(|| pathspec.clone()));
         }
+        review.diagnostics.splice(0..0, unmatched(&missing));
+        if self.is_silent() {
+            self.warn_of_errors(&review);
+        } else {
+            print(&review, args.format, self.console);
+            if review.is_empty() && self.overlooks_python(&range, &pathspecs).unwrap_or(false) {
+                self.suggest_python();
+            }
+        }
+        Ok(self.status(&review))
+    }
+
+    /// `place` says which of several ranges this is.
+    fn review(
+        &self,
+        range: &Range,
+        pathspecs: &[OsString],
+        hook: Option<&Hook>,
+        place: Option<&str>,
+    ) -> GitResult<Review> {
+        let Self { args, selection, console } = self;
+        let mut changes = git::changes(range, &selection.languages, pathspecs)?;
+        if let Some(hook) = hook {
+            hook.narrow(&mut changes);
+        }
+        let found = changes.len();
+        changes.retain(|change| !self.excludes(change));
+        let merge = Merge::new(range, &selection.languages)?;
+        let reviewer = Reviewer { verdict: &args.verdict, selection, merge, console };
+        let (begun, place) =
+            (AtomicUsize::new(0), place.map(|it| format!("{it}, ")).unwrap_or_default());
+        let review = |change: &Change| {
+            let number = (begun.fetch_add(1, Ordering::Relaxed) + 1).min(changes.len());
+            if changes.len() > 1 {
+                console.tally(|| format!("reviewing {place}file {number} of {}", changes.len()));
+            }
+            reviewer.review(change)
+        };
+        let files =
+            parallel::map(&changes, review, |file| file.as_ref().is_some_and(File::lacked_memory));
+        let errors =
+            hook.map(|hook| hook.other_errors(range, pathspecs, (&changes, &files), &reviewer));
+        let mut review = Review {
+            diagnostics: errors.transpose()?.unwrap_or_default(),
+            files: files.into_iter().flatten().collect(),
+            excluded: found - changes.len(),
+            ..self.empty_review(range.sides())
+        };
+        review.warn_of_missed_renames();
+        Ok(review)
+    }
+
+    fn empty_review(&self, sides: [Side; 2]) -> Review {
+        let languages = self.selection.languages.clone();
+        let mut semantics =
+            Vec::from_iter(languages.iter().map(|&it| self.args.verdict.options_for(it).semantics));
+        semantics.dedup();
+        Review {
+            sides,
+            languages,
+            semantics,
+            differences_fail: !self.args.exit_zero,
+            is_detailed: self.args.selection.details,
+            files: Vec::new(),
+            excluded: 0,
+            diagnostics: Vec::new(),
+        }
+    }
+
+    /// A file that has moved into or out of what is left out is still reviewed.
+    fn excludes(&self, change: &Change) -> bool {
+        self.selection.excludes(change.path())
+            && change.renamed().is_none_or(|[old, _]| self.selection.excludes(&old))
+    }
+
+    fn status(&self, review: &Review) -> Status {
+        let fails = |verdict: &Verdict| review.differences_fail || *verdict != Verdict::Different;
+        let wants_proof = self.selection.bars_provisos() || !self.args.grep.is_empty();
+        let is_unproved = wants_proof && review.differences_fail && review.has_unchecked_python();
+        let statuses = review.verdicts().filter(fails).map(Status::from);
+        statuses.chain(is_unproved.then_some(Status::Undecided)).max().unwrap_or(Status::Done)
+    }
+
+    fn is_silent(&self) -> bool {
+        self.args.verdict.quiet && !self.args.verdict.stats
+    }
+
+    fn warn_of_errors(&self, review: &Review) {
+        self.console.warn(&review.diagnostics);
+        let diagnostics = review.files.iter().flat_map(File::diagnostics);
+        self.console.warn(&diagnostics.filter(Diagnostic::is_error).collect::<Vec<_>>());
+    }
+
+    /// Whether Python files have changed, and nothing says whether to review those.
+    fn overlooks_python(&self, range: &Range, pathspecs: &[OsString]) -> GitResult<bool> {
+        if !self.selection.is_default {
+            return Ok(false);
+        }
+        let changes = git::changes(range, &[Language::Python], pathspecs)?;
+        Ok(changes
+            .iter()
+            .any(|change| !self.excludes(change) && !reviewer::is_only_touched(change)))
+    }
+
+    /// On standard error in every format, so that the result is the same with or without Python.
+    fn suggest_python(&self) {
+        self.console.warn_text(
+            "help: Python files have changed. To review them, pass --lang python, or set \
+                languages = [\"python\"] under [tool.probgkat] in pyproject.toml",
+        );
+    }
+}
+
+/// Warns of the paths that select no file, which would otherwise pass in silence.
+fn unmatched(pathspecs: &[OsString]) -> Vec<Diagnostic> {
+    let warning = |pathspec: &OsString| {
         let name = pathspec.display();
         let (message, help) = match git::matches_the_checkout(pathspec) {
             true => (
@@ -91,62 +179,33 @@ fn unmatched(range: &Range, pathspecs: &[OsString]) -> GitResult<Vec<Diagnostic>
             ),
             false => (format!("no file matches `{name}`"), "a path starts from the current folder"),
         };
-        warnings.push(Diagnostic::warning(Code::Unreadable, message, help));
-    }
-    Ok(warnings)
+        Diagnostic::warning(Code::Unreadable, message, help)
+    };
+    pathspecs.iter().filter(|it| !git::is_exclusion(it)).map(warning).collect()
 }
 
-/// The errors of the files that pre-commit has named though they have not changed.
-fn check_unchanged(files: &[Version], reviewer: &Reviewer) -> Vec<Diagnostic> {
-    let mut diagnostics = parallel::map(files, |file| reviewer.errors(file), |_| false).concat();
-    if !files.is_empty() {
-        let count = counted(files.len(), "file");
-        let message = format!("{count} with no change to compare: checked only for errors");
-        let help = "to compare commits, run pre-commit with --from-ref and --to-ref";
-        diagnostics.push(Diagnostic::warning(Code::NotCompared, message, help));
-    }
-    diagnostics
-}
-
-/// The errors of the new files. They are only warnings: a new file breaks nothing that worked.
-fn check_added<'a>(
-    reviewed: impl Iterator<Item = (&'a Change, &'a Option<File>)>,
-    reviewer: &Reviewer,
-) -> Vec<Diagnostic> {
-    let added = reviewed.filter_map(|(change, file)| match (change, &file.as_ref()?.delta) {
-        (Change::Added(version), FileDelta::Whole(Delta::Added)) => Some(version),
-        _ => None,
-    });
-    let errors =
-        parallel::map(&Vec::from_iter(added), |version| reviewer.errors(version), |_| false);
-    errors
-        .into_iter()
-        .flatten()
-        .map(|error| Diagnostic { severity: Severity::Warning, ..error })
-        .collect()
-}
-
-fn print(review: &Review, format: ReviewFormat, console: &Console) {
-    if format != ReviewFormat::Json {
+fn print(review: &Review, format: Format, console: &Console) {
+    if format != Format::Json {
         console.warn(&review.diagnostics);
     }
     match format {
-        ReviewFormat::Human => print_for_terminal(review, console),
-        ReviewFormat::Json => console.print(&json::result(review.json(), &review.diagnostics)),
-        ReviewFormat::Markdown => console.print(&review::markdown(review)),
-        ReviewFormat::Github => console.print(&review::github(review)),
-        ReviewFormat::Sarif => console.print(&review::sarif(review)),
+        Format::Human => print_for_terminal(review, true, console),
+        Format::Json => console.print(&json::result(review.json(), &review.diagnostics)),
+        Format::Markdown => console.print(&review::markdown(review)),
+        Format::Github => console.print(&review::github(review)),
+        Format::Sarif => console.print(&review::sarif(review)),
     }
 }
 
-fn print_for_terminal(review: &Review, console: &Console) {
-    let lines: String = review.files.iter().map(|file| file.line(console.style)).collect();
-    if !lines.is_empty() {
-        console.print(&(lines + "\n"));
-    }
+fn print_for_terminal(review: &Review, with_notes: bool, console: &Console) {
+    console.print(&review.listing(console.style));
     for file in &review.files {
         console.warn(&file.diagnostics());
         console.print(&file.details(console.style));
     }
     console.print(&(review.summary(|name| visible(name).into_owned()) + "\n"));
+    let notes = review.guide().filter(|_| with_notes).map(|it| it.notes(review.is_detailed));
+    console.print(&String::from_iter(
+        notes.iter().flatten().map(|it| aside("note", it, console.style)),
+    ));
 }

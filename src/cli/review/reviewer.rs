@@ -2,19 +2,21 @@
 
 use std::{io, ptr};
 
+use crate::base::budget::Budget;
 use crate::base::diagnostic::Diagnostic;
-use crate::base::encoding::Encoding;
 use crate::base::source::Source;
-use crate::check::{Options, Verdict};
+use crate::check::Verdict;
+use crate::cli::args::VerdictArgs;
 use crate::cli::console::Console;
 use crate::cli::git::{Change, Incoming, Merge, Version};
+use crate::cli::selection::Selection;
 use crate::compare::merge::{self, Parents};
-use crate::compare::{Delta, FileDelta, compare};
+use crate::compare::{Delta, FileDelta, compare_in, python};
 use crate::report::review::File;
 
 pub struct Reviewer<'a> {
-    pub options: Options,
-    pub encoding: Option<&'static Encoding>,
+    pub verdict: &'a VerdictArgs,
+    pub selection: &'a Selection,
     pub merge: Merge,
     pub console: &'a Console,
 }
@@ -25,7 +27,7 @@ impl Reviewer<'_> {
         let path = change.path().to_owned();
         match change {
             Change::Deleted(_) => Some(File::whole(path, Delta::Deleted)),
-            Change::Unmerged(_) => Some(File::unmerged(path, self.options.semantics)),
+            Change::Unmerged(_) => Some(File::unmerged(path, self.verdict.options().semantics)),
             Change::Added(new) => match self.merge.incoming(None, &path).split_first() {
                 Some((first, others)) => self.review_merged(&first.tip, others, new),
                 None => Some(File::whole(path, Delta::Added)),
@@ -38,8 +40,8 @@ impl Reviewer<'_> {
 
     /// The errors of a file by itself. Reaching a limit does not count, since no verdict is needed.
     pub fn errors(&self, version: &Version) -> Vec<Diagnostic> {
-        let source = version.source(version.read(), self.encoding);
-        let delta = self.compare(&[source.clone(), source], &self.options.uncertified());
+        let source = version.source(version.read(), self.verdict.reading.encoding);
+        let delta = self.compare(version, &[source.clone(), source], false);
         let mut diagnostics = File::new(version.path.clone(), None, delta).diagnostics();
         diagnostics.retain(|found| found.is_error() && !found.code.is_limit());
         diagnostics
@@ -58,15 +60,24 @@ impl Reviewer<'_> {
         }
         // As a whole it is expected to differ from each parent, but it must still be a program.
         let file = self.review_against(ours, new)?;
-        if file.reports().any(|(_, report)| report.verdict == Verdict::Error) {
+        if file.verdicts().any(|verdict| verdict == Verdict::Error) {
             return Some(file);
         }
-        let source = |version: &&Version| version.source(version.read(), self.encoding);
-        let by_procedure = matches!(file.delta, FileDelta::Procedures(_)).then(|| {
-            let budget = || self.console.budget(self.options.limits);
-            merge::by_procedure(&parents.map(source), &source(&new), &self.options, budget)
-        });
-        let delta = by_procedure.flatten().unwrap_or(FileDelta::Whole(Delta::Conflicting));
+        let source =
+            |version: &&Version| version.source(version.read(), self.verdict.reading.encoding);
+        let (options, budget) =
+            (self.selection.options(self.verdict, new.language()), || self.budget());
+        let in_parts = match file.delta {
+            FileDelta::Whole(_) => None,
+            FileDelta::Procedures(_) => {
+                merge::by_procedure(&parents.map(source), &source(&new), &options, budget)
+            }
+            FileDelta::Module(_) => {
+                python::by_function(&parents.map(source), &source(&new), &options, &budget)
+                    .map(FileDelta::Module)
+            }
+        };
+        let delta = in_parts.unwrap_or(FileDelta::Whole(Delta::Conflicting));
         Some(File::new(file.path, file.renamed_from, delta))
     }
 
@@ -74,11 +85,11 @@ impl Reviewer<'_> {
     fn warn_of_unseen_changes(&self, file: &mut File, other: &Version) {
         if let FileDelta::Whole(Delta::Checked(report)) = &mut file.delta
             && report.verdict == Verdict::Equivalent
-            && self.options.entry.is_none()
+            && self.verdict.reading.entry.is_none()
         {
-            let other = other.source(other.read(), self.encoding);
-            let budget = self.console.budget(self.options.limits);
-            let warnings = merge::unseen_changes(&report.sources, other, &budget);
+            let other = other.source(other.read(), self.verdict.reading.encoding);
+
+            let warnings = merge::unseen_changes(&report.sources, other, &self.budget());
             report.diagnostics.extend(warnings.unwrap_or_default());
         }
     }
@@ -86,8 +97,11 @@ impl Reviewer<'_> {
     fn agree(&self, old: &Version, new: &Version) -> bool {
         let (before, after) = (old.read(), new.read());
         is_same_text(&before, &after) || {
-            let versions = [old.source(before, self.encoding), new.source(after, self.encoding)];
-            self.compare(&versions, &self.options.uncertified()).is_preserving()
+            let versions = [
+                old.source(before, self.verdict.reading.encoding),
+                new.source(after, self.verdict.reading.encoding),
+            ];
+            self.compare(new, &versions, false).is_preserving()
         }
     }
 
@@ -97,13 +111,28 @@ impl Reviewer<'_> {
         if renamed_from.is_none() && is_same_text(&before, &after) {
             return None;
         }
-        let versions = [old.source(before, self.encoding), new.source(after, self.encoding)];
-        Some(File::new(new.path.clone(), renamed_from, self.compare(&versions, &self.options)))
+        let versions = [
+            old.source(before, self.verdict.reading.encoding),
+            new.source(after, self.verdict.reading.encoding),
+        ];
+        Some(File::new(new.path.clone(), renamed_from, self.compare(new, &versions, true)))
     }
 
-    fn compare(&self, versions: &[Source; 2], options: &Options) -> FileDelta {
-        compare(versions, options, || self.console.budget(options.limits))
+    /// Only a comparison that `is_reported` needs a certificate.
+    fn compare(&self, file: &Version, versions: &[Source; 2], is_reported: bool) -> FileDelta {
+        let options = self.selection.options(self.verdict, file.language());
+        let options = if is_reported { options } else { options.uncertified() };
+        compare_in(file.language(), versions, &options, &|| self.budget())
     }
+
+    fn budget(&self) -> Budget {
+        self.console.budget(self.verdict.reading.limits.over(Default::default()))
+    }
+}
+
+/// Whether git lists the file though its text is as it was.
+pub fn is_only_touched(change: &Change) -> bool {
+    matches!(change, Change::Modified([old, new]) if old.path == new.path && is_same_text(&old.read(), &new.read()))
 }
 
 /// git may have turned LF into CRLF on checking the file out.

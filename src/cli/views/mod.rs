@@ -10,13 +10,14 @@ use std::path::Path;
 
 use serde::Serialize;
 
-use super::args::{Language, LanguageArgs, Reading};
+use super::args::{LanguageArgs, Reading};
 use super::console::Console;
 use super::input::read_arguments;
 use super::python::refuse_flip_options;
 use super::status::Status;
 use crate::base::budget::{Budget, Exhausted, Limited};
 use crate::base::diagnostic::{Code, Diagnostic};
+use crate::base::language::Language;
 use crate::base::source::Source;
 use crate::decide::bisimulation::Bisimulation;
 use crate::outcomes::transitions::{GuardForm, transitions};

@@ -1,19 +1,21 @@
 //! Two versions of a Python module, compared function by function.
 
+mod merge;
 mod pairing;
 mod takeover;
 mod uses;
 
 use std::time::Instant;
 
+pub use self::merge::by_function;
 use self::pairing::{Pair, pair_up};
 pub use self::takeover::Hazard;
 use crate::base::budget::Budget;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::parallel;
-use crate::base::source::Source;
+use crate::base::source::{Source, Span};
 use crate::check::python::{Checker, Deed, Divergence, Finding, Need, Place, Versions};
-use crate::check::{Options, Verdict, check_input};
+use crate::check::{Options, Provisos, Verdict, check_input};
 use crate::decide::Semantics;
 use crate::lower::python::compile::{Part, signature};
 use crate::lower::python::names::Globals;
@@ -24,13 +26,23 @@ use crate::syntax::python::{DefinitionId, Module};
 /// With fewer changed functions, a second thread would start too late to help.
 const WORTH_A_THREAD: usize = 4;
 
+/// What a review finds in a Python file.
+pub struct ModuleDelta {
+    /// One, or for a merge one for each parent.
+    pub reports: Vec<ModuleReport>,
+    /// What the branches of a merge have changed in different ways.
+    pub conflicting: Vec<String>,
+}
+
 pub struct ModuleReport {
     pub sources: [Source; 2],
     pub semantics: Semantics,
-    /// Whether an "equivalent" may rest on no proviso.
-    pub is_strict: bool,
+    /// What an "equivalent" may not rest on.
+    pub barred: Provisos,
     /// Only what has changed, or else the one function that was asked for.
     pub entries: Vec<Entry>,
+    /// The definitions that are written as they were, in another place where they do the same.
+    pub moved: Vec<String>,
     pub diagnostics: Vec<Diagnostic>,
     pub stats: Option<Stats>,
 }
@@ -39,7 +51,17 @@ pub struct Entry {
     pub name: String,
     /// Its heading, in the new version if it is there.
     pub place: Place,
+    /// All of it in the new version.
+    pub extent: Option<Span>,
+    pub kind: Kind,
     pub change: Change,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    TopLevel,
+    Class,
+    Function,
 }
 
 pub enum Change {
@@ -69,6 +91,32 @@ impl Entry {
         }
     }
 
+    pub fn divergence(&self) -> Option<&Divergence> {
+        if let Finding::Different(divergence) = self.finding()? { Some(divergence) } else { None }
+    }
+
+    pub fn changes_odds(&self) -> bool {
+        self.divergence().is_some_and(Divergence::changes_odds)
+    }
+
+    pub fn differs_by_run(&self) -> bool {
+        self.divergence().is_some_and(|it| it.is_by_run)
+    }
+
+    pub fn lacked_memory(&self) -> bool {
+        matches!(self.finding(), Some(Finding::Undecided(limit)) if limit.code == Code::MemoryLimit)
+    }
+
+    /// Where to look in the new version, if it is there.
+    pub fn focus(&self) -> Option<Span> {
+        let within = match self.finding() {
+            Some(Finding::Different(divergence)) => divergence.focus(),
+            Some(&Finding::Unchecked((1, span), _)) => Some(span),
+            _ => None,
+        };
+        within.or((self.place.0 == 1).then_some(self.place.1))
+    }
+
     pub fn needs(&self) -> &[Need] {
         match (&self.change, self.finding()) {
             (Change::Added(Ok(needs)) | Change::Deleted(Ok(needs)), _)
@@ -78,9 +126,9 @@ impl Entry {
     }
 
     /// `None` for an added or deleted function that does not count.
-    pub fn outcome(&self, is_strict: bool) -> Option<Outcome> {
+    pub fn outcome(&self, barred: Provisos) -> Option<Outcome> {
         Some(match (&self.change, self.finding()) {
-            _ if is_strict && !self.needs().is_empty() => Outcome::Unchecked,
+            _ if self.needs().iter().any(|need| barred.has(need.proviso)) => Outcome::Unchecked,
             (_, Some(Finding::Equivalent(_))) => Outcome::Equivalent,
             (_, Some(Finding::Unchecked(..))) => Outcome::Unchecked,
             (_, Some(Finding::Undecided(_))) => Outcome::Undecided,
@@ -101,7 +149,7 @@ impl ModuleReport {
         }
         self.entries
             .iter()
-            .filter_map(|it| it.outcome(self.is_strict))
+            .filter_map(|it| it.outcome(self.barred))
             .max()
             .unwrap_or(Outcome::Equivalent)
     }
@@ -125,7 +173,8 @@ pub fn compare(
             pairs.iter().filter(|it| it.is_changed || it.is_rearranged || it.is_chosen),
         );
         let entry = |pair: &&Pair| entry(versions, pair, pairs, options, &budget());
-        let lacked_memory = |entry: &Option<Entry>| matches!(entry.as_ref().and_then(Entry::finding), Some(Finding::Undecided(it)) if it.code == Code::MemoryLimit);
+        let lacked_memory =
+            |entry: &Option<Entry>| entry.as_ref().is_some_and(Entry::lacked_memory);
         let entries = if listed.len() < WORTH_A_THREAD {
             listed.iter().map(entry).collect()
         } else {
@@ -156,7 +205,7 @@ pub fn lower(
         };
         let entry = entry(versions, pair, pairs, options, &budget());
         if let Some(parts) = pair.bodies().filter(|_| {
-            entry.iter().all(|it| it.outcome(options.is_strict) == Some(Outcome::Equivalent))
+            entry.iter().all(|it| it.outcome(options.barred) == Some(Outcome::Equivalent))
         }) {
             terms = Checker { versions, parts, options, budget: &budget() }.check_with_terms().1;
         }
@@ -199,8 +248,9 @@ fn with_pairs(
     ModuleReport {
         sources: sources.clone(),
         semantics: options.semantics,
-        is_strict: options.is_strict,
+        barred: options.barred,
         entries: found,
+        moved: Vec::new(),
         diagnostics: log.diagnostics,
         stats: options.stats.then_some(log.stats),
     }
@@ -252,7 +302,14 @@ fn entry(
             finding => Change::Modified(finding),
         },
     };
-    Some(Entry { name: pair.name.clone(), place, change })
+    let (kind, extent) = match pair.definitions {
+        [None, None] => (Kind::TopLevel, Some(Span::new(0..versions.sources[1].text().len()))),
+        [_, new] => (
+            if pair.is_class(modules) { Kind::Class } else { Kind::Function },
+            new.map(|it| modules[1].definitions[it].span),
+        ),
+    };
+    Some(Entry { name: pair.name.clone(), place, extent, kind, change })
 }
 
 fn check(

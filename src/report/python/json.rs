@@ -4,21 +4,33 @@ use serde_json::{Map, Value, json};
 
 use super::sentence::{captions, reason};
 use crate::base::source::Span;
+use crate::check::Provisos;
 use crate::check::difference::DifferenceKind;
 use crate::check::python::{Divergence, Finding, Place, Step};
-use crate::compare::python::{Entry, ModuleReport, Outcome};
-use crate::report::json::{Region, diagnostics_json, result};
+use crate::compare::python::{Entry, Kind, ModuleReport, Outcome};
+use crate::report::json::{Region, diagnostics_json, extend, result};
 
 const SIDES: [&str; 2] = ["left", "right"];
 
 pub fn json(report: &ModuleReport) -> String {
-    let procedures = Vec::from_iter(report.entries.iter().map(|entry| procedure(entry, report)));
+    result(object(std::slice::from_ref(report)), &report.diagnostics)
+}
+
+/// Without the diagnostics. A merge has a report for each parent, and all else has one.
+pub fn object(reports: &[ModuleReport]) -> Value {
+    let report = &reports[0];
+    let procedures = Vec::from_iter(
+        reports
+            .iter()
+            .flat_map(|report| report.entries.iter().map(|entry| procedure(entry, report))),
+    );
     let mut body = json!({
-        "verdict": report.outcome().name(),
+        "verdict": reports.iter().map(ModuleReport::outcome).max().map(Outcome::name),
         "language": "python",
         "semantics": report.semantics.name(),
         "procedures": procedures,
-        "provisos": report.provisos(),
+        "moved": report.moved,
+        "provisos": Vec::from_iter(Provisos::from_iter(reports.iter().flat_map(ModuleReport::provisos)).iter()),
     });
     if let Some(stats) = &report.stats {
         let times = stats
@@ -26,18 +38,14 @@ pub fn json(report: &ModuleReport) -> String {
             .map(|(phase, time)| (format!("{phase}_ms"), json!(time.as_micros() as f64 / 1000.0)));
         body["stats"] = Map::from_iter(times).into();
     }
-    result(body, &report.diagnostics)
+    body
 }
 
 /// `object`, with the fields of a place.
 fn placed(mut object: Value, (side, span): Place, report: &ModuleReport) -> Value {
     let source = &report.sources[side];
     (object["side"], object["file"]) = (json!(SIDES[side]), json!(source.name()));
-    if let (Value::Object(object), Value::Object(region)) =
-        (&mut object, json!(Region::new(source, span)))
-    {
-        object.extend(region);
-    }
+    extend(&mut object, json!(Region::new(source, span)));
     object
 }
 
@@ -45,8 +53,13 @@ fn procedure(entry: &Entry, report: &ModuleReport) -> Value {
     let provisos = Vec::from_iter(
         entry.needs().iter().map(|need| placed(json!(need.proviso), need.place, report)),
     );
-    let verdict = entry.outcome(report.is_strict).map(Outcome::name);
-    let object = json!({ "name": entry.name, "change": entry.change.name(), "verdict": verdict, "provisos": provisos });
+    let verdict = entry.outcome(report.barred).map(Outcome::name);
+    let kind = match entry.kind {
+        Kind::TopLevel => "module",
+        Kind::Class => "class",
+        Kind::Function => "function",
+    };
+    let object = json!({ "name": entry.name, "kind": kind, "change": entry.change.name(), "verdict": verdict, "provisos": provisos });
     let mut object = placed(object, entry.place, report);
     if let Some(reason) = reason(entry, report) {
         object["reason"] = json!(reason);
@@ -57,6 +70,7 @@ fn procedure(entry: &Entry, report: &ModuleReport) -> Value {
                 .odds
                 .as_ref()
                 .is_some_and(|it| matches!(it.kind, DifferenceKind::Commitment(_)));
+            object["changes_odds"] = json!(divergence.changes_odds());
             object["observable"] = json!(!is_hidden);
             object[if is_hidden { "timing" } else { "witness" }] = witness(divergence, report);
         }

@@ -5,18 +5,20 @@ mod sentence;
 
 use std::fmt::Write;
 
-pub use self::json::json;
+pub use self::json::{json, object};
+pub use self::sentence::{brief, captions};
 use self::sentence::{needs, reason};
 use super::human::{self, aside};
 use super::snippet::{Label, snippet};
 use super::style::{Style, Tone, counted, listed, padded, visible};
-use crate::base::source::Span;
-use crate::check::Proviso;
 use crate::check::python::{Divergence, Finding, Step};
+use crate::check::{Proviso, Provisos};
 use crate::compare::python::{Change, Entry, ModuleReport, Outcome};
 
 /// The latest steps before a difference that are listed.
 const MOST_STEPS: usize = 8;
+
+pub const KNOWS_NO_LIBRARY: &str = "\"different\" means that some behaviour of the code that is called tells them apart; probgkat knows no library";
 
 impl Outcome {
     pub fn name(self) -> &'static str {
@@ -73,24 +75,24 @@ pub fn text(report: &ModuleReport, style: Style) -> String {
     let (fine, others): (Vec<_>, Vec<_>) = report
         .entries
         .iter()
-        .partition(|it| it.outcome(report.is_strict) <= Some(Outcome::Equivalent));
+        .partition(|it| it.outcome(report.barred) <= Some(Outcome::Equivalent));
     for entry in &others {
         out += &format!("\n{}", details(entry, report, style));
     }
     out += if fine.is_empty() { "" } else { "\n" };
     fine.iter().for_each(|entry| out += &line(entry, report, style));
     let provisos = report.provisos();
-    let lead =
-        if report.is_strict { "--strict allows none of these provisos" } else { "This assumes" };
+    let lead = if report.barred == Provisos::ALL {
+        "--strict allows none of these provisos"
+    } else {
+        "This assumes"
+    };
     out += &if provisos.is_empty() { String::new() } else { format!("\n{lead}:\n") };
     for Proviso { code, message } in provisos {
         _ = writeln!(out, "  {} {message}", style.paint(Tone::Accent, &format!("{code}:")));
     }
-    let is_by_run =
-        |entry: &&Entry| matches!(entry.finding(), Some(Finding::Different(it)) if it.is_by_run);
-    if others.iter().any(is_by_run) {
-        let note = "\"different\" means that some behaviour of the code that is called tells them apart; probgkat knows no library";
-        out += &format!("\n{}", aside("note", note, style));
+    if others.iter().any(|entry| entry.differs_by_run()) {
+        out += &format!("\n{}", aside("note", KNOWS_NO_LIBRARY, style));
     }
     out + &report
         .stats
@@ -102,7 +104,7 @@ pub fn text(report: &ModuleReport, style: Style) -> String {
 fn summary(report: &ModuleReport) -> String {
     let [old, new] = report.sources.each_ref().map(|source| source.name());
     let count = |outcome| {
-        report.entries.iter().filter(|it| it.outcome(report.is_strict) == Some(outcome)).count()
+        report.entries.iter().filter(|it| it.outcome(report.barred) == Some(outcome)).count()
     };
     if report.outcome() == Outcome::Equivalent {
         let what = match &report.entries[..] {
@@ -130,7 +132,7 @@ fn summary(report: &ModuleReport) -> String {
 }
 
 fn heading(entry: &Entry, report: &ModuleReport, style: Style) -> String {
-    let outcome = entry.outcome(report.is_strict);
+    let outcome = entry.outcome(report.barred);
     let word = outcome.map_or(entry.change.name(), Outcome::name);
     format!(
         "{}  {}",
@@ -151,21 +153,25 @@ fn line(entry: &Entry, report: &ModuleReport, style: Style) -> String {
 }
 
 fn details(entry: &Entry, report: &ModuleReport, style: Style) -> String {
-    let mut out = format!(
-        "{}: {}\n",
+    let reason = reason(entry, report).unwrap_or_default();
+    format!(
+        "{}: {}\n{}",
         heading(entry, report, style),
-        visible(&reason(entry, report).unwrap_or_default())
-    );
-    let mark = |(side, span): (usize, Span)| {
-        snippet(&report.sources[side], &[Label { span, text: None }], style)
-    };
+        visible(&reason),
+        evidence(entry, report, style)
+    )
+}
+
+/// What shows the reason in the source.
+pub fn evidence(entry: &Entry, report: &ModuleReport, style: Style) -> String {
     match entry.finding() {
-        Some(Finding::Different(divergence)) => out += &explanation(divergence, report, style),
-        Some(Finding::Unchecked(place, _)) => out += &mark(*place),
-        Some(Finding::Undecided(limit)) => out += &aside("help", &limit.help, style),
-        Some(Finding::Equivalent(_)) | None => {}
+        Some(Finding::Different(divergence)) => explanation(divergence, report, style),
+        Some(&Finding::Unchecked((side, span), _)) => {
+            snippet(&report.sources[side], &[Label { span, text: None }], style)
+        }
+        Some(Finding::Undecided(limit)) => aside("help", &limit.help, style),
+        Some(Finding::Equivalent(_)) | None => String::new(),
     }
-    out
 }
 
 fn explanation(divergence: &Divergence, report: &ModuleReport, style: Style) -> String {

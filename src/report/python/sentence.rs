@@ -4,7 +4,7 @@ use crate::base::diagnostic::quote;
 use crate::base::source::Span;
 use crate::check::difference::{Difference, DifferenceKind};
 use crate::check::python::{Contrast, Divergence, Finding, Need, Place};
-use crate::compare::python::{Change, Entry, Hazard, ModuleReport};
+use crate::compare::python::{Change, Entry, Hazard, ModuleReport, Outcome};
 use crate::report::formulas;
 use crate::report::human::aside;
 use crate::report::number::{bounds_apart, contrast, upper_bound};
@@ -12,6 +12,8 @@ use crate::report::style::{Style, listed};
 
 /// The latest conditions on the way to a difference that its sentence names.
 pub const MOST_CONDITIONS: usize = 3;
+
+const SEES_LOCALS: &str = "can reach local variables in a way that is not modelled";
 
 /// "new.py:12"
 fn location((side, span): Place, report: &ModuleReport) -> String {
@@ -25,6 +27,7 @@ pub fn needs(entry: &Entry, report: &ModuleReport) -> Vec<String> {
     entry.needs().iter().map(placed).collect()
 }
 
+/// Why the entry is not fine, by the names of the files.
 pub fn reason(entry: &Entry, report: &ModuleReport) -> Option<String> {
     let place = || location(entry.place, report);
     Some(match (&entry.change, entry.finding()) {
@@ -34,20 +37,42 @@ pub fn reason(entry: &Entry, report: &ModuleReport) -> Option<String> {
         (Change::Deleted(Err(hazard)), _) => {
             format!("it is deleted from {}, and {}", place(), hazard.words())
         }
-        (_, Some(Finding::Different(divergence))) => difference(divergence, report),
+        (_, Some(Finding::Different(divergence))) => {
+            difference(divergence, names(report), MOST_CONDITIONS)
+        }
         (_, Some(Finding::Unchecked(place, name))) => {
-            format!(
-                "`{}` at {} can reach local variables in a way that is not modelled",
-                quote(name),
-                location(*place, report)
-            )
+            format!("`{}` at {} {SEES_LOCALS}", quote(name), location(*place, report))
         }
         (_, Some(Finding::Undecided(limit))) => limit.message.to_string(),
-        _ if report.is_strict && !entry.needs().is_empty() => {
+        _ if entry.outcome(report.barred) == Some(Outcome::Unchecked) => {
             format!("it needs {}", listed(&needs(entry, report)))
         }
         _ => return None,
     })
+}
+
+/// What there is to say of the entry, on a line that already has its place.
+pub fn brief(entry: &Entry, report: &ModuleReport) -> Option<String> {
+    let codes = |are_barred: bool| {
+        let needs = entry.needs().iter().filter(|it| report.barred.has(it.proviso) == are_barred);
+        Some(listed(&Vec::from_iter(needs.map(|it| it.proviso.code.to_owned()))))
+            .filter(|it| !it.is_empty())
+    };
+    Some(match (&entry.change, entry.finding()) {
+        (Change::Added(Err(hazard)), _) => format!("it is added, and {}", hazard.words()),
+        (Change::Deleted(Err(hazard)), _) => format!("it is deleted, and {}", hazard.words()),
+        (_, Some(Finding::Different(divergence))) => {
+            difference(divergence, ["the old", "the new"], 1)
+        }
+        (_, Some(Finding::Unchecked(_, name))) => format!("`{}` {SEES_LOCALS}", quote(name)),
+        (_, Some(Finding::Undecided(limit))) => limit.message.to_string(),
+        _ if let Some(codes) = codes(true) => format!("it needs what is not allowed here: {codes}"),
+        _ => format!("under {}", codes(false)?),
+    })
+}
+
+fn names(report: &ModuleReport) -> [&str; 2] {
+    report.sources.each_ref().map(|source| source.name())
 }
 
 impl Hazard {
@@ -70,14 +95,13 @@ impl Hazard {
     }
 }
 
-fn difference(divergence: &Divergence, report: &ModuleReport) -> String {
-    let [old, new] = report.sources.each_ref().map(|source| source.name());
+fn difference(divergence: &Divergence, [old, new]: [&str; 2], most_conditions: usize) -> String {
     let [ours, theirs] = divergence.deeds.each_ref().map(|deed| &deed.text);
     let mut conditions = Vec::from_iter(
         divergence.steps.iter().filter(|it| it.is_condition).map(|it| it.text.clone()),
     );
     conditions.dedup();
-    conditions.drain(..conditions.len().saturating_sub(MOST_CONDITIONS));
+    conditions.drain(..conditions.len().saturating_sub(most_conditions));
     for position in (1..conditions.len()).rev() {
         let subject = |at: usize| {
             conditions[at].strip_suffix("true").or(conditions[at].strip_suffix("false"))
@@ -99,7 +123,7 @@ fn difference(divergence: &Divergence, report: &ModuleReport) -> String {
                 "every run is equally likely in both, but {old} and {new} have drawn different things by the time each {ours}"
             )
         }
-        (Some(odds), _) if let Some(side) = certain_side(odds) => {
+        (Some(_), _) if let Some(side) = divergence.certain_side() => {
             format!("{} {ours} and {} does not", [old, new][side], [new, old][side])
         }
         (Some(odds), _) => {
@@ -118,7 +142,7 @@ fn difference(divergence: &Divergence, report: &ModuleReport) -> String {
             }
         }
         (None, Some(contrast)) if ours == theirs => {
-            format!("each {ours}, but {}", contrast_of(contrast, report))
+            format!("each {ours}, but {}", contrast_of(contrast, [old, new]))
         }
         (None, None) if ours == theirs => {
             format!("each {ours}, but not with the same objects or arguments")
@@ -144,19 +168,7 @@ fn instead(ending: &str) -> String {
     if ending.starts_with("reaches") { String::new() } else { format!(": it {ending}") }
 }
 
-/// The side that surely does what the other never does, whatever the unknowns are.
-fn certain_side(odds: &Difference) -> Option<usize> {
-    let is_general = odds.slack.is_none()
-        && (!odds.has_values()
-            || odds.formulas.as_ref().is_some_and(|it| it.iter().all(|it| it.is_number))
-                && odds.unless.is_none());
-    (0..2).find(|&side| {
-        is_general && odds.probabilities[side].is_one() && odds.probabilities[1 - side].is_zero()
-    })
-}
-
-fn contrast_of(Contrast { subject, values, .. }: &Contrast, report: &ModuleReport) -> String {
-    let [old, new] = report.sources.each_ref().map(|source| source.name());
+fn contrast_of(Contrast { subject, values, .. }: &Contrast, [old, new]: [&str; 2]) -> String {
     match values {
         Some([ours, theirs]) => format!("{subject} is {ours} in {old} and {theirs} in {new}"),
         None => format!("{subject} is not the same in {old} as in {new}"),
@@ -170,7 +182,7 @@ pub fn remark(divergence: &Divergence, report: &ModuleReport) -> Option<String> 
         .contrast
         .as_ref()
         .filter(|it| !is_told && !it.is_evident)
-        .map(|it| contrast_of(it, report))
+        .map(|it| contrast_of(it, names(report)))
 }
 
 /// The places to mark in one version.

@@ -1,26 +1,25 @@
-//! A review as remarks on lines of the new files, and those as GitHub Actions commands.
+//! A review as remarks on lines of the new files.
 
-use std::fmt::Write;
-use std::path::Path;
+use std::path::PathBuf;
 
 use super::file::Origin;
+use super::guide::{Item, Section};
 use super::{File, Review};
-use crate::base::diagnostic::Diagnostic;
-use crate::base::source::Source;
+use crate::base::diagnostic::{Code, Diagnostic};
+use crate::base::source::{Source, Span};
+use crate::check::python::Finding;
 use crate::check::{Report, Verdict};
-use crate::report::human;
+use crate::compare::python::Outcome;
 use crate::report::json::Region;
 use crate::report::patch::{self, LineChange};
-use crate::report::style::{Style, counted, listed, visible};
+use crate::report::style::{Style, visible};
+use crate::report::{human, python};
 
 /// The rule of a difference. The others are the codes of diagnostics.
 pub const DIFFERENT: &str = "different";
 
-/// GitHub shows this many errors of a step, and as many warnings.
-const MOST_SHOWN: usize = 10;
-
-pub struct Annotation<'a> {
-    pub path: &'a Path,
+pub struct Annotation {
+    pub path: PathBuf,
     pub rule: &'static str,
     pub is_error: bool,
     /// Lines, which hold no control character.
@@ -32,8 +31,24 @@ pub struct Annotation<'a> {
     pub related: Vec<(Region, String)>,
 }
 
-pub fn annotations(review: &Review) -> Vec<Annotation<'_>> {
+impl Annotation {
+    /// Its lines are those of that commit, which later ones may have moved.
+    pub fn of_commit(mut self, commit: &str) -> Self {
+        self.message[0].insert_str(0, &format!("commit {commit}: "));
+        self
+    }
+}
+
+/// Those on Python come first, in the order of the guide: GitHub shows only the first few.
+pub fn annotations(review: &Review) -> Vec<Annotation> {
     let mut all = Vec::new();
+    let items = review.guide().map(|guide| guide.items).unwrap_or_default();
+    for items in items.chunk_by(|a, b| std::ptr::eq(a.file, b.file)) {
+        let mut annotator = Annotator::new(items[0].file);
+        all.extend(
+            items.iter().filter_map(|item| annotator.function(item, review.differences_fail)),
+        );
+    }
     for file in &review.files {
         let mut annotator = Annotator::new(file);
         let different = file.reports().filter(|(_, report)| report.verdict == Verdict::Different);
@@ -56,14 +71,14 @@ struct Annotator<'a> {
 
 impl<'a> Annotator<'a> {
     fn new(file: &'a File) -> Self {
-        let new = match file.reports().next() {
-            Some((_, report)) => report.sources[1].as_in_git(),
-            None => Source::new("", ""),
-        };
+        let checked = file.reports().map(|(_, report)| &report.sources);
+        let sources =
+            checked.chain(file.delta.modules().iter().map(|report| &report.sources)).next();
+        let new = sources.map_or_else(|| Source::new("", ""), |[_, new]| new.as_in_git());
         Self { file, new, diffs: Vec::new() }
     }
 
-    fn problem(&self, origin: Origin, diagnostic: &Diagnostic) -> Annotation<'a> {
+    fn problem(&self, origin: Origin, diagnostic: &Diagnostic) -> Annotation {
         let (whose, region) = match (origin, diagnostic.span) {
             (Origin::Old, Some(span)) if let Some(old) = &diagnostic.source => {
                 let line = old.as_in_git().position(span.start).line;
@@ -76,7 +91,7 @@ impl<'a> Annotator<'a> {
         };
         let help = format!("help: {}", visible(&diagnostic.help));
         Annotation {
-            path: &self.file.path,
+            path: self.file.path.clone(),
             rule: diagnostic.code.name(),
             is_error: diagnostic.is_error(),
             message: vec![whose + &visible(&diagnostic.message), help],
@@ -91,7 +106,7 @@ impl<'a> Annotator<'a> {
         procedure: Option<&str>,
         report: &Report,
         is_error: bool,
-    ) -> Annotation<'a> {
+    ) -> Annotation {
         let within = procedure.map(|name| format!("in {name}: ")).unwrap_or_default();
         let mut message = vec![visible(&(within + &human::sentence(report))).into_owned()];
         let mut related = Vec::new();
@@ -102,10 +117,12 @@ impl<'a> Annotator<'a> {
             related.extend(captions.map(|(span, text)| (Region::new(&self.new, span), text)));
         }
         let regions = Vec::from_iter(related.iter().map(|&(region, _)| region));
-        let region = self.place(procedure, &report.sources[0], &regions);
+        // An edit to a declaration that the procedure does not use cannot be the cause.
+        let procedure = self.file.delta.procedures().iter().find(|it| Some(&*it.name) == procedure);
+        let region = self.place(procedure.map(|it| &it.extent[..]), &report.sources[0], &regions);
         let first_line = self.first_line();
         Annotation {
-            path: &self.file.path,
+            path: self.file.path.clone(),
             rule: DIFFERENT,
             is_error,
             message,
@@ -115,11 +132,44 @@ impl<'a> Annotator<'a> {
         }
     }
 
+    /// `None` for what is fine.
+    fn function(&mut self, item: &Item, differences_fail: bool) -> Option<Annotation> {
+        let (entry, report) = item.entry?;
+        let (rule, is_error) = match (entry.outcome(report.barred)?, entry.finding()) {
+            (Outcome::Equivalent, _) => return None,
+            (_, Some(Finding::Undecided(limit))) => (limit.code.name(), true),
+            (Outcome::Unchecked, _) => (Code::Unchecked.name(), false),
+            _ => (DIFFERENT, differences_fail),
+        };
+        let lead = if item.section == Section::Odds { "the odds change in" } else { "in" };
+        let message = format!("{lead} {}: {}", entry.name, item.remark().unwrap_or_default());
+        let captions = entry.divergence().into_iter().flat_map(|it| python::captions(it, 1));
+        let related = Vec::from_iter(
+            captions
+                .map(|(span, text)| (Region::new(&self.new, span), visible(&text).into_owned())),
+        );
+        let focus = entry.focus().map(|span| Region::new(&self.new, span));
+        let regions =
+            Vec::from_iter(focus.into_iter().chain(related.iter().map(|&(region, _)| region)));
+        Some(Annotation {
+            path: self.file.path.clone(),
+            rule,
+            is_error,
+            message: vec![visible(&message).into_owned()],
+            region: entry
+                .extent
+                .and_then(|extent| self.place(Some(&[extent]), &report.sources[0], &regions)),
+            first_line: self.first_line(),
+            related,
+        })
+    }
+
     /// A pull request shows an annotation beside the code only at a change. So this is the first of
-    /// the witness's `regions` that was edited, or else the changed line nearest to them.
+    /// the witness's `regions` that was edited, or else the changed line nearest to them
+    /// within the `extent`, which is the whole file by default.
     fn place(
         &mut self,
-        procedure: Option<&str>,
+        extent: Option<&[Span]>,
         old: &Source,
         regions: &[Region],
     ) -> Option<Region> {
@@ -137,9 +187,7 @@ impl<'a> Annotator<'a> {
             return Some(region);
         }
 
-        // An edit to a declaration that the procedure does not use cannot be the cause.
-        let procedure = self.file.delta.procedures().iter().find(|it| Some(&*it.name) == procedure);
-        let extent = procedure.map(|it| it.extent.iter().map(|&span| Region::new(&self.new, span)));
+        let extent = extent.map(|it| it.iter().map(|&span| Region::new(&self.new, span)));
         let lines: Vec<usize> = match extent {
             Some(extent) => extent.flat_map(|region| region.line..=region.end_line).collect(),
             None => (1..=changes.len()).collect(),
@@ -159,52 +207,4 @@ impl<'a> Annotator<'a> {
 fn may_be_code(line: &str) -> bool {
     let is_block_comment = line.starts_with("/*") && line.ends_with("*/");
     !(line.is_empty() || line.starts_with("//") || line.starts_with('#') || is_block_comment)
-}
-
-/// Workflow commands, then each file's line and the summary for the log.
-pub fn github(review: &Review) -> String {
-    let data = |text: &str| text.replace('%', "%25").replace('\r', "%0D").replace('\n', "%0A");
-    let property = |text: &str| visible(&data(text)).replace(':', "%3A").replace(',', "%2C");
-    let mut out = String::new();
-    let all = annotations(review);
-    let overflow = overflow(&all);
-    for Annotation { path, rule, is_error, message, region, .. } in all {
-        let level = if is_error { "error" } else { "warning" };
-        _ = write!(out, "::{level} file={}", property(&path.to_string_lossy()));
-        _ = match region {
-            // GitHub takes columns only for a single line.
-            Some(Region { line, end_line, .. }) if line != end_line => {
-                write!(out, ",line={line},endLine={end_line}")
-            }
-            Some(Region { line, column, end_column, .. }) => {
-                write!(out, ",line={line},endLine={line},col={column},endColumn={end_column}")
-            }
-            None => write!(out, ",line=1"),
-        };
-        _ = writeln!(
-            out,
-            ",title={}::{}",
-            property(&format!("probgkat: {rule}")),
-            data(&message.join("\n"))
-        );
-    }
-    out.extend(overflow.map(|message| format!("::notice title=probgkat::{message}\n")));
-    let mut log: String = review.files.iter().map(|file| file.line(Style::PLAIN)).collect();
-    log += &review.summary(|name| visible(name).into_owned());
-    // In a line that is no command, the runner still obeys `##[command]` anywhere.
-    out + &log.replace("##[", "# #[") + "\n"
-}
-
-/// Says how many annotations GitHub will leave out, if any.
-fn overflow(all: &[Annotation]) -> Option<String> {
-    let errors = all.iter().filter(|annotation| annotation.is_error).count();
-    let counts = [(errors, "more error"), (all.len() - errors, "more warning")];
-    let hidden = counts.into_iter().filter(|&(count, _)| count > MOST_SHOWN);
-    let hidden = Vec::from_iter(hidden.map(|(count, noun)| counted(count - MOST_SHOWN, noun)));
-    (!hidden.is_empty()).then(|| {
-        format!(
-            "GitHub shows {MOST_SHOWN} annotations of a kind: see the log for {}",
-            listed(&hidden)
-        )
-    })
 }

@@ -2,6 +2,8 @@
 
 use crate::check::Verdict;
 use crate::compare::Delta;
+use crate::report::human;
+use crate::report::style::{Style, Tone, padded};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Category {
@@ -44,6 +46,29 @@ impl Category {
             Self::Added => "added",
             Self::Deleted => "deleted",
         }
+    }
+
+    /// Whether it says only that one version lacks the thing.
+    pub fn is_presence(self) -> bool {
+        matches!(self, Self::Added | Self::Deleted)
+    }
+
+    /// "2 different", for each of them that is among `categories`.
+    pub fn tally(categories: impl Iterator<Item = Self> + Clone) -> Vec<String> {
+        let counted = |own: Self| match (categories.clone().filter(|&it| it == own).count(), own) {
+            (0, _) => None,
+            (count, Self::Checked(Verdict::Error)) => Some(format!("{count} with an error")),
+            (count, _) => Some(format!("{count} {}", own.name())),
+        };
+        Self::ALL.into_iter().filter_map(counted).collect()
+    }
+
+    /// `word` in its colour, as the first column of a line.
+    pub fn painted_as(self, word: &str, style: Style) -> String {
+        style.paint(
+            self.verdict().map_or(Tone::Faint, human::tone),
+            &padded(word, "equivalent".len()),
+        )
     }
 
     pub fn verdict(self) -> Option<Verdict> {

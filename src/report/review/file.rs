@@ -8,12 +8,14 @@ use serde_json::{Value, json};
 
 use super::category::Category;
 use crate::base::diagnostic::{Code, Diagnostic, quote};
+use crate::base::language::Language;
 use crate::base::source::Source;
 use crate::check::{Report, Verdict};
+use crate::compare::python::{Entry, ModuleDelta};
 use crate::compare::{Delta, FileDelta, Procedure, differs_for_other_arguments};
 use crate::decide::Semantics;
-use crate::report::style::{Style, Tone, padded, visible};
-use crate::report::{human, json};
+use crate::report::style::{Style, Tone, visible};
+use crate::report::{human, json, python};
 
 /// More procedures than this with one category are counted, not named.
 const MOST_NAMED: usize = 4;
@@ -76,6 +78,26 @@ impl File {
         self.delta.reports()
     }
 
+    pub fn is_python(&self) -> bool {
+        Language::of(&self.path) == Some(Language::Python)
+    }
+
+    /// That of each check.
+    pub fn verdicts(&self) -> impl Iterator<Item = Verdict> {
+        let modules = self.delta.modules().iter().flat_map(|report| {
+            let entries = report.entries.iter().filter_map(|entry| entry.outcome(report.barred));
+            entries
+                .chain([report.outcome()])
+                .filter_map(|outcome| Category::from(outcome).verdict())
+        });
+        self.reports().map(|(_, report)| report.verdict).chain(modules)
+    }
+
+    pub fn lacked_memory(&self) -> bool {
+        self.diagnostics_by_origin().any(|(_, found)| found.code == Code::MemoryLimit)
+            || self.delta.modules().iter().flat_map(|it| &it.entries).any(Entry::lacked_memory)
+    }
+
     /// The errors of both versions, and the warnings of the new one.
     pub fn diagnostics(&self) -> Vec<Diagnostic> {
         self.diagnostics_by_origin().map(|(_, diagnostic)| diagnostic.clone()).collect()
@@ -83,9 +105,7 @@ impl File {
 
     /// The file's category and name.
     pub fn line(&self, style: Style) -> String {
-        let category = self.category();
-        let tone = category.verdict().map_or(Tone::Faint, human::tone);
-        let word = style.paint(tone, &padded(category.name(), "equivalent".len()));
+        let word = self.category().painted_as(self.category().name(), style);
         let remarks = self.remarks(|name| visible(name).into_owned());
         format!("{word}  {}{remarks}\n", visible(&self.name()))
     }
@@ -97,7 +117,14 @@ impl File {
             let heading = style.paint(Tone::Strong, &visible(&format!("{}{within}", self.name())));
             format!("{heading}\n{}\n", human::check(report, style))
         });
-        details.collect()
+        let times = self.delta.modules().iter().filter_map(|report| {
+            let heading = style.paint(Tone::Strong, &visible(&self.name()));
+            Some(format!(
+                "{heading}\n{}\n",
+                human::times(&report.stats.as_ref()?.times_of_python())
+            ))
+        });
+        details.chain(times).collect()
     }
 
     pub fn json(&self) -> Value {
@@ -105,6 +132,12 @@ impl File {
         let mut object = json!({ "path": self.name(), "old_path": old_path });
         match &self.delta {
             FileDelta::Whole(delta) => describe(delta, &mut object),
+            FileDelta::Module(ModuleDelta { reports, .. }) => {
+                object["change"] = json!("modified");
+                json::extend(&mut object, python::object(reports));
+                object["verdict"] = json!(self.category().name());
+                object["diagnostics"] = json!(json::diagnostics_json(&self.diagnostics()));
+            }
             FileDelta::Procedures(procedures) => {
                 object["change"] = json!("modified");
                 object["verdict"] = json!(self.category().verdict().map(Verdict::name));
@@ -118,7 +151,10 @@ impl File {
                     .collect();
             }
         }
-        if !self.warnings.is_empty() {
+        if self.is_python() {
+            object["language"] = json!(Language::Python.name());
+        }
+        if !self.warnings.is_empty() && self.delta.modules().is_empty() {
             object["diagnostics"] = json!(json::diagnostics_json(&self.warnings));
         }
         if old_path.is_some() {
@@ -134,6 +170,11 @@ impl File {
     pub(super) fn category(&self) -> Category {
         match &self.delta {
             FileDelta::Whole(delta) => Category::of(delta),
+            FileDelta::Module(ModuleDelta { reports, conflicting }) => {
+                let checked = reports.iter().map(|report| report.outcome().into());
+                Category::gravest(checked.chain(conflicting.first().map(|_| Category::Unchecked)))
+                    .unwrap_or(Category::Unchecked)
+            }
             FileDelta::Procedures(_) => {
                 let checked = self.reports().map(|(_, report)| Category::Checked(report.verdict));
                 let missed = self.perhaps_renamed().or(self.conflicting().next());
@@ -150,11 +191,13 @@ impl File {
 
     /// Drops the warnings of the old version, and the repeats: each procedure's report has the file's.
     pub(super) fn diagnostics_by_origin(&self) -> impl Iterator<Item = (Origin, &Diagnostic)> {
-        let all = self.reports().flat_map(|(_, report)| {
-            report.diagnostics.iter().map(|diagnostic| {
+        let checks = self.reports().map(|(_, it)| (&it.sources, &it.diagnostics));
+        let modules = self.delta.modules().iter().map(|it| (&it.sources, &it.diagnostics));
+        let all = checks.chain(modules).flat_map(|(sources, diagnostics)| {
+            diagnostics.iter().map(|diagnostic| {
                 let origin = match &diagnostic.source {
-                    Some(source) if source.is(&report.sources[1]) => Origin::New,
-                    Some(source) if source.is(&report.sources[0]) => Origin::Old,
+                    Some(source) if source.is(&sources[1]) => Origin::New,
+                    Some(source) if source.is(&sources[0]) => Origin::Old,
                     _ => Origin::Elsewhere,
                 };
                 (origin, diagnostic)
@@ -188,6 +231,7 @@ impl File {
             });
         }
         if self.category() == Category::Checked(Verdict::Equivalent)
+            && !self.is_python()
             && self.reports().all(|(_, report)| report.certificate.is_some())
         {
             remarks.push("certified".to_owned());
@@ -216,7 +260,15 @@ impl File {
 
     fn omissions(&self) -> impl Iterator<Item = Diagnostic> {
         let whole = matches!(self.delta, FileDelta::Whole(Delta::Conflicting));
-        let names = self.conflicting().map(|part| format!("`{}`", quote(&part.name)));
+        let functions = match &self.delta {
+            FileDelta::Module(module) => &module.conflicting[..],
+            _ => &[],
+        };
+        let names = self
+            .conflicting()
+            .map(|part| &part.name)
+            .chain(functions)
+            .map(|name| format!("`{}`", quote(name)));
         let conflicts = names.chain(whole.then(|| "this file".to_owned())).map(|part| {
             let message =
                 format!("both branches may have changed what {part} does, so it was not compared");
@@ -255,7 +307,5 @@ fn describe(delta: &Delta, object: &mut Value) {
     });
     let report =
         delta.report().map_or(json!({ "verdict": null }), |report| json!(json::check(report)));
-    if let (Value::Object(object), Value::Object(report)) = (object, report) {
-        object.extend(report);
-    }
+    json::extend(object, report);
 }

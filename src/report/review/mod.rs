@@ -3,32 +3,54 @@
 mod annotations;
 mod category;
 mod file;
+mod github;
+mod guide;
 mod markdown;
 mod rules;
 mod sarif;
+mod series;
 
 use serde_json::{Map, Value, json};
 
-pub use self::annotations::github;
 use self::category::Category;
 pub use self::file::File;
+pub use self::github::github;
+pub use self::guide::Guide;
 pub use self::markdown::markdown;
 pub use self::sarif::sarif;
-use super::style::counted;
+pub use self::series::{Commit, Series};
+use super::style::{Style, counted};
 use crate::base::diagnostic::{Code, Diagnostic};
+use crate::base::language::Language;
 use crate::check::Verdict;
 use crate::decide::Semantics;
 
 pub struct Review {
     /// The old and the new.
     pub sides: [Side; 2],
-    pub semantics: Semantics,
+    pub languages: Vec<Language>,
+    /// That of each language, without repeats.
+    pub semantics: Vec<Semantics>,
+    /// Whether to show the evidence on Python, and to list what is proved.
+    pub is_detailed: bool,
     /// Whether a difference is meant to fail the review.
     pub differences_fail: bool,
     /// In the order of their paths.
     pub files: Vec<File>,
+    /// How many more have changed, and are left out by the settings.
+    pub excluded: usize,
     /// Those that belong to no changed file.
     pub diagnostics: Vec<Diagnostic>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub enum Format {
+    #[value(alias = "text")]
+    Human,
+    Json,
+    Markdown,
+    Github,
+    Sarif,
 }
 
 /// Where the old or the new versions come from.
@@ -48,7 +70,9 @@ pub enum Side {
 impl Review {
     /// A small file that is renamed and edited at once looks deleted and added, and would pass.
     pub fn warn_of_missed_renames(&mut self) {
-        let with = |category| self.files.iter().position(|file| file.category() == category);
+        let with = |category| {
+            self.files.iter().position(|file| !file.is_python() && file.category() == category)
+        };
         if let (Some(deleted), Some(added)) = (with(Category::Deleted), with(Category::Added)) {
             let [old, new] = [deleted, added].map(|file| self.files[file].name());
             let message =
@@ -72,39 +96,75 @@ impl Review {
             Side::MergeBase(_) => format!("in {new} since it left {old}"),
             _ => format!("between {old} and {new}"),
         };
+        let excluded = match self.excluded {
+            0 => String::new(),
+            count => format!(" (not counting {count} that pyproject.toml leaves out)"),
+        };
         if self.files.is_empty() {
-            return format!("no .flip file changed {span}");
+            let kinds = Vec::from_iter(self.languages.iter().map(|it| it.adjective())).join(" or ");
+            return format!("no {kinds} file changed {span}{excluded}");
         }
-        let counts = self.counts().filter(|&(_, count)| count > 0);
-        let counts = counts.map(|(category, count)| match category {
-            Category::Checked(Verdict::Error) => format!("{count} with an error"),
-            _ => format!("{count} {}", category.name()),
-        });
-        let (files, counts) = (counted(self.files.len(), "file"), counts.collect::<Vec<_>>());
-        format!("{files} changed {span}: {}", counts.join(", "))
+        let counts = Category::tally(self.files.iter().map(File::category)).join(", ");
+        format!("{} changed {span}: {counts}{excluded}", counted(self.files.len(), "file"))
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.files.is_empty() && !self.diagnostics.iter().any(Diagnostic::is_error)
+    }
+
+    fn files_in(&self, language: Language) -> impl Iterator<Item = &File> {
+        self.files.iter().filter(move |file| file.is_python() == (language == Language::Python))
+    }
+
+    /// `None` if no Python has changed.
+    pub fn guide(&self) -> Option<Guide<'_>> {
+        self.files_in(Language::Python).next().map(|_| Guide::new(&self.files))
+    }
+
+    /// The guide to the Python, and a line for each other file. Each part ends with a blank line.
+    pub fn listing(&self, style: Style) -> String {
+        let guide = self.guide().map(|it| it.text(self.is_detailed, style)).unwrap_or_default();
+        let lines = String::from_iter(self.files_in(Language::Flip).map(|file| file.line(style)));
+        let gap = if lines.is_empty() { "" } else { "\n" };
+        guide + &lines + gap
+    }
+
+    /// Whether a Python file has neither a proof nor a difference. To delete a module is such a change.
+    pub fn has_unchecked_python(&self) -> bool {
+        self.files_in(Language::Python)
+            .any(|file| matches!(file.category(), Category::Unchecked | Category::Deleted))
     }
 
     /// That of each check, and an error for each one outside the changed files.
     pub fn verdicts(&self) -> impl Iterator<Item = Verdict> {
-        let reports = self.files.iter().flat_map(File::reports);
         let errors = self.diagnostics.iter().filter(|found| found.is_error());
-        reports.map(|(_, report)| report.verdict).chain(errors.map(|_| Verdict::Error))
+        self.files.iter().flat_map(File::verdicts).chain(errors.map(|_| Verdict::Error))
+    }
+
+    fn verdict(&self) -> Category {
+        let files = self.files.iter().map(File::category).filter(|it| !it.is_presence());
+        let unchecked = self.has_unchecked_python().then_some(Category::Unchecked);
+        let all = files.chain(self.verdicts().map(Category::Checked)).chain(unchecked);
+        Category::gravest(all).unwrap_or(Category::Checked(Verdict::Equivalent))
     }
 
     pub fn json(&self) -> Value {
-        let categories = self.files.iter().map(File::category);
-        let verdict =
-            match Category::gravest(categories.chain(self.verdicts().map(Category::Checked))) {
-                None | Some(Category::Added | Category::Deleted) => Verdict::Equivalent.name(),
-                Some(gravest) => gravest.name(),
-            };
         let counts = self.counts().map(|(category, n)| (category.name().to_owned(), json!(n)));
-        json!({
-            "verdict": verdict,
-            "semantics": self.semantics.name(),
+        let mut object = json!({
+            "verdict": self.verdict().name(),
+            "semantics": self.semantics[0].name(),
             "files": self.files.iter().map(File::json).collect::<Value>(),
             "summary": counts.collect::<Map<_, _>>(),
-        })
+        });
+        if self.languages.contains(&Language::Python) {
+            let guide = Guide::new(&self.files);
+            object["functions"] = guide.json();
+            object["provisos"] = json!(Vec::from_iter(guide.provisos().iter()));
+        }
+        if self.excluded > 0 {
+            object["excluded"] = json!(self.excluded);
+        }
+        object
     }
 
     fn counts(&self) -> impl Iterator<Item = (Category, usize)> {

@@ -16,7 +16,10 @@ const RESERVED: &AsciiSet =
     &NON_ALPHANUMERIC.remove(b'/').remove(b'-').remove(b'.').remove(b'_').remove(b'~');
 
 pub fn sarif(review: &Review) -> String {
-    let found = annotations(review);
+    log(&annotations(review))
+}
+
+pub fn log(found: &[Annotation]) -> String {
     let rules: BTreeSet<&str> =
         found.iter().map(|annotation| annotation.rule).chain([DIFFERENT]).collect();
     let rules = rules.into_iter().map(|id| {
@@ -41,13 +44,13 @@ pub fn sarif(review: &Review) -> String {
 
 fn result(annotation: &Annotation) -> Value {
     let related = annotation.related.iter().enumerate().map(|(id, &(region, ref text))| {
-        json!({ "id": id, "physicalLocation": location(annotation.path, region), "message": message(text) })
+        json!({ "id": id, "physicalLocation": location(&annotation.path, region), "message": message(text) })
     });
     json!({
         "ruleId": annotation.rule,
         "level": if annotation.is_error { "error" } else { "warning" },
         "message": message(&annotation.message.join("\n")),
-        "locations": [{ "physicalLocation": location(annotation.path, annotation.region.unwrap_or(annotation.first_line)) }],
+        "locations": [{ "physicalLocation": location(&annotation.path, annotation.region.unwrap_or(annotation.first_line)) }],
         "relatedLocations": related.collect::<Vec<_>>(),
     })
 }
