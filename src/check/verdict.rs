@@ -62,8 +62,8 @@ impl Proviso {
     };
     pub const NO_INTROSPECTION: Self = Self {
         code: "no-introspection",
-        message: "nothing reads docstrings or the annotations outside class bodies, and evaluating \
-            those does nothing",
+        message: "nothing reads docstrings, the names of private functions or the annotations outside \
+            class bodies, and evaluating those does nothing",
     };
     pub const IDEAL_RANDOMNESS: Self = Self {
         code: "ideal-randomness",

@@ -1,5 +1,6 @@
 //! Where two versions part, as plain data.
 
+use super::edits::Comma;
 use crate::base::source::Span;
 use crate::check::difference::Difference;
 use crate::lower::python::align::{self, Body, Event, NodeId, Vertex};
@@ -28,6 +29,10 @@ pub struct Divergence {
     pub is_by_run: bool,
     /// Whether it is at a call of a library of random numbers.
     pub is_at_draw: bool,
+    /// If the deeds read alike: the source of each where they are not, which may be nothing.
+    pub edit: Option<[String; 2]>,
+    /// The comma that causes it, if one does.
+    pub comma: Option<Comma>,
     /// The addresses of the two functions that are the first values to differ, if those are functions, and the
     /// heading of the second.
     pub(super) functions: Option<([usize; 2], String)>,
@@ -37,6 +42,8 @@ pub struct Step {
     /// "`a.ready` is true", "calls `load(a)`".
     pub text: String,
     pub is_condition: bool,
+    /// For a late condition: whether only one version has its source.
+    pub is_edited: bool,
     pub spans: [Option<Span>; 2],
 }
 
@@ -46,6 +53,8 @@ pub struct Deed {
     pub text: String,
     pub span: Span,
     pub ends_the_run: bool,
+    /// Whether only this version has its source.
+    pub is_edited: bool,
 }
 
 /// "`prev` is `None` in one and the loop's item `x` in the other"
@@ -85,10 +94,15 @@ impl Divergence {
 
     /// The place in the new version that says the most about it.
     pub fn focus(&self) -> Option<Span> {
-        let (coin, deed) =
-            (self.coins[1].first().filter(|_| self.changes_odds()), &self.deeds[1].span);
-        let last_step = self.steps.iter().rev().find_map(|step| step.spans[1].as_ref());
-        let places = coin.into_iter().chain([deed]).chain(last_step);
+        let comma = self.comma.as_ref().filter(|it| it.place.0 == 1).map(|it| &it.place.1);
+        let (coin, deed) = (self.coins[1].first().filter(|_| self.changes_odds()), &self.deeds[1]);
+        let steps = self.steps.iter().rev();
+        let edited = steps
+            .clone()
+            .filter(|step| step.is_edited && !deed.is_edited)
+            .find_map(|step| step.spans[1].as_ref());
+        let last = steps.clone().find_map(|step| step.spans[1].as_ref());
+        let places = [comma, coin, edited, Some(&deed.span), last].into_iter().flatten();
         places.copied().find(|&span| span != Span::default())
     }
 
@@ -131,9 +145,9 @@ impl<'a> Explainer<'a> {
         raised.map_or(self.0.instruction(side, event).span, |site| site.span)
     }
 
-    /// Whether the way to `node` needs a name to be missing, or `except` to name no class.
+    /// Whether the way to `node` needs `-O`, a name to be missing, or `except` to name no class.
     pub fn is_unusual(self, node: NodeId) -> bool {
-        let is_unusual = |step| matches!(step, align::Step::Answer(query, false) if matches!(query.op, Op::Probe | Op::CheckClass));
+        let is_unusual = |step| matches!(step, align::Step::Answer(query, false) if matches!(query.op, Op::Probe | Op::CheckClass | Op::Debug));
         self.0.alignment.path(node).into_iter().any(|(_, step)| is_unusual(step))
     }
 
@@ -149,6 +163,7 @@ impl<'a> Explainer<'a> {
             span: self
                 .source_of_exception(side, events[side], &divergence.steps)
                 .unwrap_or(self.span(side, events[side])),
+            is_edited: false,
             ends_the_run: events[side].action.ends_the_run(),
         });
         if is_worded {
@@ -265,6 +280,7 @@ impl<'a> Explainer<'a> {
                         .map(|it| self.0.excerpt(*side, it.span));
                     steps.extend(self.condition(query, holds, tested).map(|text| Step {
                         text,
+                        is_edited: false,
                         is_condition: true,
                         spans,
                     }));
@@ -276,7 +292,7 @@ impl<'a> Explainer<'a> {
                     let is_condition = outcome != Outcome::Done && new.action.op != Op::Raise;
                     let text =
                         if is_condition { self.mishap(1, new, outcome) } else { self.deed(1, new) };
-                    steps.push(Step { text, is_condition, spans });
+                    steps.push(Step { text, is_edited: false, is_condition, spans });
                 }
                 _ => {}
             }
@@ -295,6 +311,7 @@ impl<'a> Explainer<'a> {
         let mut deeds = headings.map(|span| Deed {
             text: "loops for ever".to_owned(),
             span,
+            is_edited: false,
             ends_the_run: true,
         });
         if let Some((node, group)) = known {
@@ -313,10 +330,11 @@ impl<'a> Explainer<'a> {
                     deeds = [0, 1].map(|side| Deed {
                         text: text.clone(),
                         span: spans[side].unwrap_or_default(),
+                        is_edited: false,
                         ends_the_run: event.action.ends_the_run(),
                     })
                 }
-                false => steps.push(Step { text, is_condition: false, spans }),
+                false => steps.push(Step { text, is_edited: false, is_condition: false, spans }),
             }
             let earlier = alignment.path(node).into_iter().map(|(node, _)| node);
             for node in [node].into_iter().chain(earlier.rev()) {

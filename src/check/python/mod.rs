@@ -2,6 +2,7 @@
 
 mod decide;
 mod divergence;
+mod edits;
 mod words;
 
 use rustc_hash::FxHashSet;
@@ -15,11 +16,11 @@ use crate::base::source::{Source, Span};
 use crate::frontend::python::File;
 use crate::lower::python::compile::{Compiled, Part, Settings, compile};
 use crate::lower::python::machine::Interruption;
-use crate::lower::python::names::{Globals, path};
+use crate::lower::python::names::Globals;
 use crate::lower::python::{Assumption, Assumptions};
 use crate::pipeline::Terms;
 use crate::pipeline::python::qualified_name;
-use crate::syntax::python::{DefinitionId, ExprKind, Name};
+use crate::syntax::python::{DefinitionId, Name};
 
 /// The most times that a check is repeated with more helpers written out.
 const MOST_INLININGS: usize = 8;
@@ -31,6 +32,8 @@ pub struct Versions<'a> {
     pub globals: Globals<'a>,
     /// The functions of each that the other lacks.
     pub unmatched: [FxHashSet<DefinitionId>; 2],
+    /// Those that may stand anywhere in their class or their file.
+    pub floating: [FxHashSet<DefinitionId>; 2],
 }
 
 /// A side, and a piece of its source.
@@ -61,6 +64,8 @@ struct Recipe {
     /// Those of them that have too many outcomes.
     wide_draws: Vec<Place>,
     prefers_cells: bool,
+    /// Only to explain a difference: a tuple that is read without its comma.
+    unwrapped: Option<Place>,
 }
 
 /// What came of one recipe.
@@ -85,6 +90,20 @@ impl From<Assumption> for Proviso {
             Assumption::StableCallees => Self::STABLE_CALLEES,
             Assumption::PlainObjects => Self::PLAIN_OBJECTS,
         }
+    }
+}
+
+impl Finding {
+    /// An "equivalent" gains the `needs` that it lacks.
+    pub fn also_needing(mut self, needs: &[Need]) -> Self {
+        if let Self::Equivalent(own) = &mut self {
+            for need in needs {
+                if own.iter().all(|it| it.proviso.code != need.proviso.code) {
+                    own.push(*need);
+                }
+            }
+        }
+        self
     }
 }
 
@@ -141,10 +160,8 @@ impl Checker<'_> {
             Effort::Explained,
         );
         match self.persevere(first) {
-            Attempt { decision: Decision::Different(mut divergence), .. } => {
-                divergence.is_at_draw =
-                    (0..2).all(|side| self.is_at_draw(side, divergence.deeds[side].span));
-                (Finding::Different(divergence), None)
+            Attempt { decision: Decision::Different(divergence), recipe, .. } => {
+                (Finding::Different(self.annotate(divergence, &recipe)), None)
             }
             Attempt { decision: Decision::Undecided { reason, .. }, .. } => {
                 (Finding::Undecided(reason), None)
@@ -152,26 +169,6 @@ impl Checker<'_> {
             proof => {
                 let (needs, recipe) = self.minimise(proof, &bare);
                 (Finding::Equivalent(needs), Some(recipe))
-            }
-        }
-    }
-
-    /// Whether `span` is a call of a library of random numbers, or of a generator that one has made.
-    fn is_at_draw(&self, side: usize, span: Span) -> bool {
-        let module = self.versions.globals.modules[side];
-        let is_draw = |it| match module.kind(it) {
-            ExprKind::Call(callee, _) if module.span(it) == span => {
-                let path = path(module, *callee);
-                ["random.", "numpy.random.", "secrets.", "?.rng.", "?.random"]
-                    .iter()
-                    .any(|it| path.starts_with(it))
-            }
-            _ => false,
-        };
-        match self.parts[side] {
-            Part::TopLevel => module.expressions.ids().any(is_draw),
-            Part::Body(definition) | Part::Heading(definition) => {
-                module.expressions_in(definition).any(is_draw)
             }
         }
     }
@@ -272,7 +269,7 @@ impl Checker<'_> {
     }
 
     fn compile(&self, recipe: &Recipe) -> [Compiled; 2] {
-        let Versions { globals, unmatched, .. } = self.versions;
+        let Versions { globals, unmatched, floating, .. } = self.versions;
         [0, 1].map(|side| {
             let (inlined, opaque_draws) = (&recipe.inlined[side], &recipe.opaque_draws[side]);
             let settings = Settings {
@@ -283,6 +280,8 @@ impl Checker<'_> {
                 inlined,
                 opaque_draws,
                 prefers_cells: recipe.prefers_cells,
+                floating: &floating[side],
+                unwrapped: recipe.unwrapped.filter(|it| it.0 == side).map(|it| it.1),
             };
             compile(self.parts[side], settings)
         })
@@ -323,11 +322,13 @@ impl Checker<'_> {
         if let (Decision::Different(divergence), true) = (&mut attempt.decision, is_at_draw) {
             divergence.notes.push("this draw counts as a call, since its arguments are not known or its value is not only compared");
         }
-        // To part at a draw that is a call only because of its size shows nothing.
-        if let Some((side, span)) = Vec::from_iter(attempt.places())
-            .into_iter()
-            .find(|it| attempt.recipe.wide_draws.contains(it))
-        {
+        // To part at a draw that is a call only because of its size shows nothing, unless the other side
+        // makes a call there that this one has nowhere.
+        let (wide, others): (Vec<_>, Vec<_>) =
+            attempt.places().partition(|it| attempt.recipe.wide_draws.contains(it));
+        let is_foreign_call =
+            |&place: &Place| self.is_call(place) && self.is_edited(place) && !self.is_draw(place);
+        if let Some(&(side, span)) = wide.first().filter(|_| !others.iter().any(is_foreign_call)) {
             let (message, help) =
                 ("this draw has too many outcomes to list", "no flag raises this limit");
             attempt.decision = Decision::undecided(

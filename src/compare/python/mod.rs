@@ -1,7 +1,10 @@
 //! Two versions of a Python module, compared function by function.
 
+mod headings;
 mod merge;
+mod moves;
 mod pairing;
+mod renames;
 mod takeover;
 mod uses;
 
@@ -9,19 +12,19 @@ use std::time::Instant;
 
 pub use self::merge::by_function;
 use self::pairing::{Pair, pair_up};
+use self::renames::Rename;
 pub use self::takeover::Hazard;
 use crate::base::budget::Budget;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::parallel;
 use crate::base::source::{Source, Span};
-use crate::check::python::{Checker, Deed, Divergence, Finding, Need, Place, Versions};
+use crate::check::python::{Checker, Divergence, Finding, Need, Place, Versions};
 use crate::check::{Options, Provisos, Verdict, check_input};
 use crate::decide::Semantics;
-use crate::lower::python::compile::{Part, signature};
+use crate::lower::python::compile::Part;
 use crate::lower::python::names::Globals;
 use crate::pipeline::python::{no_entry, parse};
 use crate::pipeline::{Input, Log, Stats, Terms};
-use crate::syntax::python::{DefinitionId, Module};
 
 /// With fewer changed functions, a second thread would start too late to help.
 const WORTH_A_THREAD: usize = 4;
@@ -49,6 +52,8 @@ pub struct ModuleReport {
 
 pub struct Entry {
     pub name: String,
+    /// For a private function that had another.
+    pub old_name: Option<String>,
     /// Its heading, in the new version if it is there.
     pub place: Place,
     /// All of it in the new version.
@@ -168,7 +173,26 @@ pub fn compare(
     options: &Options,
     budget: &(dyn Fn() -> Budget + Sync),
 ) -> ModuleReport {
-    with_pairs(sources, options, budget, |versions, pairs, _| {
+    let follows_renames = options.entry.is_none();
+    let report = compare_changes(sources, options, follows_renames, budget);
+    // Work may have moved between a function and its callers, which shows only if it is written out.
+    let is_doubtful =
+        |it: &Entry| it.old_name.is_some() && !matches!(it.finding(), Some(Finding::Equivalent(_)));
+    let written_out = report
+        .entries
+        .iter()
+        .any(is_doubtful)
+        .then(|| compare_changes(sources, options, false, budget));
+    written_out.filter(|it| it.outcome() == Outcome::Equivalent).unwrap_or(report)
+}
+
+fn compare_changes(
+    sources: &[Source; 2],
+    options: &Options,
+    follows_renames: bool,
+    budget: &(dyn Fn() -> Budget + Sync),
+) -> ModuleReport {
+    with_pairs(sources, options, follows_renames, budget, |versions, pairs, _| {
         let listed = Vec::from_iter(
             pairs.iter().filter(|it| it.is_changed || it.is_rearranged || it.is_chosen),
         );
@@ -191,7 +215,7 @@ pub fn lower(
     budget: &(dyn Fn() -> Budget + Sync),
 ) -> Lowered {
     let mut terms = None;
-    let report = with_pairs(sources, options, budget, |versions, pairs, diagnostics| {
+    let report = with_pairs(sources, options, false, budget, |versions, pairs, diagnostics| {
         let [pair] = Vec::from_iter(pairs.iter().filter(|it| it.is_changed || it.is_chosen))[..]
         else {
             let message =
@@ -217,12 +241,23 @@ pub fn lower(
 fn with_pairs(
     sources: &[Source; 2],
     options: &Options,
+    follows_renames: bool,
     budget: &dyn Fn() -> Budget,
     entries: impl FnOnce(&Versions, &[Pair], &mut Vec<Diagnostic>) -> Vec<Entry>,
 ) -> ModuleReport {
     let (started, mut log, mut found) = (Instant::now(), Log::default(), Vec::new());
-    if let Some([old, new]) = parse(sources, &budget(), &mut log).as_deref() {
-        let (files, mut pairs) = ([old, new], pair_up([old, new]));
+    let mut moved = Vec::new();
+    if let Some([old, new]) = parse(sources, &budget(), &mut log).as_deref_mut() {
+        let mut pairs = pair_up([old, new]);
+        let renames = if follows_renames { renames::find(&pairs, [old, new]) } else { Vec::new() };
+        if !renames.is_empty() {
+            for Rename { definitions: [own, model], .. } in &renames {
+                old.module.rename(*own, &new.module.definitions[*model]);
+            }
+            pairs = pair_up([old, new]);
+            renames.iter().for_each(|rename| rename.mark(&mut pairs));
+        }
+        let (files, modules) = ([&*old, &*new], [&old.module, &new.module]);
         let unmatched = [0, 1].map(|side| {
             pairs
                 .iter()
@@ -234,14 +269,16 @@ fn with_pairs(
         let versions = Versions {
             files,
             sources: sources.clone(),
-            globals: Globals::new([&old.module, &new.module]),
+            globals: Globals::new(modules),
             unmatched,
+            floating: moves::floating(&pairs, modules),
         };
         if let Some(entry) = &options.entry {
             log.diagnostics.extend(choose(entry, &mut pairs, &versions).err());
         }
         if !log.has_errors() {
             found = entries(&versions, &pairs, &mut log.diagnostics);
+            moved = moves::moved(&pairs, modules);
         }
     }
     log.stats.total = started.elapsed();
@@ -250,7 +287,7 @@ fn with_pairs(
         semantics: options.semantics,
         barred: options.barred,
         entries: found,
-        moved: Vec::new(),
+        moved,
         diagnostics: log.diagnostics,
         stats: options.stats.then_some(log.stats),
     }
@@ -292,15 +329,17 @@ fn entry(
     let change = match (pair.bodies(), pair.definitions) {
         (None, [None, _]) => Change::Added(takeover::added(pair, pairs, modules)),
         (None, _) => Change::Deleted(takeover::deleted(pair, pairs, modules)),
-        (Some(bodies), _) => match check(versions, pair, bodies, options, budget) {
-            Finding::Equivalent(needs)
-                if needs.is_empty() && !pair.is_changed && !pair.is_chosen =>
-            {
-                return None;
+        (Some(bodies), _) => {
+            match check(versions, pair, bodies, options, budget).also_needing(&pair.needs) {
+                Finding::Equivalent(needs)
+                    if needs.is_empty() && !pair.is_changed && !pair.is_chosen =>
+                {
+                    return None;
+                }
+                finding if pair.is_chosen && !pair.is_changed => Change::Unchanged(finding),
+                finding => Change::Modified(finding),
             }
-            finding if pair.is_chosen && !pair.is_changed => Change::Unchanged(finding),
-            finding => Change::Modified(finding),
-        },
+        }
     };
     let (kind, extent) = match pair.definitions {
         [None, None] => (Kind::TopLevel, Some(Span::new(0..versions.sources[1].text().len()))),
@@ -309,7 +348,14 @@ fn entry(
             new.map(|it| modules[1].definitions[it].span),
         ),
     };
-    Some(Entry { name: pair.name.clone(), place, extent, kind, change })
+    Some(Entry {
+        name: pair.name.clone(),
+        old_name: pair.old_name.clone(),
+        place,
+        extent,
+        kind,
+        change,
+    })
 }
 
 fn check(
@@ -321,29 +367,25 @@ fn check(
 ) -> Finding {
     let mut needs = Vec::new();
     if let [Some(old), Some(new)] = pair.definitions {
-        let deeds =
-            [(0, old), (1, new)].map(|(side, it)| declaration(versions.globals.modules[side], it));
-        if deeds[0].text != deeds[1].text {
-            return Finding::Different(Box::new(Divergence::between(deeds)));
+        if let Some(divergence) = headings::difference(versions.globals.modules, [old, new]) {
+            return Finding::Different(Box::new(divergence));
         }
         if !pairing::have_one_heading(versions.files, [old, new]) {
             match (Checker { versions, parts: [old, new].map(Part::Heading), options, budget })
                 .check()
             {
                 Finding::Equivalent(own) => needs = own,
+                Finding::Different(mut divergence) => {
+                    headings::reword(&mut divergence, versions, [old, new]);
+                    return Finding::Different(divergence);
+                }
                 other => return other,
             }
         }
     }
     let checker = Checker { versions, parts: bodies, options, budget };
-    match if options.certify { certified(&checker) } else { checker.check() } {
-        Finding::Equivalent(mut own) => {
-            needs.retain(|need| own.iter().all(|it| it.proviso.code != need.proviso.code));
-            own.extend(needs);
-            Finding::Equivalent(own)
-        }
-        other => other,
-    }
+    let finding = if options.certify { certified(&checker) } else { checker.check() };
+    finding.also_needing(&needs)
 }
 
 fn certified(checker: &Checker) -> Finding {
@@ -366,19 +408,4 @@ pub fn no_terms() -> Diagnostic {
     let message =
         "there is no derivation: the code is the same, but has too many states to write out";
     Diagnostic::error(Code::NoDerivation, message, "raise the limit with --max-states")
-}
-
-/// What callers can see of a definition without running it.
-fn declaration(module: &Module, id: DefinitionId) -> Deed {
-    let definition = &module.definitions[id];
-    let scope = &module.scopes[definition.scope];
-    let (keyword, kind) = (
-        if scope.is_async { "async def" } else { "def" },
-        if scope.is_generator { "the generator " } else { "" },
-    );
-    Deed {
-        text: format!("declares {kind}`{keyword} {}`", signature(module, id)),
-        span: definition.heading,
-        ..Deed::default()
-    }
 }

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::base::source::Span;
+use crate::check::python::Need;
 use crate::compare::TOP_LEVEL;
 use crate::frontend::python::File;
 use crate::lower::python::compile::Part;
@@ -19,6 +20,10 @@ pub struct Pair {
     pub is_rearranged: bool,
     /// Whether it is the `--entry`.
     pub is_chosen: bool,
+    /// For a private function that had another.
+    pub old_name: Option<String>,
+    /// What it rests on that the renamed functions in it are taken for the same.
+    pub needs: Vec<Need>,
 }
 
 impl Pair {
@@ -54,8 +59,15 @@ pub fn pair_up(files: [&File; 2]) -> Vec<Pair> {
             .into_iter()
             .find_map(|side| Some(qualified_name(&files[side].module, definitions[side]?)));
         let name = named.unwrap_or_else(|| TOP_LEVEL.to_owned());
-        let mut pair =
-            Pair { name, definitions, is_changed: true, is_rearranged: false, is_chosen: false };
+        let mut pair = Pair {
+            name,
+            definitions,
+            is_changed: true,
+            is_rearranged: false,
+            is_chosen: false,
+            old_name: None,
+            needs: Vec::new(),
+        };
         if pair.bodies().is_some() {
             let inner = [0, 1]
                 .map(|side| members[side].get(&definitions[side]).map_or(&[][..], Vec::as_slice));

@@ -31,7 +31,7 @@ pub enum Hazard {
     WasNotInlined,
 }
 
-fn is_special(name: &str) -> bool {
+pub fn is_special(name: &str) -> bool {
     name.starts_with("__") && name.ends_with("__")
 }
 

@@ -3,6 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::pairing::Pair;
+use crate::base::arena::Id;
 use crate::base::source::Span;
 use crate::frontend::python::File;
 use crate::lower::python::names::root;
@@ -41,6 +42,80 @@ pub fn reach(module: &Module, expressions: impl Iterator<Item = ExprId>) -> FxHa
         open.extend(reached.flat_map(|&definition| module.expressions_in(definition)));
     }
     names
+}
+
+/// For each name, the first offset at which the code that runs on import may use it: by naming it, or by
+/// calling or decorating with what leads to it. Only the mentions that `count` do.
+pub fn first_uses(module: &Module, counts: impl Fn(ExprId) -> bool) -> FxHashMap<&str, u32> {
+    let mut definitions = FxHashMap::<&str, Vec<DefinitionId>>::default();
+    // Whether each expression is in a function's body, and else whether it is in a call or a decorator.
+    let (mut is_deferred, mut runs) = (vec![false; module.expressions.len()], Vec::new());
+    for unit in units(module) {
+        let definition = &module.definitions[unit];
+        definitions.entry(&definition.mangled).or_default().push(unit);
+        let is_body =
+            |it| !module.is_class(unit) && module.span(it).start >= definition.heading.end;
+        module
+            .expressions_in(unit)
+            .filter(|&it| is_body(it))
+            .for_each(|it| is_deferred[it.index()] = true);
+        runs.extend(definition.decorators.iter().map(|&it| module.span(it)));
+        // A decorator or a base that the file defines may run what it is given.
+        let mut hooks =
+            definition.decorators.iter().copied().chain(definition.bases.iter().map(|it| it.value));
+        if hooks.any(|it| counts(it) && is_defined_here(module, it)) {
+            runs.push(definition.span);
+        }
+    }
+    let on_import = Vec::from_iter(module.expressions.ids().filter(|it| !is_deferred[it.index()]));
+    runs.extend(
+        on_import
+            .iter()
+            .filter(|&&it| matches!(module.kind(it), ExprKind::Call(..)))
+            .map(|&it| module.span(it)),
+    );
+    runs.sort();
+    let targets = FxHashSet::from_iter(module.definitions.values().filter_map(|it| it.target));
+    let mut ordered =
+        Vec::from_iter(module.expressions.ids().filter(|&it| counts(it) && !targets.contains(&it)));
+    ordered.sort_by_key(|&it| module.span(it).start);
+
+    let (mut first, mut followed) = (FxHashMap::default(), FxHashSet::default());
+    let (mut runs, mut running_until) = (runs.into_iter().peekable(), 0);
+    for expression in ordered {
+        let start = module.span(expression).start;
+        while let Some(run) = runs.next_if(|run| run.start <= start) {
+            running_until = running_until.max(run.end);
+        }
+        let is_run = start < running_until;
+        let mut open =
+            Vec::from_iter((is_run || !is_deferred[expression.index()]).then_some(expression));
+        while let Some(expression) = open.pop() {
+            let (ExprKind::Name(name, _) | ExprKind::Attribute(_, name)) = module.kind(expression)
+            else {
+                continue;
+            };
+            first.entry(&**name).or_insert(start);
+            // To name a class runs none of its methods.
+            let reached = definitions.get(&**name).into_iter().flatten();
+            let reached =
+                reached.filter(|&&it| (is_run || !module.is_class(it)) && followed.insert(it));
+            open.extend(reached.flat_map(|&it| module.expressions_in(it)));
+        }
+    }
+    first
+}
+
+/// Whether the name at the start of `a.b(c)` is bound by something other than an import.
+fn is_defined_here(module: &Module, mut expression: ExprId) -> bool {
+    while let ExprKind::Attribute(inner, _)
+    | ExprKind::Call(inner, _)
+    | ExprKind::Subscript(inner, _) = module.kind(expression)
+    {
+        expression = *inner;
+    }
+    let ExprKind::Name(name, scope) = module.kind(expression) else { return true };
+    module.bindings_seen(name, *scope).iter().any(|it| !matches!(it.value, BoundTo::Import(..)))
 }
 
 /// Whether the top level may call `function` before it has defined it.

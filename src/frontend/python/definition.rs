@@ -49,6 +49,7 @@ impl Parser<'_> {
         let definition = self.complete(definition, |parser| parser.documented_block(depth + 1))?;
         self.class = outer;
         let target = self.add_name(name, name_span);
+        self.module.definitions[definition].target = Some(target);
         self.bind(target, BoundTo::Definition(definition))?;
         Ok(StatementKind::Define { target, definition })
     }
@@ -60,6 +61,7 @@ impl Parser<'_> {
         Definition {
             mangled: self.mangled(name.clone()),
             name,
+            target: None,
             decorators: Vec::new(),
             type_parameters: Vec::new(),
             parameters: Vec::new(),

@@ -57,6 +57,11 @@ impl File {
         self.clauses.within(span).first()?.depth
     }
 
+    /// Those of the tokens in `pieces`.
+    pub fn spans<'a>(&'a self, pieces: &'a [Span]) -> impl Iterator<Item = Span> {
+        pieces.iter().flat_map(|&piece| self.clauses.within(piece)).map(|token| token.span)
+    }
+
     /// What is left of the `pieces` without comments and layout: each token, with the depth of the
     /// statement that it starts.
     pub fn tokens<'a>(

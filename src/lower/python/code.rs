@@ -88,6 +88,8 @@ pub enum Op {
     ClassName,
     /// A global that is never rebound.
     Stable,
+    /// A package by its name, or by the dots of a relative import.
+    Package,
     /// An attribute that is always there, and never rebound.
     Method,
     /// What a cell holds.

@@ -5,7 +5,8 @@ use std::sync::LazyLock;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::syntax::python::{
-    Argument, ArgumentKind, BoundTo, ExprId, ExprKind, Module, Name, Place, ScopeId, StatementKind,
+    Argument, ArgumentKind, BoundTo, ExprId, ExprKind, Module, Name, Place, ScopeId, ScopeKind,
+    StatementKind,
 };
 
 /// The built-in exceptions of every Python from 3.8 on.
@@ -63,20 +64,38 @@ pub struct Globals<'a> {
 
     /// The names that each imports or defines, outside any `if` or `try`.
     unconditional: [FxHashSet<&'a str>; 2],
+    /// The names of each that can stand for what they import.
+    imports: [FxHashMap<&'a str, ImportPath<'a>>; 2],
 }
+
+/// A package, or the dots of a relative import, and then the attributes.
+type ImportPath<'a> = Vec<&'a str>;
 
 impl<'a> Globals<'a> {
     pub fn new(modules: [&'a Module; 2]) -> Self {
-        let unconditional = modules.map(|module| {
-            let targets = module.body.iter().flat_map(|statement| match &statement.kind {
-                StatementKind::Define { target, .. } => vec![*target],
-                StatementKind::Import(imports) => imports.iter().map(|it| it.1).collect(),
-                StatementKind::ImportFrom { names, .. } => names.iter().map(|it| it.1).collect(),
-                _ => Vec::new(),
-            });
-            targets.filter_map(|target| name_of(module, target)).map(|name| &**name).collect()
+        let unconditional: [FxHashSet<&str>; 2] =
+            modules.map(|module| unconditional_names(module).collect());
+        let paths = [0, 1].map(|side| {
+            let names = unconditional[side].iter();
+            FxHashMap::from_iter(
+                names.filter_map(|&name| Some((name, import_path(modules[side], name)?))),
+            )
         });
-        Self { modules, unconditional }
+        // A name that means something else in the other version stays a name, so that it still equals itself.
+        let imports = [0, 1].map(|side| {
+            let is_foreign = |name: &str| {
+                modules[1 - side].scopes.values().all(|it| !it.variables.contains_key(name))
+            };
+            let mut own = paths[side].clone();
+            own.retain(|name, path| paths[1 - side].get(name) == Some(path) || is_foreign(name));
+            own
+        });
+        Self { modules, unconditional, imports }
+    }
+
+    /// Where the stable global `name` comes from, so that `from a import f` gives the `a.f` of `import a`.
+    pub fn import(&self, name: &str, side: usize) -> Option<&[&'a str]> {
+        self.imports[side].get(name).map(Vec::as_slice)
     }
 
     /// Whether `stable-callees` says that it is never rebound: it is built in, imported or defined, or
@@ -105,6 +124,29 @@ impl<'a> Globals<'a> {
     pub fn exists(&self, name: &str, side: usize) -> bool {
         EVERYWHERE.contains_key(name) || self.unconditional[side].contains(name)
     }
+}
+
+/// The names that `module` imports or defines, outside any `if` or `try`.
+fn unconditional_names(module: &Module) -> impl Iterator<Item = &str> {
+    let targets = module.body.iter().flat_map(|statement| match &statement.kind {
+        StatementKind::Define { target, .. } => vec![*target],
+        StatementKind::Import(imports) => imports.iter().map(|it| it.1).collect(),
+        StatementKind::ImportFrom { names, .. } => names.iter().map(|it| it.1).collect(),
+        _ => Vec::new(),
+    });
+    targets.filter_map(|target| name_of(module, target)).map(|name| &**name)
+}
+
+/// `None` unless all that bind the global `name` import the same thing.
+fn import_path<'a>(module: &'a Module, name: &str) -> Option<ImportPath<'a>> {
+    let mut paths = module.bindings(name, ScopeId::MODULE).iter().map(|binding| {
+        let BoundTo::Import(path, loaded) = &binding.value else { return None };
+        let (dots, rest) = path.split_at(loaded.len() - loaded.trim_start_matches('.').len());
+        Some(Vec::from_iter([dots].into_iter().chain(rest.split('.')).filter(|it| !it.is_empty())))
+    });
+    let first = paths.next()??;
+    (!module.has_wildcard_import && paths.all(|other| other.as_ref() == Some(&first)))
+        .then_some(first)
 }
 
 pub fn name_of(module: &Module, expression: ExprId) -> Option<&Name> {
@@ -213,8 +255,18 @@ pub fn introspection(module: &Module, expression: ExprId) -> Option<&str> {
                 _ => false,
             };
             let is_global = || !matches!(module.resolve(name, *scope), Place::Local(_));
-            let is_builtin =
-                matches!(&**name, "eval" | "exec" | "locals" | "breakpoint") && is_global();
+            // As in `from pygame import locals`.
+            let is_replaced = || {
+                bindings
+                    .iter()
+                    .all(|it| matches!(it.value, BoundTo::Import(..) | BoundTo::Definition(_)))
+                    && bindings.len() <= MOST_BINDINGS
+                    && module.scopes[*scope].kind == ScopeKind::Function
+                    && unconditional_names(module).any(|it| it == &**name)
+            };
+            let is_builtin = matches!(&**name, "eval" | "exec" | "locals" | "breakpoint")
+                && is_global()
+                && !is_replaced();
             (is_builtin
                 || bindings.len() <= MOST_BINDINGS && bindings.iter().any(|it| is_alias(&it.value)))
             .then_some(name)

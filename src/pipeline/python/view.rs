@@ -94,6 +94,8 @@ fn function(
             unmatched,
             inlined,
             opaque_draws: &opaque_draws,
+            floating: &FxHashSet::default(),
+            unwrapped: None,
             prefers_cells: false,
         };
         let compiled = compile(part, options);

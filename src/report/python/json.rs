@@ -61,6 +61,9 @@ fn procedure(entry: &Entry, report: &ModuleReport) -> Value {
     };
     let object = json!({ "name": entry.name, "kind": kind, "change": entry.change.name(), "verdict": verdict, "provisos": provisos });
     let mut object = placed(object, entry.place, report);
+    if let Some(old_name) = &entry.old_name {
+        (object["change"], object["old_name"]) = (json!("renamed"), json!(old_name));
+    }
     if let Some(reason) = reason(entry, report) {
         object["reason"] = json!(reason);
     }
@@ -96,7 +99,7 @@ fn witness(divergence: &Divergence, report: &ModuleReport) -> Value {
             json!({ "tests": std::mem::take(tests), "event": event, "left": left, "right": right }),
         );
     };
-    for Step { text, is_condition, spans } in &divergence.steps {
+    for Step { text, is_condition, spans, .. } in &divergence.steps {
         match is_condition {
             true => _ = tests.insert(text.clone(), json!(true)),
             false => step(&mut tests, "action", text, *spans),

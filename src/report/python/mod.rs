@@ -137,7 +137,14 @@ fn heading(entry: &Entry, report: &ModuleReport, style: Style) -> String {
     format!(
         "{}  {}",
         style.paint(outcome.map_or(Tone::Faint, Outcome::tone), &padded(word, "equivalent".len())),
-        visible(&entry.name)
+        visible(
+            &(entry.name.clone()
+                + &entry
+                    .old_name
+                    .as_ref()
+                    .map(|it| format!(", renamed from {it}"))
+                    .unwrap_or_default())
+        )
     )
 }
 

@@ -3,7 +3,7 @@
 use crate::base::diagnostic::quote;
 use crate::base::source::Span;
 use crate::check::difference::{Difference, DifferenceKind};
-use crate::check::python::{Contrast, Divergence, Finding, Need, Place};
+use crate::check::python::{Contrast, Divergence, Finding, Need, Place, Step};
 use crate::compare::python::{Change, Entry, Hazard, ModuleReport, Outcome};
 use crate::report::formulas;
 use crate::report::human::aside;
@@ -38,7 +38,7 @@ pub fn reason(entry: &Entry, report: &ModuleReport) -> Option<String> {
             format!("it is deleted from {}, and {}", place(), hazard.words())
         }
         (_, Some(Finding::Different(divergence))) => {
-            difference(divergence, names(report), MOST_CONDITIONS)
+            difference(divergence, names(report), latest_conditions(divergence))
         }
         (_, Some(Finding::Unchecked(place, name))) => {
             format!("`{}` at {} {SEES_LOCALS}", quote(name), location(*place, report))
@@ -53,6 +53,12 @@ pub fn reason(entry: &Entry, report: &ModuleReport) -> Option<String> {
 
 /// What there is to say of the entry, on a line that already has its place.
 pub fn brief(entry: &Entry, report: &ModuleReport) -> Option<String> {
+    let renamed = entry.old_name.as_ref().map(|name| format!("renamed from `{}`", quote(name)));
+    let parts = Vec::from_iter(renamed.into_iter().chain(brief_reason(entry, report)));
+    (!parts.is_empty()).then(|| parts.join("; "))
+}
+
+fn brief_reason(entry: &Entry, report: &ModuleReport) -> Option<String> {
     let codes = |are_barred: bool| {
         let needs = entry.needs().iter().filter(|it| report.barred.has(it.proviso) == are_barred);
         Some(listed(&Vec::from_iter(needs.map(|it| it.proviso.code.to_owned()))))
@@ -62,7 +68,7 @@ pub fn brief(entry: &Entry, report: &ModuleReport) -> Option<String> {
         (Change::Added(Err(hazard)), _) => format!("it is added, and {}", hazard.words()),
         (Change::Deleted(Err(hazard)), _) => format!("it is deleted, and {}", hazard.words()),
         (_, Some(Finding::Different(divergence))) => {
-            difference(divergence, ["the old", "the new"], 1)
+            difference(divergence, ["the old", "the new"], telling_conditions(divergence))
         }
         (_, Some(Finding::Unchecked(_, name))) => format!("`{}` {SEES_LOCALS}", quote(name)),
         (_, Some(Finding::Undecided(limit))) => limit.message.to_string(),
@@ -95,13 +101,32 @@ impl Hazard {
     }
 }
 
-fn difference(divergence: &Divergence, [old, new]: [&str; 2], most_conditions: usize) -> String {
+fn latest_conditions(divergence: &Divergence) -> Vec<String> {
+    let conditions = divergence.steps.iter().filter(|it| it.is_condition);
+    last(conditions, MOST_CONDITIONS)
+}
+
+/// Those that the author has edited, and one that the versions part right after.
+fn telling_conditions(divergence: &Divergence) -> Vec<String> {
+    let steps = divergence.steps.iter().enumerate();
+    let conditions = steps.filter(|(position, it)| {
+        it.is_condition && (it.is_edited || position + 1 == divergence.steps.len())
+    });
+    last(conditions.map(|(_, step)| step), MOST_CONDITIONS - 1)
+}
+
+fn last<'a>(steps: impl Iterator<Item = &'a Step>, count: usize) -> Vec<String> {
+    let mut texts = Vec::from_iter(steps.map(|it| it.text.clone()));
+    texts.dedup();
+    texts.split_off(texts.len().saturating_sub(count))
+}
+
+fn difference(
+    divergence: &Divergence,
+    [old, new]: [&str; 2],
+    mut conditions: Vec<String>,
+) -> String {
     let [ours, theirs] = divergence.deeds.each_ref().map(|deed| &deed.text);
-    let mut conditions = Vec::from_iter(
-        divergence.steps.iter().filter(|it| it.is_condition).map(|it| it.text.clone()),
-    );
-    conditions.dedup();
-    conditions.drain(..conditions.len().saturating_sub(most_conditions));
     for position in (1..conditions.len()).rev() {
         let subject = |at: usize| {
             conditions[at].strip_suffix("true").or(conditions[at].strip_suffix("false"))
@@ -114,6 +139,10 @@ fn difference(divergence: &Divergence, [old, new]: [&str; 2], most_conditions: u
     }
     let mut lead =
         String::from_iter(divergence.within.iter().map(|function| format!("inside {function}, ")));
+    if let Some(comma) = &divergence.comma {
+        let own = [old, new][comma.place.0];
+        lead += &format!("a trailing comma in {own} makes a tuple of `{}`, so ", comma.item);
+    }
     if !conditions.is_empty() {
         lead += &format!("when {}, ", listed(&conditions));
     }
@@ -139,6 +168,15 @@ fn difference(divergence: &Divergence, [old, new]: [&str; 2], most_conditions: u
                 false => format!(
                     "{old} {ours} with probability {first} and {new} with {second}{example}"
                 ),
+            }
+        }
+        (None, None | Some(Contrast { values: None, .. })) if let Some(edit) = &divergence.edit => {
+            match edit.each_ref().map(String::as_str) {
+                ["", added] => format!("each {ours}, but only {new} has `{added}`"),
+                [removed, ""] => format!("each {ours}, but only {old} has `{removed}`"),
+                [before, after] => {
+                    format!("each {ours}, but {old} has `{before}` where {new} has `{after}`")
+                }
             }
         }
         (None, Some(contrast)) if ours == theirs => {
@@ -192,6 +230,8 @@ pub fn captions(divergence: &Divergence, side: usize) -> impl Iterator<Item = (S
     let label = match words {
         _ if deed.text.starts_with("returns")
             || deed.text.starts_with("raises")
+            || deed.text.starts_with("has ")
+            || deed.text.starts_with("takes `")
             || words == deed.text =>
         {
             deed.text.clone()
@@ -203,6 +243,11 @@ pub fn captions(divergence: &Divergence, side: usize) -> impl Iterator<Item = (S
         .iter()
         .filter(|&&coin| coin != deed.span)
         .map(|&coin| (coin, "decided by chance here".to_owned()));
+    let comma = divergence
+        .comma
+        .as_ref()
+        .filter(|it| it.place.0 == side)
+        .map(|it| (it.place.1, "this comma makes a tuple".to_owned()));
     // In a long statement, the operand says more than the first line.
     let operand = divergence
         .contrast
@@ -210,7 +255,7 @@ pub fn captions(divergence: &Divergence, side: usize) -> impl Iterator<Item = (S
         .map(|it| it.spans[side])
         .filter(|&it| it != deed.span && deed.text.contains('…'));
     let mark = operand.map_or((deed.span, label), |operand| (operand, "this differs".to_owned()));
-    (deed.span != Span::default()).then_some(mark).into_iter().chain(coins)
+    (deed.span != Span::default()).then_some(mark).into_iter().chain(coins).chain(comma)
 }
 
 pub fn odds_notes(odds: &Difference, style: Style) -> String {

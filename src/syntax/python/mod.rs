@@ -55,6 +55,29 @@ impl Module {
         if let ExprKind::Literal(literal) = self.kind(expression) { Some(literal) } else { None }
     }
 
+    /// Gives `function`, and every name or attribute that is spelled like it, the name of `model`.
+    pub fn rename(&mut self, function: DefinitionId, model: &Definition) {
+        let definition = &mut self.definitions[function];
+        definition.name = model.name.clone();
+        let (old, new) =
+            (std::mem::replace(&mut definition.mangled, model.mangled.clone()), &model.mangled);
+        for expression in self.expressions.values_mut() {
+            if let ExprKind::Name(name, _) | ExprKind::Attribute(_, name) = &mut expression.kind
+                && *name == old
+            {
+                *name = new.clone();
+            }
+        }
+        for scope in self.scopes.values_mut() {
+            if let Some(variable) = scope.variables.remove(&old) {
+                scope.variables.insert(new.clone(), variable);
+            }
+        }
+        if self.callees.remove(&old) {
+            self.callees.insert(new.clone());
+        }
+    }
+
     pub fn docstring(&self, block: &[Statement]) -> Option<ExprId> {
         if let StatementKind::Docstring(text) = block.first()?.kind { Some(text) } else { None }
     }
@@ -372,6 +395,8 @@ pub struct Definition {
     pub name: Name,
     /// What it is bound to.
     pub mangled: Name,
+    /// That name in its heading. A lambda has none.
+    pub target: Option<ExprId>,
     pub decorators: Vec<ExprId>,
     pub type_parameters: Vec<TypeParameter>,
     pub parameters: Vec<Parameter>,

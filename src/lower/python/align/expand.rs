@@ -53,7 +53,8 @@ impl Aligner<'_, '_> {
         state: State,
         query: Query,
     ) -> Result<[Edge; 2], Interruption> {
-        let is_followed = !(self.is_ordinary && matches!(query.op, Op::Probe | Op::CheckClass));
+        let is_followed =
+            !(self.is_ordinary && matches!(query.op, Op::Probe | Op::CheckClass | Op::Debug));
         let mut answer = |mut state: State, holds| {
             state.facts.decide(query, holds, &self.machine.values);
             self.arrive(state, Some((node, Step::Answer(query, holds))))

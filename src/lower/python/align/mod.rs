@@ -43,7 +43,7 @@ pub struct Request<'a, 'r> {
     pub codes: Vec<&'a Code>,
     pub has_plain_objects: bool,
     pub strategy: Strategy,
-    /// Whether to leave out the runs in which a name is missing, or `except` names no class.
+    /// Whether to leave out the runs with `-O`, or in which a name is missing or `except` names no class.
     pub is_ordinary: bool,
     /// Whether the bodies of two nested functions are equivalent.
     pub are_equivalent: &'r mut dyn FnMut(&Code, &Code) -> Result<bool, Interruption>,

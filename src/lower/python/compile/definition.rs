@@ -36,19 +36,22 @@ pub fn signature(module: &Module, definition: DefinitionId) -> String {
     format!("{}({})", definition.name, parts.join(", "))
 }
 
+/// Whether a decorator only wraps its function.
+pub fn is_wrapper(module: &Module, decorator: ExprId) -> bool {
+    matches!(builtin(module, decorator), Some("staticmethod" | "classmethod" | "property"))
+}
+
 /// Whether defining a function does nothing but bind its name, if its annotations do nothing.
-fn is_self_contained(module: &Module, function: DefinitionId) -> bool {
+pub fn is_self_contained(module: &Module, function: DefinitionId) -> bool {
     let definition = &module.definitions[function];
-    let is_wrapper = |&it: &ExprId| {
-        matches!(builtin(module, it), Some("staticmethod" | "classmethod" | "property"))
-    };
+
     let is_inert = |default| match module.kind(default) {
         ExprKind::Display(_, items) => items.iter().all(|&item| module.as_literal(item).is_some()),
         ExprKind::Dictionary(entries) => entries.is_empty(),
         kind => matches!(kind, ExprKind::Literal(_) | ExprKind::Name(..)),
     };
     !module.is_class(function)
-        && definition.decorators.iter().all(is_wrapper)
+        && definition.decorators.iter().all(|&it| is_wrapper(module, it))
         && definition.defaults().all(is_inert)
 }
 
@@ -99,13 +102,23 @@ impl<'a> Compiler<'a> {
     }
 
     fn only_binds(&mut self, function: DefinitionId) -> bool {
-        let module = self.module;
-        let mut annotations = module.definitions[function].annotations();
-        is_self_contained(module, function)
-            && (annotations.all(|it| module.as_literal(it).is_some()) || !self.sees_annotations())
+        is_self_contained(self.module, function) && self.has_inert_annotations(function)
     }
 
-    /// Leaves out the functions that the other version lacks, if they only bind their names. Among
+    fn has_inert_annotations(&mut self, function: DefinitionId) -> bool {
+        let module = self.module;
+        module.definitions[function].annotations().all(|it| module.as_literal(it).is_some())
+            || !self.sees_annotations()
+    }
+
+    fn floats(&mut self, function: DefinitionId) -> bool {
+        self.settings.floating.contains(&function)
+            && self.assumes(Assumption::StableCallees)
+            && self.has_inert_annotations(function)
+    }
+
+    /// Leaves out the functions that float, and those that the other version lacks if they only bind their names.
+    /// Among
     /// neighbours that do no more than that, constants come first and functions in the order of their
     /// names. Namesakes keep theirs.
     pub(super) fn in_canonical_order(&mut self, block: &'a [Statement]) -> Vec<&'a Statement> {
@@ -118,6 +131,7 @@ impl<'a> Compiler<'a> {
         };
         for statement in block {
             let key = match &statement.kind {
+                &StatementKind::Define { definition, .. } if self.floats(definition) => continue,
                 &StatementKind::Define { definition: id, .. } if self.only_binds(id) => {
                     if self.settings.unmatched.contains(&id) {
                         continue;

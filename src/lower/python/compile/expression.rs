@@ -117,6 +117,9 @@ impl<'a> Compiler<'a> {
                 value
             }
             ExprKind::Lambda(definition) => self.closure(*definition),
+            ExprKind::Display(_, items) if self.settings.unwrapped == Some(span) => {
+                self.value(items[0])
+            }
             ExprKind::Display(collection, items) => self.display(*collection, items, span),
             ExprKind::Dictionary(entries) => self.dictionary(entries, span),
             ExprKind::Comprehension(comprehension) => self.comprehension(comprehension, span),

@@ -14,7 +14,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::builder::{Builder, Label};
 use self::control::Exit;
-pub use self::definition::signature;
+pub use self::definition::{is_self_contained, is_wrapper, signature};
 use self::variable::Slots;
 use super::code::{Code, Op};
 use super::draws::Draws;
@@ -41,12 +41,16 @@ pub struct Settings<'a> {
     pub assumptions: Assumptions,
     /// The functions that the other version lacks.
     pub unmatched: &'a FxHashSet<DefinitionId>,
+    /// Those whose place among the other statements does not matter, under `stable-callees`.
+    pub floating: &'a FxHashSet<DefinitionId>,
     /// The other functions whose calls are to be written out.
     pub inlined: &'a FxHashSet<DefinitionId>,
     /// The draws that are to stay calls.
     pub opaque_draws: &'a FxHashSet<Span>,
     /// Whether a variable gets a cell even if it could be captured by value.
     pub prefers_cells: bool,
+    /// A tuple of one item that is to be read as that item, to see whether its comma is to blame.
+    pub unwrapped: Option<Span>,
 }
 
 #[derive(Default)]

@@ -117,6 +117,13 @@ impl<'a> Compiler<'a> {
         if self.function.builder.open_catchers > 0 && !is_there {
             self.emit(Op::Probe, &[operand], span);
         }
+        if let Some([package, attributes @ ..]) =
+            self.settings.globals.import(name, self.settings.side).filter(|_| is_stable)
+        {
+            let package = self.text(*package, span);
+            let package = self.compute(Op::Package, &[package], span);
+            return attributes.iter().fold(package, |owner, name| self.method(owner, name, span));
+        }
         let op = match place {
             _ if is_stable && self.settings.globals.is_builtin(name) => Op::Builtin,
             _ if is_stable => Op::Stable,

@@ -245,7 +245,7 @@ impl Execution<'_, '_> {
             (Op::Global | Op::ClassName, &[name]) => {
                 Step::Result(self.look_up(Query::new(op, &[name]), Sort::Any))
             }
-            (Op::Stable | Op::Builtin | Op::Method, _) => {
+            (Op::Stable | Op::Package | Op::Builtin | Op::Method, _) => {
                 Step::Result(self.machine.values.pure(op, &operands))
             }
             (Op::Contents, &[cell]) => {

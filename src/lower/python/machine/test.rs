@@ -115,10 +115,23 @@ impl Execution<'_, '_> {
         self.values().as_text(items[0]).filter(|name| is_builtin_exception(name))
     }
 
+    /// The last name of a global that is never rebound, or of what is taken from a package.
+    fn stable_name(&self, value: Value) -> Option<&str> {
+        let values = self.values();
+        let owner = |&it: &Value| {
+            if let Data::Pure(Op::Method, items) = values.data(it) { Some(items[0]) } else { None }
+        };
+        let root = std::iter::successors(Some(value), owner).last()?;
+        let is_stable = matches!(values.data(value), Data::Pure(Op::Stable, _))
+            || matches!(values.data(root), Data::Pure(Op::Package, _));
+        values.as_text(*values.items(value).last().filter(|_| is_stable)?)
+    }
+
     pub(super) fn is_exception_class(&self, class: Value, is_item: Value) -> Flow<bool> {
         // Inside a tuple, a name such as `all_errors` is too likely to be a tuple itself.
-        let is_named = matches!(self.values().data(class), Data::Pure(Op::Stable, name)
-            if is_item == Value::FALSE || self.values().as_text(name[0]).is_some_and(is_spelled_as_class));
+        let is_named = self
+            .stable_name(class)
+            .is_some_and(|name| is_item == Value::FALSE || is_spelled_as_class(name));
         Ok(is_named
             || self.builtin_exception(class).is_some()
             || self.ask(Query::new(Op::CheckClass, &[class, is_item]))?)
