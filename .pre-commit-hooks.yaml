@@ -18,3 +18,23 @@
   require_serial: true
   stages: [pre-commit]
   minimum_pre_commit_version: "3.2.0"
+
+- id: probgkat-python
+  name: probgkat review (Python)
+  description: Check that the changed Python functions behave as they did. Builds probgkat with pip.
+  entry: probgkat review --lang python --pre-commit
+  language: python
+  files: (?i)\.py[iw]?$
+  require_serial: true
+  stages: [pre-commit]
+  minimum_pre_commit_version: "3.2.0"
+
+- id: probgkat-python-system
+  name: probgkat review (Python)
+  description: Check that the changed Python functions behave as they did. Uses the probgkat on the PATH.
+  entry: probgkat review --lang python --pre-commit
+  language: system
+  files: (?i)\.py[iw]?$
+  require_serial: true
+  stages: [pre-commit]
+  minimum_pre_commit_version: "3.2.0"

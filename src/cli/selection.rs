@@ -114,6 +114,11 @@ impl Settings {
         }
     }
 
+    /// The hook for `.flip` names no language, and must go on working when the settings name another.
+    pub fn keep_flip(&mut self) {
+        self.languages.extend((!self.languages.is_empty()).then_some(Language::Flip));
+    }
+
     pub fn in_folder(folder: &Path) -> Result<Self, Diagnostic> {
         text_in(folder).map_or(Ok(Self::default()), |text| Self::parse(&Source::new(FILE, text)))
     }

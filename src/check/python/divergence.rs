@@ -4,7 +4,7 @@ use super::edits::Comma;
 use crate::base::source::Span;
 use crate::check::difference::Difference;
 use crate::lower::python::align::{self, Body, Event, NodeId, Vertex};
-use crate::lower::python::code::{Code, Instruction, Op, Read, Shape};
+use crate::lower::python::code::{Code, Instruction, Op, Read, Shape, Storage};
 use crate::lower::python::machine::Outcome;
 use crate::lower::python::value::{Data, Value};
 use crate::pipeline::python::{Numbering, Speller};
@@ -276,7 +276,8 @@ impl<'a> Explainer<'a> {
                     });
                     let tested = alignment.codes[*side].instructions[*pc]
                         .operands
-                        .first()
+                        .iter()
+                        .find(|it| !matches!(it.storage, Storage::Constant(_)))
                         .map(|it| self.0.excerpt(*side, it.span));
                     steps.extend(self.condition(query, holds, tested).map(|text| Step {
                         text,

@@ -104,7 +104,7 @@ impl Explainer<'_> {
         }
     }
 
-    /// `None` for what goes without saying. `tested` is the source of the first operand.
+    /// `None` for what goes without saying. `tested` is the source of the first operand that is no literal.
     pub(super) fn condition(
         self,
         query: Query,
@@ -115,6 +115,12 @@ impl Explainer<'_> {
         let [first, second] = [a, b].map(|operand| quote(&self.0.value(operand)));
         let either = |yes, no| if holds { yes } else { no };
         let origin = self.0.alignment.values.as_symbol(a).map(|symbol| &symbol.origin);
+        // The items of one unpacking all come from one place, so only the test's own source tells them apart.
+        let is_item = matches!(origin, Some(Origin::Result(Op::Effect(Effect::Unpack { .. }), _)));
+        let first = tested
+            .clone()
+            .filter(|_| is_item && self.0.alignment.values.as_literal(b).is_some())
+            .unwrap_or(first);
         Some(match (query.op, origin) {
             (Op::Probe | Op::CheckClass | Op::Load | Op::Debug, _) if holds => return None,
             (Op::Probe, _) => format!("`{}` is not defined", quote(&self.0.name(a))),

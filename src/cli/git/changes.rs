@@ -5,7 +5,7 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use super::range::{Newer, Range, Revision};
-use super::{GitResult, Version, git, output, renames, to_path, work_tree};
+use super::{GitResult, Version, git, output, renames, to_path, trees, work_tree};
 use crate::base::language::Language;
 
 /// The mode of a version that does not exist.
@@ -20,6 +20,13 @@ pub enum Change {
 }
 
 impl Change {
+    fn new(versions: [Option<Version>; 2]) -> Option<Self> {
+        match versions {
+            [Some(old), Some(new)] => Some(Self::Modified([old, new])),
+            [old, new] => old.map(Self::Deleted).or(new.map(Self::Added)),
+        }
+    }
+
     /// The newest path.
     pub fn path(&self) -> &Path {
         match self {
@@ -82,6 +89,9 @@ fn changes_in(range: &Range, language: Language) -> GitResult<Vec<Change>> {
                 &staged,
             )
         }
+        Newer::Revision(ref new) if let Some(changes) = unrenamed([&range.old, new], language) => {
+            changes
+        }
         Newer::Index | Newer::Revision(_) => programs(&range.old, &range.new, &everything, None)?,
     };
     let conflicts = unmerged(range, &everything)?;
@@ -97,6 +107,29 @@ pub(super) fn between(
 ) -> GitResult<Vec<Change>> {
     let range = Range { old: old.clone(), new: Newer::Revision(new.clone()), merged: Vec::new() };
     changes(&range, languages, &[])
+}
+
+/// `None` if some files are added and others deleted, since it takes git to tell which are renamed.
+fn unrenamed(revisions: [&Revision; 2], language: Language) -> Option<Vec<Change>> {
+    let files = trees::differences(&revisions[0].tree, &revisions[1].tree)?.into_iter();
+    let changes = files.filter(|(path, _)| Language::of(path) == Some(language)).filter_map(
+        |(path, nodes)| {
+            Change::new([0, 1].map(|side| {
+                nodes[side].as_ref().map(|node| {
+                    Version::stored(
+                        Some(&revisions[side].name),
+                        path.clone(),
+                        &node.mode,
+                        &node.id(),
+                    )
+                })
+            }))
+        },
+    );
+    let changes = Vec::from_iter(changes);
+    let may_be_renamed = changes.iter().any(|it| matches!(it, Change::Added(_)))
+        && changes.iter().any(|it| matches!(it, Change::Deleted(_)));
+    (!may_be_renamed).then_some(changes)
 }
 
 /// The changes to the programs that git tracks.
@@ -221,10 +254,7 @@ fn parse(raw: &[u8], revisions: [Option<&str>; 2], work_tree: Option<&Path>) -> 
             }
             _ => new,
         });
-        changes.extend(match (stored(revisions[0], path, old_mode, old_id), new) {
-            (Some(old), Some(new)) => Some(Change::Modified([old, new])),
-            (old, new) => old.map(Change::Deleted).or(new.map(Change::Added)),
-        });
+        changes.extend(Change::new([stored(revisions[0], path, old_mode, old_id), new]));
     }
     changes
 }

@@ -7,6 +7,7 @@ mod range;
 mod renames;
 mod settings;
 mod store;
+mod trees;
 mod version;
 
 use std::ffi::OsStr;

@@ -33,7 +33,11 @@ struct Session<'a> {
 
 pub fn run(args: &ReviewArgs, console: &Console) -> Status {
     let conduct = || {
-        let selection = Selection::new(&args.selection, Settings::of_repository()?);
+        let mut settings = Settings::of_repository()?;
+        if args.pre_commit {
+            settings.keep_flip();
+        }
+        let selection = Selection::new(&args.selection, settings);
         selection.check(&args.selection, &args.verdict)?;
         let session = Session { args, selection, console };
         if args.each || !args.grep.is_empty() { each::run(&session) } else { session.run() }

@@ -1,6 +1,7 @@
 //! tree-sitter's tree, as a list of clauses: simple statements, decorators and the headers of blocks.
 
 use std::ops::{ControlFlow, Range};
+use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
 use tree_sitter::{Language, Node, ParseOptions, ParseState, Parser, Tree};
@@ -65,6 +66,13 @@ enum Role {
     Other,
 }
 
+/// That of each kind of node.
+static ROLES: LazyLock<Vec<Role>> = LazyLock::new(|| {
+    let language = Language::new(tree_sitter_python::LANGUAGE);
+    let kinds = 0..language.node_kind_count() as u16;
+    kinds.map(|id| Role::of(language.node_kind_for_id(id).unwrap_or(""))).collect()
+});
+
 impl Role {
     fn of(kind: &str) -> Self {
         match kind {
@@ -97,14 +105,27 @@ impl Clauses {
             expect_colons(layout, node.end_byte(), text)?;
             return refuse(node, text);
         }
-        let kinds = 0..language.node_kind_count() as u16;
-        let roles =
-            Vec::from_iter(kinds.map(|id| Role::of(language.node_kind_for_id(id).unwrap_or(""))));
-        let mut clauses = Self::default();
-        clauses.collect(&tree, &roles, layout);
-        clauses.pair_brackets(text);
-        clauses.check_lines(&layout.lines)?;
+        let mut clauses = Self::collect(&tree, layout, &|offset| offset);
+        clauses.complete(text, layout)?;
         Ok((clauses, time))
+    }
+
+    /// Those of a shortened `layout.masked`, at the offsets that `original` gives. They are not yet complete.
+    pub fn of_abridged(
+        text: &[u8],
+        layout: &Layout,
+        original: &dyn Fn(usize) -> usize,
+        budget: &Budget,
+    ) -> Option<(Self, Duration)> {
+        let (language, started) = (Language::new(tree_sitter_python::LANGUAGE), Instant::now());
+        let tree = parse(&language, text, MOST_RECOVERY_REPORTS, budget).ok()?;
+        let time = started.elapsed();
+        (!tree.root_node().has_error()).then(|| (Self::collect(&tree, layout, original), time))
+    }
+
+    pub fn complete(&mut self, text: &str, layout: &Layout) -> Parsed<()> {
+        self.pair_brackets(text);
+        self.check_lines(&layout.lines)
     }
 
     pub fn within(&self, span: Span) -> &[Token] {
@@ -113,19 +134,20 @@ impl Clauses {
         &self.tokens[start..end]
     }
 
-    fn collect(&mut self, tree: &Tree, roles: &[Role], layout: &Layout) {
+    fn collect(tree: &Tree, layout: &Layout, original: &dyn Fn(usize) -> usize) -> Self {
+        let mut found = Self::default();
         let (mut cursor, mut open, mut depth) = (tree.walk(), Vec::new(), 0);
         if !cursor.goto_first_child() {
-            return;
+            return found;
         }
         loop {
             let node = cursor.node();
-            let role = roles[usize::from(node.kind_id())];
+            let role = ROLES[usize::from(node.kind_id())];
             if let Role::Clause | Role::SoftClause = role {
-                let (next, is_soft_keyword) = (self.tokens.len(), role == Role::SoftClause);
+                let (next, is_soft_keyword) = (found.tokens.len(), role == Role::SoftClause);
                 let clause =
                     Clause { tokens: next..next, depth, is_soft_keyword, starts_line: false };
-                self.clauses.push(clause);
+                found.clauses.push(clause);
             }
             if role != Role::Ignored && cursor.goto_first_child() {
                 depth += u32::from(role == Role::Block);
@@ -133,10 +155,11 @@ impl Clauses {
                 continue;
             }
             if let Role::StringStart | Role::Other = role {
-                self.push(Span::new(node.byte_range()), role, layout);
+                let start = original(node.start_byte());
+                found.push(Span::new(start..start + node.byte_range().len()), role, layout);
             }
             while !cursor.goto_next_sibling() {
-                let Some(role) = open.pop() else { return };
+                let Some(role) = open.pop() else { return found };
                 cursor.goto_parent();
                 depth -= u32::from(role == Role::Block);
             }

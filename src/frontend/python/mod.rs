@@ -14,6 +14,7 @@ mod pattern;
 mod primary;
 mod scan;
 mod scopes;
+mod sharing;
 mod simple;
 mod statement;
 
@@ -22,6 +23,7 @@ use std::time::Duration;
 use self::clauses::Clauses;
 pub use self::decode::decode;
 use self::parser::Parser;
+use self::scan::Layout;
 use crate::base::budget::Budget;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::source::{Source, Span};
@@ -40,18 +42,36 @@ pub struct File {
 
 pub fn parse(source: &Source, budget: &Budget) -> Parsed<File> {
     let read = || {
-        if let Some(flaw) = source.flaw() {
-            return Err(Box::new(flaw));
-        }
-        let layout = scan::scan(source.text())?;
-        let (clauses, parse_time) = Clauses::read(source.text(), &layout, budget)?;
-        let module = Parser::new(source.text(), &clauses, &layout.strings).module()?;
-        Ok(File { source: source.clone(), module, clauses, parse_time })
+        let layout = lay_out(source)?;
+        File::new(source, &layout, Clauses::read(source.text(), &layout, budget)?)
     };
     read().map_err(|error| Box::new(error.within(source)))
 }
 
+/// What [`parse`] gives for each, in less time if they are much alike. `None` if either has an error.
+pub fn parse_versions(sources: [&Source; 2], budget: &Budget) -> Option<[File; 2]> {
+    let layouts = [lay_out(sources[0]).ok()?, lay_out(sources[1]).ok()?];
+    let [old, new] = sharing::read(sources.map(Source::text), layouts.each_ref(), budget)?;
+    Some([
+        File::new(sources[0], &layouts[0], old).ok()?,
+        File::new(sources[1], &layouts[1], new).ok()?,
+    ])
+}
+
+fn lay_out(source: &Source) -> Parsed<Layout> {
+    source.flaw().map_or_else(|| scan::scan(source.text()), |flaw| Err(Box::new(flaw)))
+}
+
 impl File {
+    fn new(
+        source: &Source,
+        layout: &Layout,
+        (clauses, parse_time): (Clauses, Duration),
+    ) -> Parsed<Self> {
+        let module = Parser::new(source.text(), &clauses, &layout.strings).module()?;
+        Ok(Self { source: source.clone(), module, clauses, parse_time })
+    }
+
     /// The number of blocks around the statement that starts `span`.
     pub fn depth(&self, span: Span) -> Option<u32> {
         self.clauses.within(span).first()?.depth

@@ -10,7 +10,6 @@ pub use self::view::view;
 use super::{Log, Terms};
 use crate::base::budget::{Budget, Limited};
 use crate::base::diagnostic::{Code, Diagnostic, quote};
-use crate::base::parallel;
 use crate::base::source::Source;
 use crate::frontend::python::{self, File};
 use crate::lower::python::align::Alignment;
@@ -19,15 +18,13 @@ use crate::syntax::python::{DefinitionId, Module};
 use crate::term::Vocabulary;
 use crate::term::guard::Guard;
 
-/// A source shorter than this is parsed before a thread would have started.
-const WORTH_A_THREAD: usize = 4 << 10;
-
 /// `None` if there is an error in `log`.
 pub fn parse(sources: &[Source], budget: &Budget, log: &mut Log) -> Option<Vec<File>> {
-    let parse = |source: &Source| python::parse(source, budget);
-    let parsed = match sources.iter().all(|source| source.text().len() > WORTH_A_THREAD) {
-        true => parallel::map(sources, parse, |_| false),
-        false => sources.iter().map(parse).collect(),
+    let parsed = match sources {
+        [old, new] if let Some(files) = python::parse_versions([old, new], budget) => {
+            files.map(Ok).into()
+        }
+        _ => Vec::from_iter(sources.iter().map(|source| python::parse(source, budget))),
     };
     let files = parsed
         .into_iter()

@@ -5,6 +5,7 @@ use super::builder::Label;
 use crate::base::deep;
 use crate::base::source::Span;
 use crate::lower::python::code::{Effect, Op, Operand, Register};
+use crate::lower::python::names::root;
 use crate::syntax::python::{ExprId, ExprKind, Handler, Literal, LoopHead, Place, Statement, Try};
 
 /// A way to leave a statement early.
@@ -338,7 +339,10 @@ impl<'a> Compiler<'a> {
     }
 
     fn exception_class(&mut self, class: ExprId) -> Operand {
-        if let ExprKind::Name(..) = self.module.kind(class) {
+        let is_imported = |it| matches!(self.module.kind(it), ExprKind::Name(name, scope) if self.module.resolve(name, *scope) == Place::Global && self.settings.globals.import(name, self.settings.side).is_some());
+        if let Some(root) = root(self.module, class)
+            && (root == class || is_imported(root))
+        {
             self.callee(class)
         } else {
             self.value(class)
