@@ -47,7 +47,7 @@ def git(repository: pathlib.Path, *arguments: str) -> str:
 def run(command: list[str], repository: pathlib.Path) -> tuple[float, bytes]:
     started = time.perf_counter()
     done = subprocess.run(
-        command, cwd=repository, capture_output=True, timeout=600, check=False
+        command, cwd=repository, capture_output=True, timeout=120, check=False
     )
     if done.returncode not in range(4):
         sys.exit(f"{command}: status {done.returncode}\n{done.stderr!r}")

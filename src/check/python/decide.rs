@@ -19,7 +19,7 @@ use crate::lower::Method;
 use crate::lower::python::align::{Alignment, Body, NodeId, Request, Strategy, Vertex, align};
 use crate::lower::python::code::{Code, Op};
 use crate::lower::python::emit::Exceptions;
-use crate::lower::python::machine::{Interruption, Odds};
+use crate::lower::python::machine::{Interruption, Listing, Odds};
 use crate::lower::reduction::Reduction;
 use crate::pipeline::python::{Numbering, Speller, Spelling, terms};
 use crate::pipeline::{Approach, Input, Loops, Model, Terms};
@@ -75,6 +75,7 @@ pub struct Decider<'a> {
     sources: &'a [Source; 2],
     options: &'a Options,
     has_plain_objects: bool,
+    listing: Listing,
     budget: &'a Budget,
     /// The pairs of nested functions that have been compared, by their addresses.
     nested: RefCell<Vec<([usize; 2], Decision)>>,
@@ -85,9 +86,10 @@ impl<'a> Decider<'a> {
         sources: &'a [Source; 2],
         options: &'a Options,
         has_plain_objects: bool,
+        listing: Listing,
         budget: &'a Budget,
     ) -> Self {
-        Self { sources, options, has_plain_objects, budget, nested: RefCell::default() }
+        Self { sources, options, has_plain_objects, listing, budget, nested: RefCell::default() }
     }
 
     pub fn decide(&self, codes: [&Code; 2], effort: Effort) -> Result<Decision, Interruption> {
@@ -163,8 +165,13 @@ impl<'a> Decider<'a> {
             if let Some((_, known)) = self.nested.borrow().iter().find(|it| it.0 == pair) {
                 return Ok(is_proof(known));
             }
-            let inner =
-                Decider::new(self.sources, self.options, self.has_plain_objects, self.budget);
+            let inner = Decider::new(
+                self.sources,
+                self.options,
+                self.has_plain_objects,
+                self.listing,
+                self.budget,
+            );
             let decision = deep(|| inner.decide([first, second], effort))?;
             Ok(is_proof(&self.nested.borrow_mut().push_mut((pair, decision)).1))
         };
@@ -174,6 +181,7 @@ impl<'a> Decider<'a> {
             has_plain_objects,
             strategy,
             is_ordinary,
+            listing: self.listing,
             are_equivalent,
             given: &mut |_, _| None,
             budget,

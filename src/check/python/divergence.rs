@@ -1,6 +1,7 @@
 //! Where two versions part, as plain data.
 
 use super::edits::Comma;
+use crate::base::diagnostic::quote;
 use crate::base::source::Span;
 use crate::check::difference::Difference;
 use crate::lower::python::align::{self, Body, Event, NodeId, Vertex};
@@ -322,8 +323,12 @@ impl<'a> Explainer<'a> {
                 .into_iter()
                 .find_map(|side| Some((side, events[side].as_ref()?)))
                 .expect("a group has a member");
+            // Which outcome of a draw is meant does not show in the source.
+            let known = Some(self.0.known_operands(side, event))
+                .filter(|it| !it.is_empty() && event.action.op != Op::Return);
             let (text, spans) = (
-                self.deed(side, event),
+                self.deed(side, event)
+                    + &known.map(|it| format!(", where `{}`,", quote(&it))).unwrap_or_default(),
                 [0, 1].map(|side| events[side].as_ref().map(|it| self.span(side, it))),
             );
             match is_last {

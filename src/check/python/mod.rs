@@ -15,7 +15,7 @@ use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::source::{Source, Span};
 use crate::frontend::python::File;
 use crate::lower::python::compile::{Compiled, Part, Settings, compile};
-use crate::lower::python::machine::Interruption;
+use crate::lower::python::machine::{Interruption, Listing};
 use crate::lower::python::names::Globals;
 use crate::lower::python::{Assumption, Assumptions};
 use crate::pipeline::Terms;
@@ -24,6 +24,8 @@ use crate::syntax::python::{DefinitionId, Name};
 
 /// The most times that a check is repeated with more helpers written out.
 const MOST_INLININGS: usize = 8;
+/// To follow one outcome of a draw takes about as much as this many states of an automaton.
+const STATES_PER_OUTCOME: usize = 16;
 
 /// Two versions of a module.
 pub struct Versions<'a> {
@@ -63,6 +65,8 @@ struct Recipe {
     opaque_draws: [FxHashSet<Span>; 2],
     /// Those of them that have too many outcomes.
     wide_draws: Vec<Place>,
+    /// Set once the draws have proved to have too many outcomes together.
+    widest_listed: Option<i64>,
     prefers_cells: bool,
     /// Only to explain a difference: a tuple that is read without its comma.
     unwrapped: Option<Place>,
@@ -289,7 +293,9 @@ impl Checker<'_> {
 
     fn decider(&self, recipe: &Recipe) -> Decider<'_> {
         let has_plain_objects = recipe.assumptions.has(Assumption::PlainObjects);
-        Decider::new(&self.versions.sources, self.options, has_plain_objects, self.budget)
+        let widest = recipe.widest_listed.unwrap_or(Listing::default().widest);
+        let listing = Listing { widest, room: self.options.limits.max_states / STATES_PER_OUTCOME };
+        Decider::new(&self.versions.sources, self.options, has_plain_objects, listing, self.budget)
     }
 
     fn attempt(&self, recipe: Recipe, effort: Effort) -> Attempt {
@@ -309,6 +315,7 @@ impl Checker<'_> {
                 Err(Interruption::Limit(exhausted)) => {
                     break Decision::undecided(self.budget.explain(exhausted));
                 }
+                Err(Interruption::Crowded { widest }) => recipe.widest_listed = Some(widest - 1),
                 Err(Interruption::Escape { side, span, is_wide }) => {
                     assert!(recipe.opaque_draws[side].insert(span), "a call is no draw");
                     recipe.wide_draws.extend(is_wide.then_some((side, span)));
@@ -329,8 +336,13 @@ impl Checker<'_> {
         let is_foreign_call =
             |&place: &Place| self.is_call(place) && self.is_edited(place) && !self.is_draw(place);
         if let Some(&(side, span)) = wide.first().filter(|_| !others.iter().any(is_foreign_call)) {
-            let (message, help) =
-                ("this draw has too many outcomes to list", "no flag raises this limit");
+            let (message, help) = match attempt.recipe.widest_listed {
+                None => ("this draw has too many outcomes to list", "no flag raises this limit"),
+                Some(_) => (
+                    "the draws have too many outcomes together to list",
+                    "raise the limit with --max-states",
+                ),
+            };
             attempt.decision = Decision::undecided(
                 Diagnostic::error(Code::DrawLimit, message, help)
                     .at(span)

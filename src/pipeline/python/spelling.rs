@@ -127,10 +127,9 @@ impl<'a> Speller<'a> {
         }
     }
 
-    /// An action as a statement. A known argument stands in the place of what was written for it.
-    fn statement(self, side: usize, event: &Event) -> String {
+    /// "x = 1", for each operand whose value is known and is not what was written.
+    pub fn known_operands(self, side: usize, event: &Event) -> String {
         let (instruction, operands) = (self.instruction(side, event), &event.action.operands);
-        let text = self.excerpt(side, instruction.span);
         let values = &self.alignment.values;
         let written = instruction
             .operands
@@ -144,7 +143,14 @@ impl<'a> Speller<'a> {
                 (!is_literal && written != value).then(|| format!("{written} = {value}"))
             },
         );
-        let known = Vec::from_iter(known).join(", ");
+        Vec::from_iter(known).join(", ")
+    }
+
+    /// An action as a statement. A known argument stands in the place of what was written for it.
+    fn statement(self, side: usize, event: &Event) -> String {
+        let (instruction, operands) = (self.instruction(side, event), &event.action.operands);
+        let text = self.excerpt(side, instruction.span);
+        let known = self.known_operands(side, event);
         let statement = match event.action.op {
             Op::Return => return self.value(operands[0]),
             Op::Propagate => return "pass the exception on".to_owned(),

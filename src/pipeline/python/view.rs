@@ -121,6 +121,7 @@ fn function(
             has_plain_objects: true,
             strategy: Strategy::Cover { exact: LISTED, couples: false },
             is_ordinary: false,
+            listing: Default::default(),
             are_equivalent: &mut |_, _| Ok(false),
             given,
             budget,
@@ -143,6 +144,9 @@ fn function(
             }
             (Ok(system), None) => return Ok(system),
             (Err(Interruption::Escape { span, .. }), None) => _ = opaque_draws.insert(span),
+            (Err(Interruption::Crowded { .. }), None) => {
+                unreachable!("a view has room for all outcomes")
+            }
             (Err(Interruption::Limit(exhausted)), None) => {
                 return Err(Box::new(budget.explain(exhausted)));
             }

@@ -23,7 +23,7 @@ use self::join::Detail;
 use super::code::{Code, Pc, Register};
 use super::facts::Facts;
 use super::liveness::{Liveness, RegisterSet};
-use super::machine::{Function, Interruption, Machine, Thread};
+use super::machine::{Function, Interruption, Listing, Machine, Thread};
 use super::value::{Value, Values};
 use crate::base::arena::Arena;
 use crate::base::budget::{Budget, Exhausted, Limited};
@@ -43,6 +43,7 @@ pub struct Request<'a, 'r> {
     pub codes: Vec<&'a Code>,
     pub has_plain_objects: bool,
     pub strategy: Strategy,
+    pub listing: Listing,
     /// Whether to leave out the runs with `-O`, or in which a name is missing or `except` names no class.
     pub is_ordinary: bool,
     /// Whether the bodies of two nested functions are equivalent.
@@ -104,13 +105,21 @@ const FUEL_PER_INSTRUCTION: usize = 32;
 const STATES_PER_NODE: usize = 16;
 
 pub fn align<'a>(request: Request<'a, '_>) -> Result<Alignment<'a>, Interruption> {
-    let Request { codes, has_plain_objects, strategy, is_ordinary, are_equivalent, given, budget } =
-        request;
+    let Request {
+        codes,
+        has_plain_objects,
+        strategy,
+        listing,
+        is_ordinary,
+        are_equivalent,
+        given,
+        budget,
+    } = request;
     let size: usize = codes.iter().map(|code| code.instructions.len()).sum();
     let (Strategy::Cover { exact: width, .. } | Strategy::Sample { most: width, .. }) = strategy;
     let most = budget.limits().max_states / STATES_PER_NODE;
     let mut aligner = Aligner {
-        machine: Machine::new(codes, has_plain_objects, budget),
+        machine: Machine::new(codes, has_plain_objects, listing, budget),
         strategy,
         is_ordinary,
         are_equivalent,

@@ -12,8 +12,20 @@ use crate::lower::python::value::{Data, ObjectId, Value, Values};
 use crate::syntax::python::{Binary, Collection, Literal};
 use crate::term::operator::Comparison;
 
-/// The most outcomes that are listed.
-const MOST_OUTCOMES: i64 = 1024;
+/// How far draws are listed outcome by outcome.
+#[derive(Clone, Copy)]
+pub struct Listing {
+    /// The most outcomes of one draw.
+    pub widest: i64,
+    /// How many more may be listed in all, before the widest draws are given up.
+    pub room: usize,
+}
+
+impl Default for Listing {
+    fn default() -> Self {
+        Self { widest: 1024, room: usize::MAX }
+    }
+}
 
 pub struct Chance {
     pub odds: Odds,
@@ -170,13 +182,14 @@ impl Execution<'_, '_> {
                 self.range(&arguments[..1], false)
             }
             Sampler::Choice(_) | Sampler::Choices { .. } => {
-                return self
-                    .choices(sampler, arguments)
-                    .map_or_else(|| self.escape(None, false), |it| self.one_of(it));
+                return match self.choices(sampler, arguments) {
+                    Some(outcomes) => self.one_of(outcomes),
+                    None => self.escape(None, false),
+                };
             }
         };
         let Some([first, step, count]) = outcomes else { return self.escape(None, false) };
-        match count.to_integer().filter(|&count| count <= MOST_OUTCOMES) {
+        match count.to_integer().filter(|&count| count <= self.machine.listing.widest) {
             Some(count) => {
                 let numbers = (0..count).map(|position| &first + &(&step * &position.into()));
                 let outcomes = numbers
@@ -262,8 +275,8 @@ impl Execution<'_, '_> {
             self.values().as_integer(arguments[2])?.to_integer()?
         };
         let mut lists = vec![(Vec::new(), Rational::ONE)];
-        for _ in 0..Some(length).filter(|&length| length <= MOST_OUTCOMES)? {
-            (lists.len() * single.len() <= MOST_OUTCOMES as usize).then_some(())?;
+        for _ in 0..Some(length).filter(|&length| length <= Listing::default().widest)? {
+            (lists.len() * single.len() <= Listing::default().widest as usize).then_some(())?;
             let longer = |(list, weight): &(Vec<Value>, Rational)| {
                 Vec::from_iter(
                     single.iter().map(|(item, own)| ([list, &[*item][..]].concat(), weight * own)),
@@ -281,10 +294,26 @@ impl Execution<'_, '_> {
         )
     }
 
-    fn one_of(&self, outcomes: Vec<(Value, Rational)>) -> Flow<Value> {
+    /// For listing a draw with `count` outcomes.
+    fn make_room(&mut self, count: i64) -> Flow<()> {
+        let Machine { listing, widest_listed, .. } = &mut *self.machine;
+        (listing.room, *widest_listed) =
+            (listing.room.saturating_sub(count as usize), count.max(*widest_listed));
+        match listing.room == 0 && *widest_listed > 2 {
+            true => Err(Pause::Stop(Interruption::Crowded { widest: *widest_listed })),
+            false => Ok(()),
+        }
+    }
+
+    fn one_of(&mut self, outcomes: Vec<(Value, Rational)>) -> Flow<Value> {
         if let [(only, _)] = outcomes[..] {
             return Ok(only);
         }
+        let count = outcomes.len() as i64;
+        if count > self.machine.listing.widest {
+            return self.escape(None, true);
+        }
+        self.make_room(count)?;
         let total: Rational = outcomes.iter().map(|(_, weight)| weight).sum();
         let (results, weights) =
             outcomes.into_iter().map(|(result, weight)| (result, &weight / &total)).unzip();
@@ -394,10 +423,12 @@ impl Execution<'_, '_> {
         let shift = Rational::new(i64::from(rounding == Rounding::Nearest), 2);
         let [low, high] =
             [(&draw.from).min(&draw.to), (&draw.from).max(&draw.to)].map(Rational::floor);
-        let Some(count) = (&high - &low).to_integer().filter(|&count| count <= MOST_OUTCOMES)
+        let Some(count) =
+            (&high - &low).to_integer().filter(|&count| count <= self.machine.listing.widest)
         else {
             return self.escape(Some(draw.object), true);
         };
+        self.make_room(count)?;
         draw.cut_at((0..=count).map(|position| &(&low + &position.into()) + &shift))?;
         let middle = draw.middle();
         if rounding == Rounding::Nearest && (&middle + &shift).is_integer() {

@@ -10,7 +10,7 @@ mod test;
 use smallvec::smallvec;
 
 pub use self::action::{Action, Outcome};
-pub use self::chance::{Chance, Odds};
+pub use self::chance::{Chance, Listing, Odds};
 pub use self::outline::{Function, Outline, Token};
 use super::code::{
     Code, Constant, Effect, Error, Instruction, Location, Op, Pc, Read, Register, Shape, Storage,
@@ -55,6 +55,10 @@ pub enum Interruption {
         span: Span,
         is_wide: bool,
     },
+    /// The draws have too many outcomes together. The `widest` of them has this many.
+    Crowded {
+        widest: i64,
+    },
 }
 
 impl From<Exhausted> for Interruption {
@@ -86,6 +90,8 @@ pub struct Machine<'a> {
     pub budget: &'a Budget,
     constants: Vec<Arena<Constant, Value>>,
     has_plain_objects: bool,
+    listing: Listing,
+    widest_listed: i64,
 }
 
 /// An instruction that is being run.
@@ -97,13 +103,18 @@ struct Execution<'m, 'a> {
 }
 
 impl<'a> Machine<'a> {
-    pub fn new(codes: Vec<&'a Code>, has_plain_objects: bool, budget: &'a Budget) -> Self {
+    pub fn new(
+        codes: Vec<&'a Code>,
+        has_plain_objects: bool,
+        listing: Listing,
+        budget: &'a Budget,
+    ) -> Self {
         let mut values = Values::default();
         let mut intern = |code: &&Code| {
             code.constants.values().map(|it| values.intern(Data::Literal(it.clone()))).collect()
         };
         let constants = codes.iter().map(&mut intern).collect();
-        Self { codes, values, budget, constants, has_plain_objects }
+        Self { codes, values, budget, constants, has_plain_objects, listing, widest_listed: 0 }
     }
 
     /// One for each side, with the same inputs. `given` says which of those are known.
