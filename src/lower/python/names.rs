@@ -261,7 +261,9 @@ pub fn introspection(module: &Module, expression: ExprId) -> Option<&str> {
                     .iter()
                     .all(|it| matches!(it.value, BoundTo::Import(..) | BoundTo::Definition(_)))
                     && bindings.len() <= MOST_BINDINGS
-                    && module.scopes[*scope].kind == ScopeKind::Function
+                    && module
+                        .enclosing(*scope)
+                        .any(|it| module.scopes[it].kind == ScopeKind::Function)
                     && unconditional_names(module).any(|it| it == &**name)
             };
             let is_builtin = matches!(&**name, "eval" | "exec" | "locals" | "breakpoint")

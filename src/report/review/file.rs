@@ -236,6 +236,12 @@ impl File {
         {
             remarks.push("certified".to_owned());
         }
+        if let FileDelta::Module(ModuleDelta { conflicting, .. }) = &self.delta
+            && !conflicting.is_empty()
+        {
+            let names = Vec::from_iter(conflicting.iter().map(|name| quoted(name)));
+            remarks.push(format!("changed on both branches: {}", names.join(", ")));
+        }
         // An error that the author can still mend comes first.
         let errors = self.diagnostics_by_origin().filter(|(_, diagnostic)| diagnostic.is_error());
         if let Some((origin, error)) = errors.min_by_key(|&(origin, _)| origin == Origin::Old) {

@@ -25,6 +25,8 @@ use crate::syntax::python::Collection;
 
 /// The most rounds of a loop that does nothing but compute.
 const MOST_SILENT_ROUNDS: u32 = 1 << 16;
+/// The most parts of private objects that it may take to see whether such a loop repeats.
+const MOST_COMPARED: usize = 1 << 18;
 
 /// One way in which a version may be running.
 #[derive(Clone)]
@@ -153,7 +155,7 @@ impl<'a> Machine<'a> {
     }
 
     pub fn run(&mut self, thread: &mut Thread, facts: &mut Facts) -> Pause {
-        let (mut rounds, mut earlier) = (0_u32, None);
+        let (mut rounds, mut compared, mut earlier) = (0_u32, 0, None);
         loop {
             let (instruction, from) = (self.instruction(thread), thread.pc);
             let step = Execution { machine: self, thread, facts, instruction }.step();
@@ -168,11 +170,14 @@ impl<'a> Machine<'a> {
                 continue;
             }
             // Brent's method finds the cycle of a loop that never ends.
-            if earlier.as_ref().is_some_and(|earlier| self.repeats(earlier, thread, facts)) {
+            if earlier
+                .as_ref()
+                .is_some_and(|earlier| self.repeats(earlier, thread, facts, &mut compared))
+            {
                 return Pause::Act(Action { op: Op::Jump, operands: smallvec![] });
             }
             rounds += 1;
-            if rounds == MOST_SILENT_ROUNDS {
+            if rounds == MOST_SILENT_ROUNDS || compared > MOST_COMPARED {
                 return Pause::Stop(Exhausted::States.into());
             }
             if rounds > 1 && rounds.is_power_of_two() {
@@ -182,10 +187,17 @@ impl<'a> Machine<'a> {
     }
 
     /// Whether the two differ at most in which new objects they hold.
-    fn repeats(&self, earlier: &Thread, later: &Thread, facts: &Facts) -> bool {
-        let outline = |thread: &Thread| {
+    fn repeats(
+        &self,
+        earlier: &Thread,
+        later: &Thread,
+        facts: &Facts,
+        compared: &mut usize,
+    ) -> bool {
+        let mut outline = |thread: &Thread| {
             let values = thread.registers.private().into_iter().map(|it| thread.registers[it]);
             let Outline { tokens, functions, .. } = self.outline(values, thread.side, facts);
+            *compared += tokens.len();
             (tokens, functions)
         };
         let is_private = |register| {
