@@ -133,9 +133,7 @@ impl Settings {
         let keys = match toml::from_str::<Project>(text) {
             Ok(project) => project.tool.probgkat,
             // A fault in a file that holds no settings of ours is not ours to report.
-            Err(_) if !text.contains("tool.probgkat") && text.parse::<toml::Table>().is_err() => {
-                Keys::default()
-            }
+            Err(_) if !has_settings(text) => Keys::default(),
             Err(error) => {
                 let help = "[tool.probgkat] takes `languages`, `exclude` and `provisos`, each a list of strings";
                 return Err(refuse(error.message().to_owned(), help, error.span()));
@@ -183,6 +181,13 @@ fn text_in(folder: &Path) -> Option<String> {
     let path = Some(folder.join(FILE)).filter(|path| path.is_file())?;
     let text = String::from_utf8_lossy(&fs::read(path).ok()?).into_owned();
     text.contains("probgkat").then_some(text)
+}
+
+fn has_settings(text: &str) -> bool {
+    match text.parse::<toml::Table>() {
+        Ok(table) => table.get("tool").is_some_and(|tools| tools.get("probgkat").is_some()),
+        Err(_) => text.contains("tool.probgkat"),
+    }
 }
 
 /// As in .gitignore, a pattern with no slash before its end matches at any depth.

@@ -40,7 +40,7 @@ impl FileDelta {
         match self {
             Self::Whole(delta) => delta.is_preserving(),
             Self::Procedures(procedures) => procedures.iter().all(|it| it.delta.is_preserving()),
-            Self::Module(ModuleDelta { reports, conflicting }) => {
+            Self::Module(ModuleDelta { reports, conflicting, .. }) => {
                 conflicting.is_empty()
                     && reports.iter().all(|report| {
                         report.outcome() == Outcome::Equivalent

@@ -32,7 +32,7 @@ pub fn compare_in(
         Language::Flip => compare(versions, options, budget),
         Language::Python => FileDelta::Module(python::ModuleDelta {
             reports: vec![python::compare(versions, options, budget)],
-            conflicting: Vec::new(),
+            ..Default::default()
         }),
     }
 }

@@ -28,8 +28,10 @@ pub struct Divergence {
     pub coins: [Vec<Span>; 2],
     /// Whether it is in what the code does, and not in how a function is declared.
     pub is_by_run: bool,
-    /// Whether it is at a call of a library of random numbers.
+    /// Whether it is at an edited draw, which may be one that counts as a call.
     pub is_at_draw: bool,
+    /// The first draw of the new version that the old one does not have.
+    pub edited_draw: Option<Span>,
     /// If the deeds read alike: the source of each where they are not, which may be nothing.
     pub edit: Option<[String; 2]>,
     /// The comma that causes it, if one does.

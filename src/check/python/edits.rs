@@ -46,9 +46,14 @@ impl Checker<'_> {
         if divergence.deeds[0].text == divergence.deeds[1].text {
             divergence.edit = self.edit(spans);
         }
-        divergence.is_at_draw = (0..2).all(|side| self.is_draw((side, spans[side])));
+        let draws = [0, 1].map(|side| self.draws(side));
+        divergence.is_at_draw = (0..2)
+            .any(|side| divergence.deeds[side].is_edited && draws[side].contains(&spans[side]));
+        let mut edited =
+            draws[1].iter().take(MOST_STEPS).filter(|&&draw| self.is_edited((1, draw)));
+        divergence.edited_draw = edited.next().copied();
         if let Some((side, [tuple, item])) = self.comma_behind(spans, recipe) {
-            divergence.is_at_draw |= self.draws(side).any(|draw| tuple.contains(draw));
+            divergence.is_at_draw |= draws[side].iter().any(|&draw| tuple.contains(draw));
             let after = [Span { start: item.end, end: tuple.end }];
             let comma =
                 self.versions.files[side].spans(&after).find(|&it| self.text((side, it)) == ",");
@@ -130,17 +135,27 @@ impl Checker<'_> {
     }
 
     pub(super) fn is_draw(&self, (side, span): Place) -> bool {
-        self.is_call((side, span)) && self.draws(side).any(|draw| draw == span)
+        self.draws(side).contains(&span)
     }
 
-    /// The calls of a library of random numbers, or of a generator that one has made.
-    fn draws(&self, side: usize) -> impl Iterator<Item = Span> {
-        let module = self.versions.globals.modules[side];
-        self.expressions(side).filter_map(move |it| {
-            let ExprKind::Call(callee, _) = module.kind(it) else { return None };
-            let path = path(module, *callee);
-            DRAWS.iter().any(|start| path.starts_with(start)).then(|| module.span(it))
-        })
+    /// The calls of a library of random numbers or of a generator that one has made, and the comparisons
+    /// that hold such a call.
+    fn draws(&self, side: usize) -> Vec<Span> {
+        let (module, mut draws) = (self.versions.globals.modules[side], Vec::new());
+        // An expression comes after its parts.
+        for expression in self.expressions(side) {
+            let span = module.span(expression);
+            let is_draw = match module.kind(expression) {
+                ExprKind::Call(callee, _) => {
+                    let path = path(module, *callee);
+                    DRAWS.iter().any(|start| path.starts_with(start))
+                }
+                ExprKind::Compare(..) => draws.last().is_some_and(|&draw| span.contains(draw)),
+                _ => false,
+            };
+            draws.extend(is_draw.then_some(span));
+        }
+        draws
     }
 
     /// A tuple and its one item, if the versions do not part at `spans` once the item stands alone.

@@ -70,7 +70,7 @@ pub fn changes(
 }
 
 /// Pathspecs for every file of the repository in `language`, from any folder.
-fn pathspecs(language: Language) -> Vec<OsString> {
+pub(super) fn pathspecs(language: Language) -> Vec<OsString> {
     language.suffixes().iter().map(|suffix| format!(":(top,icase)*{suffix}").into()).collect()
 }
 

@@ -5,6 +5,7 @@ mod history;
 mod merge;
 mod range;
 mod renames;
+mod search;
 mod settings;
 mod store;
 mod trees;
@@ -21,6 +22,7 @@ pub use self::changes::{
 pub use self::history::commits;
 pub use self::merge::{Incoming, Merge};
 pub use self::range::{Newer, Range, is_revision};
+pub use self::search::files_with;
 pub use self::settings::DiffSettings;
 pub use self::store::close;
 pub use self::version::{SYMLINK, Version, link};

@@ -87,7 +87,7 @@ impl Session<'_> {
         let found = changes.len();
         changes.retain(|change| !self.excludes(change));
         let merge = Merge::new(range, &selection.languages)?;
-        let reviewer = Reviewer { verdict: &args.verdict, selection, merge, console };
+        let reviewer = Reviewer { verdict: &args.verdict, selection, range, merge, console };
         let (begun, place) =
             (AtomicUsize::new(0), place.map(|it| format!("{it}, ")).unwrap_or_default());
         let review = |change: &Change| {

@@ -1,22 +1,26 @@
 //! The review of one file.
 
+use std::path::{Path, PathBuf};
 use std::{io, ptr};
 
 use crate::base::budget::Budget;
 use crate::base::diagnostic::Diagnostic;
+use crate::base::language::Language;
 use crate::base::source::Source;
 use crate::check::Verdict;
 use crate::cli::args::VerdictArgs;
 use crate::cli::console::Console;
-use crate::cli::git::{Change, Incoming, Merge, Version};
+use crate::cli::git::{self, Change, Incoming, Merge, Range, Version};
 use crate::cli::selection::Selection;
 use crate::compare::merge::{self, Parents};
+use crate::compare::python::{Entry, ModuleReport};
 use crate::compare::{Delta, FileDelta, compare_in, python};
 use crate::report::review::File;
 
 pub struct Reviewer<'a> {
     pub verdict: &'a VerdictArgs,
     pub selection: &'a Selection,
+    pub range: &'a Range,
     pub merge: Merge,
     pub console: &'a Console,
 }
@@ -115,7 +119,28 @@ impl Reviewer<'_> {
             old.source(before, self.verdict.reading.encoding),
             new.source(after, self.verdict.reading.encoding),
         ];
-        Some(File::new(new.path.clone(), renamed_from, self.compare(new, &versions, true)))
+        let mut delta = self.compare(new, &versions, true);
+        if let FileDelta::Module(module) = &mut delta {
+            module.still_used = self.still_used(&module.reports[0], &new.path);
+        }
+        Some(File::new(new.path.clone(), renamed_from, delta))
+    }
+
+    /// The private names that the module at `path` has lost, each with another file that seems to use it.
+    /// Its verdict assumes that there is none.
+    fn still_used(&self, report: &ModuleReport, path: &Path) -> Vec<(String, PathBuf)> {
+        let module = match path.file_stem().filter(|&it| it != "__init__") {
+            Some(stem) => Some(stem),
+            None => path.parent().and_then(Path::file_name),
+        };
+        let module = module.unwrap_or_default().to_string_lossy();
+        let user = |qualified: &str| {
+            let mut parts = qualified.rsplit('.');
+            let (name, owner) = (parts.next()?, parts.next().unwrap_or(&module));
+            let files = git::files_with([name, owner], Language::Python, self.range);
+            Some((qualified.to_owned(), files.into_iter().find(|it| it != path)?))
+        };
+        report.entries.iter().filter_map(Entry::retired_name).filter_map(user).collect()
     }
 
     /// Only a comparison that `is_reported` needs a certificate.

@@ -43,7 +43,11 @@ pub fn by_function(
         });
         reports.push(report);
     }
-    Some(ModuleDelta { reports, conflicting: conflicting.into_iter().collect() })
+    Some(ModuleDelta {
+        reports,
+        conflicting: conflicting.into_iter().collect(),
+        still_used: Vec::new(),
+    })
 }
 
 /// All that is new, gone, or not known to behave as it did.

@@ -8,6 +8,7 @@ mod renames;
 mod takeover;
 mod uses;
 
+use std::path::PathBuf;
 use std::time::Instant;
 
 pub use self::merge::by_function;
@@ -30,11 +31,14 @@ use crate::pipeline::{Input, Log, Stats, Terms};
 const WORTH_A_THREAD: usize = 4;
 
 /// What a review finds in a Python file.
+#[derive(Default)]
 pub struct ModuleDelta {
     /// One, or for a merge one for each parent.
     pub reports: Vec<ModuleReport>,
     /// What the branches of a merge have changed in different ways.
     pub conflicting: Vec<String>,
+    /// The private functions that are gone or renamed, each with another file that still names it.
+    pub still_used: Vec<(String, PathBuf)>,
 }
 
 pub struct ModuleReport {
@@ -98,6 +102,15 @@ impl Entry {
 
     pub fn divergence(&self) -> Option<&Divergence> {
         if let Finding::Different(divergence) = self.finding()? { Some(divergence) } else { None }
+    }
+
+    /// The name of a private function that is gone, if that is let through.
+    pub fn retired_name(&self) -> Option<&str> {
+        if let Change::Deleted(Ok(_)) = self.change {
+            Some(&self.name)
+        } else {
+            self.old_name.as_deref()
+        }
     }
 
     pub fn changes_odds(&self) -> bool {

@@ -43,19 +43,29 @@ pub struct File {
 pub fn parse(source: &Source, budget: &Budget) -> Parsed<File> {
     let read = || {
         let layout = lay_out(source)?;
-        File::new(source, &layout, Clauses::read(source.text(), &layout, budget)?)
+        let (clauses, parse_time) = Clauses::read(source.text(), &layout, budget)?;
+        let module = Parser::new(source.text(), &clauses, &layout.strings).module()?;
+        Ok(File { source: source.clone(), module, clauses, parse_time })
     };
-    read().map_err(|error| Box::new(error.within(source)))
+    read().map_err(|error: Box<Diagnostic>| Box::new(error.within(source)))
 }
 
 /// What [`parse`] gives for each, in less time if they are much alike. `None` if either has an error.
 pub fn parse_versions(sources: [&Source; 2], budget: &Budget) -> Option<[File; 2]> {
     let layouts = [lay_out(sources[0]).ok()?, lay_out(sources[1]).ok()?];
-    let [old, new] = sharing::read(sources.map(Source::text), layouts.each_ref(), budget)?;
-    Some([
-        File::new(sources[0], &layouts[0], old).ok()?,
-        File::new(sources[1], &layouts[1], new).ok()?,
-    ])
+    let parts = sharing::read(sources.map(Source::text), layouts.each_ref(), budget)?;
+    let modules = sharing::on_both(sources.map(Source::text), |side| {
+        Parser::new(sources[side].text(), &parts[side].0, &layouts[side].strings).module().ok()
+    })?;
+    let mut files = sources.into_iter().zip(parts).zip(modules).map(
+        |((source, (clauses, parse_time)), module)| File {
+            source: source.clone(),
+            module,
+            clauses,
+            parse_time,
+        },
+    );
+    Some([files.next()?, files.next()?])
 }
 
 fn lay_out(source: &Source) -> Parsed<Layout> {
@@ -63,15 +73,6 @@ fn lay_out(source: &Source) -> Parsed<Layout> {
 }
 
 impl File {
-    fn new(
-        source: &Source,
-        layout: &Layout,
-        (clauses, parse_time): (Clauses, Duration),
-    ) -> Parsed<Self> {
-        let module = Parser::new(source.text(), &clauses, &layout.strings).module()?;
-        Ok(Self { source: source.clone(), module, clauses, parse_time })
-    }
-
     /// The number of blocks around the statement that starts `span`.
     pub fn depth(&self, span: Span) -> Option<u32> {
         self.clauses.within(span).first()?.depth

@@ -34,7 +34,7 @@ pub fn read(
     budget: &Budget,
 ) -> Option<[(Clauses, Duration); 2]> {
     let borrowed = share_out(texts, layouts);
-    let parse = |&side: &usize| {
+    let parse = |side: usize| {
         let (text, starts) = with_stubs(&layouts[side].masked, &borrowed[side]);
         let original = |offset: usize| {
             let (short, long) = starts[starts.partition_point(|it| it.0 <= offset) - 1];
@@ -42,16 +42,23 @@ pub fn read(
         };
         Clauses::of_abridged(&text, layouts[side], &original, budget)
     };
-    let parts = match texts.iter().all(|text| text.len() > WORTH_A_THREAD) {
-        true => parallel::map(&[0, 1], parse, |_| false),
-        false => [0, 1].iter().map(parse).collect(),
-    };
-    let parts = parts.into_iter().collect::<Option<Vec<_>>>()?;
+    let parts = on_both(texts, parse)?;
     let [old, new] = [0, 1].map(|side| {
         let mut clauses = splice(&parts[side].0, &parts[1 - side].0, &borrowed[side]);
         clauses.complete(texts[side], layouts[side]).ok().map(|()| (clauses, parts[side].1))
     });
     Some([old?, new?])
+}
+
+/// What `job` gives for each of the two `texts`, side by side if they are long.
+pub fn on_both<T: Send + Sync>(
+    texts: [&str; 2],
+    job: impl Fn(usize) -> Option<T> + Sync,
+) -> Option<Vec<T>> {
+    match texts.iter().all(|text| text.len() > WORTH_A_THREAD) {
+        true => parallel::map(&[0, 1], |&side| job(side), |_| false).into_iter().collect(),
+        false => (0..2).map(job).collect(),
+    }
 }
 
 /// The bodies that each version leaves to the other, in order. Each leaves about half.

@@ -54,7 +54,15 @@ pub fn reason(entry: &Entry, report: &ModuleReport) -> Option<String> {
 /// What there is to say of the entry, on a line that already has its place.
 pub fn brief(entry: &Entry, report: &ModuleReport) -> Option<String> {
     let renamed = entry.old_name.as_ref().map(|name| format!("renamed from `{}`", quote(name)));
-    let parts = Vec::from_iter(renamed.into_iter().chain(brief_reason(entry, report)));
+    // The first difference must not hide that the odds may have changed further on.
+    let draw = entry.divergence().filter(|it| !it.changes_odds()).and_then(|it| it.edited_draw);
+    let draw = draw.map(|span| {
+        format!(
+            "the draw at line {} is edited too",
+            report.sources[1].as_in_git().position(span.start).line
+        )
+    });
+    let parts = Vec::from_iter(renamed.into_iter().chain(brief_reason(entry, report)).chain(draw));
     (!parts.is_empty()).then(|| parts.join("; "))
 }
 

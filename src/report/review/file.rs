@@ -170,9 +170,10 @@ impl File {
     pub(super) fn category(&self) -> Category {
         match &self.delta {
             FileDelta::Whole(delta) => Category::of(delta),
-            FileDelta::Module(ModuleDelta { reports, conflicting }) => {
+            FileDelta::Module(ModuleDelta { reports, conflicting, still_used }) => {
+                let has_gaps = !(conflicting.is_empty() && still_used.is_empty());
                 let checked = reports.iter().map(|report| report.outcome().into());
-                Category::gravest(checked.chain(conflicting.first().map(|_| Category::Unchecked)))
+                Category::gravest(checked.chain(has_gaps.then_some(Category::Unchecked)))
                     .unwrap_or(Category::Unchecked)
             }
             FileDelta::Procedures(_) => {
@@ -242,6 +243,13 @@ impl File {
             let names = Vec::from_iter(conflicting.iter().map(|name| quoted(name)));
             remarks.push(format!("changed on both branches: {}", names.join(", ")));
         }
+        remarks.extend(self.still_used().iter().map(|(name, user)| {
+            format!(
+                "{} is gone, but {} still names it",
+                quoted(name),
+                quoted(&user.to_string_lossy())
+            )
+        }));
         // An error that the author can still mend comes first.
         let errors = self.diagnostics_by_origin().filter(|(_, diagnostic)| diagnostic.is_error());
         if let Some((origin, error)) = errors.min_by_key(|&(origin, _)| origin == Origin::Old) {
@@ -301,7 +309,20 @@ impl File {
                 );
                 Some(Diagnostic::warning(Code::NotCompared, message, help))
             });
-        conflicts.chain(renamed).chain(helpers)
+        let used = self.still_used().iter().map(|(name, user)| {
+            let message =
+                format!("`{}` is gone, but {} still names it", quote(name), user.display());
+            Diagnostic::warning(
+                Code::NotCompared,
+                message,
+                "if that file calls it or overrides it, the change is not safe",
+            )
+        });
+        conflicts.chain(renamed).chain(helpers).chain(used)
+    }
+
+    fn still_used(&self) -> &[(String, PathBuf)] {
+        if let FileDelta::Module(module) = &self.delta { &module.still_used } else { &[] }
     }
 }
 
