@@ -58,7 +58,8 @@ impl Proviso {
     pub const STABLE_CALLEES: Self = Self {
         code: "stable-callees",
         message: "built-ins, imports, methods and the module's functions and classes are there when \
-            called, are never rebound or overridden, and are exception classes where `except` names them",
+            called, are never rebound or overridden, and are exception classes where `except` names them; \
+            no other file uses a private function that comes or goes",
     };
     pub const NO_INTROSPECTION: Self = Self {
         code: "no-introspection",

@@ -3,7 +3,7 @@
 use super::edits::Comma;
 use crate::base::diagnostic::quote;
 use crate::base::source::Span;
-use crate::check::difference::Difference;
+use crate::check::difference::{Difference, DifferenceKind};
 use crate::lower::python::align::{self, Body, Event, NodeId, Vertex};
 use crate::lower::python::code::{Code, Instruction, Op, Read, Shape, Storage};
 use crate::lower::python::machine::Outcome;
@@ -304,8 +304,28 @@ impl<'a> Explainer<'a> {
         steps
     }
 
+    /// A side that flips no coin at `node`, and the one action that it does there and the other does not.
+    fn sure_group(self, node: NodeId) -> Option<(usize, usize)> {
+        let Body::Actions { vertices, groups, .. } = &self.0.alignment.nodes[node].body else {
+            return None;
+        };
+        [1, 0].into_iter().find_map(|side| {
+            let is_unsure = |it: &Vertex| {
+                matches!(it, Vertex::Cut)
+                    || matches!(it, Vertex::Coin(_, (own, _), _) if *own == side)
+            };
+            let [own] = Vec::from_iter(
+                (0..groups.len()).filter(|&it| groups[it].events[side].is_some()),
+            )[..] else {
+                return None;
+            };
+            (groups[own].events[1 - side].is_none() && !vertices.iter().any(is_unsure))
+                .then_some((side, own))
+        })
+    }
+
     /// For what the engine has found.
-    pub fn odds(self, difference: Difference, numbering: &Numbering) -> Divergence {
+    pub fn odds(self, mut difference: Difference, numbering: &Numbering) -> Divergence {
         let alignment = self.0.alignment;
         let known =
             difference.steps.iter().rev().find_map(|step| numbering.group(step.event.name()?));
@@ -318,8 +338,20 @@ impl<'a> Explainer<'a> {
             is_edited: false,
             ends_the_run: true,
         });
-        if let Some((node, group)) = known {
+        if let Some((node, mut group)) = known {
             steps = self.steps(node);
+            // That one side surely does what the other never does says more than the odds of anything else.
+            if is_last
+                && difference.kind == DifferenceKind::LastStep
+                && difference.slack.is_none()
+                && let Some((side, own)) = self.sure_group(node)
+            {
+                group = own;
+                difference.probabilities = [0, 1].map(|it| i64::from(it == side).into());
+                (difference.formulas, difference.unless) = (None, None);
+                difference.values.clear();
+                difference.steps.iter_mut().for_each(|step| step.values.clear());
+            }
             let events = &alignment.groups(node)[group].events;
             let (side, event) = [1, 0]
                 .into_iter()

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{ModuleDelta, ModuleReport, Outcome, compare};
+use super::{ModuleDelta, ModuleReport, Outcome, compare_changes};
 use crate::base::budget::Budget;
 use crate::base::source::Source;
 use crate::check::Options;
@@ -19,7 +19,8 @@ pub fn by_function(
 ) -> Option<ModuleDelta> {
     let (parents, sources) = parents.numbered();
     let compare = |old: usize, new: &Source, options: &Options| {
-        let report = compare(&[sources[old].clone(), new.clone()], options, budget);
+        // A name must mean one function in all the versions, so renames are not followed.
+        let report = compare_changes(&[sources[old].clone(), new.clone()], options, false, budget);
         report.diagnostics.iter().all(|it| !it.is_error()).then_some(report)
     };
     let mut changes = FxHashMap::default();

@@ -4,6 +4,7 @@ mod headings;
 mod merge;
 mod moves;
 mod pairing;
+mod reflection;
 mod renames;
 mod takeover;
 mod uses;

@@ -4,8 +4,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use similar::{Algorithm, DiffTag, capture_diff_slices};
 
 use super::pairing::Pair;
+use super::reflection::lists_its_globals;
 use super::takeover::is_special;
-use super::uses::first_uses;
+use super::uses::{MAIN, first_uses};
 use crate::lower::python::compile::is_self_contained;
 use crate::lower::python::names::{builtin, may_be_builtin};
 use crate::syntax::python::{
@@ -115,22 +116,6 @@ pub fn floating(pairs: &[Pair], modules: [&Module; 2]) -> [FxHashSet<DefinitionI
     floating
 }
 
-/// Whether it may get at its globals without naming them.
-fn lists_its_globals(module: &Module) -> bool {
-    module.has_wildcard_import
-        || module.expressions.ids().any(|it| match module.kind(it) {
-            ExprKind::Name(name, scope) => match &**name {
-                "globals" | "eval" | "exec" => true,
-                "vars" | "dir" | "locals" => !module.scopes[*scope].kind.has_locals(),
-                _ => false,
-            },
-            ExprKind::Attribute(_, name) => {
-                matches!(&**name, "modules" | "__globals__" | "f_globals")
-            }
-            _ => false,
-        })
-}
-
 /// Whether it is the `x` or the `x.setter` of a decorator on a method `x` that starts as a property.
 fn is_accessor(module: &Module, expression: ExprId) -> bool {
     let object = match module.kind(expression) {
@@ -187,10 +172,15 @@ fn is_free(
         }
         _ => true,
     };
-    let is_reserved = scope == ScopeId::MODULE && (is_special(name) || may_be_builtin(name));
+    let is_reserved = match scope {
+        ScopeId::MODULE => is_special(name) || may_be_builtin(name),
+        // An enum calls `_generate_next_value_` while its body runs.
+        _ => name.starts_with('_') && name.ends_with('_') && !is_special(name),
+    };
     only_binds
         && !is_reserved
         && definition.type_parameters.is_empty()
         && module.expressions_in(function).all(is_settled)
-        && first_uses.get(name).is_none_or(|&offset| offset >= definition.span.end)
+        // What a script runs may go through all its functions, as doctest does.
+&& [name, MAIN].iter().all(|it| first_uses.get(it).is_none_or(|&at| at >= definition.span.end))
 }

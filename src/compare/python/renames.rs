@@ -9,8 +9,10 @@ use std::collections::BTreeSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::pairing::Pair;
+use super::reflection::Spellings;
 use super::takeover::is_private;
 use crate::base::arena::Id;
+use crate::base::source::Span;
 use crate::check::Proviso;
 use crate::check::python::Need;
 use crate::frontend::python::File;
@@ -18,7 +20,7 @@ use crate::lower::python::compile::is_wrapper;
 use crate::lower::python::names::name_of;
 use crate::pipeline::python::{qualified_name, units};
 use crate::syntax::python::{
-    BoundTo, DefinitionId, ExprId, ExprKind, Literal, Module, Place, ScopeId,
+    Binding, BoundTo, Definition, DefinitionId, ExprId, ExprKind, Literal, Module, Place, ScopeId,
 };
 
 pub struct Rename {
@@ -40,8 +42,18 @@ struct Candidate {
     escapes: bool,
 }
 
-/// The mentions of each name, attribute and string.
-type Mentions<'a> = FxHashMap<&'a str, Vec<ExprId>>;
+/// How one version uses its names.
+struct Usage<'a> {
+    module: &'a Module,
+    /// The names and the attributes with each spelling, and the strings that are just that.
+    mentions: FxHashMap<&'a str, Vec<ExprId>>,
+    /// How often each token is written, which counts parameters, keywords and imports too.
+    tokens: FxHashMap<&'a str, usize>,
+    callees: FxHashSet<ExprId>,
+    /// For each expression, the innermost function or class around it that is compared on its own.
+    owners: Vec<Option<DefinitionId>>,
+    spellings: Spellings<'a>,
+}
 
 pub fn find(pairs: &[Pair], files: [&File; 2]) -> Vec<Rename> {
     let modules = files.map(|file| &file.module);
@@ -57,17 +69,13 @@ pub fn find(pairs: &[Pair], files: [&File; 2]) -> Vec<Rename> {
     if lone.iter().any(Vec::is_empty) {
         return Vec::new();
     }
-    let mentions = modules.map(mentions);
+    let usages = files.map(Usage::new);
     let [olds, mut news] = [0, 1].map(|side| {
-        let owners = owners(modules[side]);
-        let is_fresh = |&&it: &&DefinitionId| {
-            let definition = &modules[side].definitions[it];
-            [&definition.name, &definition.mangled]
-                .iter()
-                .all(|it| !mentions[1 - side].contains_key(&***it))
-        };
-        let candidate = |&it| Candidate::new(modules[side], it, &mentions[side], &owners);
-        Vec::from_iter(lone[side].iter().filter(is_fresh).filter_map(candidate))
+        let is_fresh =
+            |&&it: &&DefinitionId| usages[1 - side].lacks(&modules[side].definitions[it]);
+        Vec::from_iter(
+            lone[side].iter().filter(is_fresh).filter_map(|&it| usages[side].candidate(it)),
+        )
     });
     // Candidates may use each other, so their names are left out of what is matched.
     let lone_names = [0, 1].map(|side| {
@@ -91,10 +99,9 @@ pub fn find(pairs: &[Pair], files: [&File; 2]) -> Vec<Rename> {
     let mut renames = Vec::new();
     let rest = pair_off(olds, &mut news, spelling, &mut renames);
     pair_off(rest, &mut news, role, &mut renames);
-    renames
-        .into_iter()
-        .filter_map(|(old, new)| Rename::new(old, &new, modules, &mentions))
-        .collect()
+    let reads_names = usages.iter().any(Usage::reads_names);
+    renames.retain(|(old, new)| !(reads_names && (old.escapes || new.escapes)));
+    renames.into_iter().map(|(old, new)| Rename::new(old, &new, modules)).collect()
 }
 
 /// Adds to `matched` those of one class that have the same `key`, in order. Gives the other `olds`.
@@ -121,35 +128,18 @@ fn pair_off<K: Eq + std::hash::Hash>(
 }
 
 impl Rename {
-    fn new(
-        old: Candidate,
-        new: &Candidate,
-        modules: [&Module; 2],
-        mentions: &[Mentions; 2],
-    ) -> Option<Self> {
-        let reads_names = |side: usize| {
-            let mentions =
-                ["__name__", "__qualname__"].iter().filter_map(|it| mentions[side].get(it));
-            // A bare `__name__` is the module's.
-            mentions.flatten().any(|&it| match modules[side].kind(it) {
-                ExprKind::Attribute(object, _) => !is_type(modules[side], *object),
-                kind => matches!(kind, ExprKind::Literal(_)),
-            })
-        };
+    fn new(old: Candidate, new: &Candidate, modules: [&Module; 2]) -> Self {
         let escapes = old.escapes || new.escapes;
-        if escapes && (0..2).any(reads_names) {
-            return None;
-        }
         let place = (1, modules[1].definitions[new.definition].heading);
         let provisos = [Proviso::STABLE_CALLEES]
             .into_iter()
             .chain(escapes.then_some(Proviso::NO_INTROSPECTION));
-        Some(Self {
+        Self {
             definitions: [old.definition, new.definition],
             old_name: qualified_name(modules[0], old.definition),
             needs: provisos.map(|proviso| Need { proviso, place }).collect(),
             users: old.users,
-        })
+        }
     }
 
     /// Notes on each pair that takes the two names for one what that rests on.
@@ -177,79 +167,95 @@ fn is_type(module: &Module, expression: ExprId) -> bool {
     }
 }
 
-impl Candidate {
-    fn new(
-        module: &Module,
-        function: DefinitionId,
-        mentions: &Mentions,
-        owners: &[Option<DefinitionId>],
-    ) -> Option<Self> {
+impl<'a> Usage<'a> {
+    fn new(file: &'a File) -> Self {
+        let module = &file.module;
+        let (mut mentions, mut callees) = (FxHashMap::<_, Vec<_>>::default(), FxHashSet::default());
+        for (id, expression) in module.expressions.iter() {
+            match &expression.kind {
+                ExprKind::Name(name, _)
+                | ExprKind::Attribute(_, name)
+                | ExprKind::Literal(Literal::Text(name)) => {
+                    mentions.entry(&**name).or_default().push(id)
+                }
+                ExprKind::Call(callee, _) => _ = callees.insert(*callee),
+                _ => {}
+            }
+        }
+        let (mut tokens, text) = (FxHashMap::default(), file.source.text());
+        for span in file.spans(&[Span::new(0..text.len())]) {
+            *tokens.entry(&text[span.range()]).or_default() += 1;
+        }
+        let mut owners = vec![None; module.expressions.len()];
+        for unit in units(module) {
+            owners[module.definitions[unit].expressions.clone()].fill(Some(unit));
+        }
+        Self { module, mentions, tokens, callees, owners, spellings: Spellings::new(module) }
+    }
+
+    /// Whether it has no use for the name of `function`, which is the other version's.
+    fn lacks(&self, function: &Definition) -> bool {
+        let is_used = |name: &str| {
+            self.mentions.contains_key(name)
+                || self.tokens.contains_key(name)
+                || self.spellings.may_spell(name)
+        };
+        !is_used(&function.name) && !is_used(&function.mangled)
+    }
+
+    /// Whether it asks for the name of anything but a type. A bare `__name__` is the module's.
+    fn reads_names(&self) -> bool {
+        let mentions = ["__name__", "__qualname__"].iter().filter_map(|it| self.mentions.get(it));
+        mentions.flatten().any(|&it| match self.module.kind(it) {
+            ExprKind::Attribute(object, _) => !is_type(self.module, *object),
+            kind => matches!(kind, ExprKind::Literal(_)),
+        })
+    }
+
+    /// `None` unless all that may mean `function` surely does.
+    fn candidate(&self, function: DefinitionId) -> Option<Candidate> {
+        let module = self.module;
         let (definition, class) = (&module.definitions[function], module.class_of(function));
         let scope = class.map_or(ScopeId::MODULE, |class| module.definitions[class].scope);
-        let name = &definition.mangled;
-        let rivals = module.scopes.iter().filter(|&(id, it)| {
-            id != scope
-                && it
-                    .variables
-                    .get(name)
-                    .is_some_and(|it| it.declaration.is_some() || !it.bindings.is_empty())
-        });
-        let is_spelled_out = *name != definition.name && mentions.contains_key(&*definition.name)
-            || may_be_spelled(module, &definition.name, mentions);
-        if module.bindings(name, scope).len() > 1
-            || rivals.count() > 0
-            || module.attribute_stores.contains_key(name)
-            || is_spelled_out
-            || module.has_wildcard_import && class.is_none()
-        {
-            return None;
-        }
-        let mentions = mentions.get(&**name)?;
+        let (name, mentions) = (&definition.mangled, self.mentions.get(&*definition.mangled)?);
         let means_it = |&it: &ExprId| match (module.kind(it), class) {
-            (ExprKind::Name(_, own), None) => {
-                !matches!(module.resolve(name, *own), Place::Local(_))
-            }
+            (ExprKind::Name(_, own), None) => module
+                .bindings_seen(name, *own)
+                .iter()
+                .all(|it| it.value == BoundTo::Definition(function)),
             (ExprKind::Name(_, own), Some(_)) => *own == scope,
             (ExprKind::Attribute(object, _), Some(class)) => is_of_class(module, *object, class),
             _ => false,
         };
-        if !mentions.iter().all(means_it) {
-            return None;
-        }
+        let is_accounted_for = mentions.iter().all(means_it)
+            && self.tokens.get(&*definition.name) == Some(&mentions.len())
+            && !self.spellings.may_spell(&definition.name)
+            && !self.spellings.may_spell(name);
+        let is_rebound = module.bindings(name, scope).len() != 1
+            || module.attribute_stores.contains_key(name)
+            || module.has_wildcard_import && class.is_none();
         let uses = mentions.iter().filter(|&&it| Some(it) != definition.target);
-        let uses = Vec::from_iter(uses.copied());
-        let mut users = BTreeSet::from_iter(uses.iter().map(|&it| owners[it.index()]));
+        let mut users = BTreeSet::from_iter(uses.clone().map(|it| self.owners[it.index()]));
         users.remove(&Some(function));
-        let calls = module
-            .expressions
-            .values()
-            .filter(|it| matches!(&it.kind, ExprKind::Call(callee, _) if uses.contains(callee)));
-        let is_plain = definition.decorators.iter().all(|&it| is_wrapper(module, it));
-        let is_property = definition
-            .decorators
-            .iter()
-            .any(|&it| name_of(module, it).is_some_and(|it| &**it == "property"));
-        let scope = &module.scopes[definition.scope];
-        (!users.is_empty()).then(|| Self {
+        // What it defines has its name in `__qualname__`, and so has a generator or a coroutine.
+        let own = &module.scopes[definition.scope];
+        let defines = module
+            .expressions_in(function)
+            .any(|it| matches!(module.kind(it), ExprKind::Lambda(_)))
+            || own
+                .variables
+                .values()
+                .flat_map(|it| &it.bindings)
+                .any(|it| matches!(it.value, BoundTo::Definition(_)));
+        let is_only_called = definition.decorators.iter().all(|&it| is_wrapper(module, it))
+            && uses.clone().all(|it| self.callees.contains(it));
+        (is_accounted_for && !is_rebound && !users.is_empty()).then(|| Candidate {
             definition: function,
             owner: class.map(|class| qualified_name(module, class)),
-            escapes: !is_plain
-                || scope.is_generator
-                || scope.is_async
-                || !is_property && calls.count() < uses.len(),
+            escapes: !is_only_called || defines || own.is_generator || own.is_async,
             users,
         })
     }
-}
-
-/// Whether `getattr` may be given a string that is put together to spell `name`.
-fn may_be_spelled(module: &Module, name: &str, mentions: &Mentions) -> bool {
-    let mut texts = module.expressions.ids().filter_map(|it| match module.as_literal(it)? {
-        Literal::Text(text) => text.split(['%', '{']).next(),
-        _ => None,
-    });
-    mentions.contains_key("getattr")
-        && texts.any(|start| !start.is_empty() && name.starts_with(start))
 }
 
 /// Whether `object` is `class` by its name, or the first parameter of one of its methods.
@@ -267,43 +273,24 @@ fn is_of_class(module: &Module, object: ExprId, class: DefinitionId) -> bool {
             definition.parameters.first().is_some_and(|it| it.name == *name)
                 && matches!(&**name, "self" | "cls")
                 && !is_static
-                && module
-                    .class_of(method)
-                    .is_some_and(|own| own == class || derives(module, own, class))
+                && module.class_of(method).is_some_and(|own| derives(module, own, class))
         }),
         Place::Global | Place::Class => only.value == BoundTo::Definition(class),
     }
 }
 
-/// Whether `base` is the only base of `class`.
+/// Whether `class` is `base`, or comes from it by single inheritance within the file.
 fn derives(module: &Module, class: DefinitionId, base: DefinitionId) -> bool {
-    let [only] = &module.definitions[class].bases[..] else { return false };
-    matches!(module.kind(only.value), ExprKind::Name(name, scope) if !matches!(module.resolve(name, *scope), Place::Local(_)))
-        && is_of_class(module, only.value, base)
-}
-
-fn mentions(module: &Module) -> Mentions<'_> {
-    let mut mentions = Mentions::default();
-    for (id, expression) in module.expressions.iter() {
-        if let ExprKind::Name(name, _)
-        | ExprKind::Attribute(_, name)
-        | ExprKind::Literal(Literal::Text(name)) = &expression.kind
-        {
-            mentions.entry(name).or_default().push(id);
+    let parent = |&class: &DefinitionId| {
+        let [only] = &module.definitions[class].bases[..] else { return None };
+        let ExprKind::Name(name, scope) = module.kind(only.value) else { return None };
+        match module.bindings_seen(name, *scope) {
+            // A base comes first, which also ends any cycle.
+            [Binding { value: BoundTo::Definition(parent), .. }] if *parent < class => {
+                Some(*parent)
+            }
+            _ => None,
         }
-    }
-    // A parameter that is never used is no expression.
-    for name in module.scopes.values().flat_map(|scope| scope.variables.keys()) {
-        mentions.entry(name).or_default();
-    }
-    mentions
-}
-
-/// For each expression, the innermost function or class around it that is compared on its own.
-fn owners(module: &Module) -> Vec<Option<DefinitionId>> {
-    let mut owners = vec![None; module.expressions.len()];
-    for unit in units(module) {
-        owners[module.definitions[unit].expressions.clone()].fill(Some(unit));
-    }
-    owners
+    };
+    std::iter::successors(Some(class), parent).any(|it| it == base)
 }

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::pairing::Pair;
+use super::reflection::Spellings;
 use super::uses::is_needed_early;
 use crate::check::Proviso;
 use crate::check::python::Need;
@@ -73,7 +74,9 @@ pub fn added(pair: &Pair, pairs: &[Pair], [old, new]: [&Module; 2]) -> Result<Ve
     };
     let doubt = match class {
         _ if is_special(name) => return Err(Hazard::IsSpecial),
-        _ if was_used() => return Err(Hazard::WasBound),
+        _ if was_used() || is_private(name) && Spellings::new(old).may_spell(name) => {
+            return Err(Hazard::WasBound);
+        }
         None if is_needed_early(new, function) => return Err(Hazard::IsTooLate),
         None if may_be_builtin(name) => return Err(Hazard::WasBuiltIn),
         None => (old.has_wildcard_import
@@ -120,6 +123,7 @@ pub fn deleted(pair: &Pair, pairs: &[Pair], [old, new]: [&Module; 2]) -> Result<
         .expressions
         .ids()
         .any(|it| mention(new, it).is_some_and(|name| names.contains(&name)))
+        || Spellings::new(new).may_spell(&definition.name)
     {
         Err(Hazard::IsStillNamed)
     } else if !is_helper(0, function, pairs, old) {

@@ -6,10 +6,11 @@ use super::pairing::Pair;
 use crate::base::arena::Id;
 use crate::base::source::Span;
 use crate::frontend::python::File;
-use crate::lower::python::names::root;
+use crate::lower::python::names::{name_of, root};
 use crate::pipeline::python::units;
 use crate::syntax::python::{
-    Binding, BoundTo, DefinitionId, ExprId, ExprKind, Module, Place, ScopeId, StatementKind,
+    ArgumentKind, Binding, BoundTo, DefinitionId, ExprId, ExprKind, Literal, Module, Place,
+    ScopeId, StatementKind,
 };
 
 /// The global that `expression` is, or the member of its own class or of a class in the file.
@@ -44,63 +45,87 @@ pub fn reach(module: &Module, expressions: impl Iterator<Item = ExprId>) -> FxHa
     names
 }
 
-/// For each name, the first offset at which the code that runs on import may use it: by naming it, or by
-/// calling or decorating with what leads to it. Only the mentions that `count` do.
+/// The string that a script compares `__name__` with.
+pub const MAIN: &str = "__main__";
+
+/// For each name, and for [`MAIN`], the first offset at which the code that runs on import may use it: by
+/// naming it, or by naming what leads to it. Only the mentions that `counts` accepts do.
 pub fn first_uses(module: &Module, counts: impl Fn(ExprId) -> bool) -> FxHashMap<&str, u32> {
+    #[derive(Clone, Copy, PartialEq, Eq)]
+    enum Timing {
+        /// In the body of a function.
+        Later,
+        /// In a base or an annotation, which runs nothing of what it names.
+        Named,
+        Run,
+    }
     let mut definitions = FxHashMap::<&str, Vec<DefinitionId>>::default();
-    // Whether each expression is in a function's body, and else whether it is in a call or a decorator.
-    let (mut is_deferred, mut runs) = (vec![false; module.expressions.len()], Vec::new());
+    let has_class_hooks = module.definitions.values().any(|it| {
+        matches!(&*it.name, "__init_subclass__" | "__class_getitem__")
+            || it.bases.iter().any(|it| {
+                matches!(it.kind, ArgumentKind::Keyword(_))
+                    || name_of(module, it.value).is_some_and(|it| &**it == "type")
+            })
+    });
+    let (mut timings, mut hooked) = (vec![Timing::Run; module.expressions.len()], Vec::new());
     for unit in units(module) {
         let definition = &module.definitions[unit];
         definitions.entry(&definition.mangled).or_default().push(unit);
-        let is_body =
-            |it| !module.is_class(unit) && module.span(it).start >= definition.heading.end;
-        module
-            .expressions_in(unit)
-            .filter(|&it| is_body(it))
-            .for_each(|it| is_deferred[it.index()] = true);
-        runs.extend(definition.decorators.iter().map(|&it| module.span(it)));
+        let bases = || definition.bases.iter().map(|it| it.value);
+        let named =
+            Vec::from_iter(bases().chain(definition.annotations()).map(|it| module.span(it)));
+        for expression in module.expressions_in(unit) {
+            let span = module.span(expression);
+            if span.start >= definition.heading.end && !module.is_class(unit) {
+                timings[expression.index()] = Timing::Later;
+            } else if named.iter().any(|it| it.contains(span)) {
+                timings[expression.index()] = Timing::Named;
+            }
+        }
         // A decorator or a base that the file defines may run what it is given.
         let mut hooks =
-            definition.decorators.iter().copied().chain(definition.bases.iter().map(|it| it.value));
-        if hooks.any(|it| counts(it) && is_defined_here(module, it)) {
-            runs.push(definition.span);
-        }
+            definition.decorators.iter().copied().chain(bases().filter(|_| has_class_hooks));
+        hooked.extend(hooks.any(|it| counts(it) && is_defined_here(module, it)).then_some(unit));
     }
-    let on_import = Vec::from_iter(module.expressions.ids().filter(|it| !is_deferred[it.index()]));
-    runs.extend(
-        on_import
-            .iter()
-            .filter(|&&it| matches!(module.kind(it), ExprKind::Call(..)))
-            .map(|&it| module.span(it)),
-    );
-    runs.sort();
+    hooked
+        .into_iter()
+        .for_each(|it| timings[module.definitions[it].expressions.clone()].fill(Timing::Run));
     let targets = FxHashSet::from_iter(module.definitions.values().filter_map(|it| it.target));
-    let mut ordered =
-        Vec::from_iter(module.expressions.ids().filter(|&it| counts(it) && !targets.contains(&it)));
-    ordered.sort_by_key(|&it| module.span(it).start);
+    let is_use =
+        |it: &ExprId| timings[it.index()] != Timing::Later && counts(*it) && !targets.contains(it);
+    let mut uses = Vec::from_iter(module.expressions.ids().filter(is_use));
+    uses.sort_by_key(|&it| module.span(it).start);
 
     let (mut first, mut followed) = (FxHashMap::default(), FxHashSet::default());
-    let (mut runs, mut running_until) = (runs.into_iter().peekable(), 0);
-    for expression in ordered {
-        let start = module.span(expression).start;
-        while let Some(run) = runs.next_if(|run| run.start <= start) {
-            running_until = running_until.max(run.end);
-        }
-        let is_run = start < running_until;
-        let mut open =
-            Vec::from_iter((is_run || !is_deferred[expression.index()]).then_some(expression));
+    for origin in uses {
+        let (start, mut open) = (module.span(origin).start, vec![origin]);
         while let Some(expression) = open.pop() {
-            let (ExprKind::Name(name, _) | ExprKind::Attribute(_, name)) = module.kind(expression)
-            else {
-                continue;
+            let name = match module.kind(expression) {
+                ExprKind::Name(name, _) | ExprKind::Attribute(_, name) => &**name,
+                ExprKind::Literal(Literal::Text(text))
+                    if &**text == MAIN && expression == origin =>
+                {
+                    MAIN
+                }
+                _ => continue,
             };
-            first.entry(&**name).or_insert(start);
-            // To name a class runs none of its methods.
-            let reached = definitions.get(&**name).into_iter().flatten();
-            let reached =
-                reached.filter(|&&it| (is_run || !module.is_class(it)) && followed.insert(it));
-            open.extend(reached.flat_map(|&it| module.expressions_in(it)));
+            first.entry(name).or_insert(start);
+            if timings[origin.index()] == Timing::Run && followed.insert(name) {
+                open.extend(
+                    definitions
+                        .get(name)
+                        .into_iter()
+                        .flatten()
+                        .flat_map(|&it| module.expressions_in(it)),
+                );
+            }
+        }
+    }
+    // To import a submodule binds its name in the package.
+    let bindings = module.scopes[ScopeId::MODULE].variables.values().flat_map(|it| &it.bindings);
+    for binding in bindings {
+        if let BoundTo::Import(_, loaded) = &binding.value {
+            first.extend(loaded.split('.').map(|part| (part, 0)));
         }
     }
     first

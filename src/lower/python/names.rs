@@ -81,13 +81,26 @@ impl<'a> Globals<'a> {
                 names.filter_map(|&name| Some((name, import_path(modules[side], name)?))),
             )
         });
+        // What is imported twice, or assigned to, may have had two values.
+        let mut counts = [FxHashMap::<_, usize>::default(), FxHashMap::default()];
+        (0..2).for_each(|side| {
+            paths[side].values().for_each(|path| *counts[side].entry(path).or_default() += 1)
+        });
+        let is_doubtful = |path: &ImportPath| {
+            let is_assigned =
+                |part: &&str| modules.iter().any(|it| it.attribute_stores.contains_key(*part));
+            path.len() > 1 && counts.iter().any(|it| it.get(path) > Some(&1))
+                || path[1..].iter().any(is_assigned)
+        };
         // A name that means something else in the other version stays a name, so that it still equals itself.
         let imports = [0, 1].map(|side| {
             let is_foreign = |name: &str| {
                 modules[1 - side].scopes.values().all(|it| !it.variables.contains_key(name))
             };
             let mut own = paths[side].clone();
-            own.retain(|name, path| paths[1 - side].get(name) == Some(path) || is_foreign(name));
+            own.retain(|name, path| {
+                (paths[1 - side].get(name) == Some(path) || is_foreign(name)) && !is_doubtful(path)
+            });
             own
         });
         Self { modules, unconditional, imports }

@@ -101,7 +101,7 @@ impl Hazard {
             }
             Self::IsTooLate => "code above it may call it before it is defined",
             Self::IsPublic => "other code may use it",
-            Self::IsStillNamed => "the file still names it",
+            Self::IsStillNamed => "the file still names it, or may look it up by a string",
             Self::WasNotInlined => {
                 "no changed function has taken over its work, so other code may use it"
             }
