@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::graph::NodeId;
-use super::{Aligner, State};
+use super::{Aligner, State, Strategy};
 use crate::base::arena::Id;
 use crate::base::budget::Limited;
 use crate::base::deep;
@@ -109,6 +109,20 @@ impl Aligner<'_, '_> {
                 generalised.extend(join.is_generalised.then_some((position, register)));
                 details.extend(join.has_lost.then_some(Detail::Register(position, register)));
             }
+        }
+        // A sample must not drop a state in which a register has parted from one that it was equal to.
+        if let Strategy::Sample { .. } = self.strategy {
+            let mut kept = FxHashSet::default();
+            for ((ours, theirs), live) in old.threads.iter().zip(&new.threads).zip(&live) {
+                let values = live.iter().map(|it| [ours.registers[it], theirs.registers[it]]);
+                kept.extend(values.filter(|[old, new]| old == new).map(|[value, _]| value));
+            }
+            self.machine.budget.spend(kept.len())?;
+            let parted = generalised.iter().filter(|&&(thread, it)| {
+                let pair = [old, new].map(|state| state.threads[thread].registers[it]);
+                pair[0] != pair[1] && pair.iter().any(|value| kept.contains(value))
+            });
+            details.extend(parted.map(|&(thread, register)| Detail::Register(thread, register)));
         }
         let sides = self.machine.codes.len();
         let lopsided = join.pairs.values().filter(|(_, holders)| holders[..sides].contains(&false));
