@@ -108,7 +108,7 @@ def show(number: int, function: Function) -> None:
     old = lines_of(
         function.repository,
         f"{commit}^:{file['old_path'] or file['path']}",
-        entry.get("old_name", entry["name"]),
+        entry.get("old_name") or entry["name"],
     )
     new = lines_of(function.repository, f"{commit}:{file['path']}", entry["name"])
     place = f"{function.repository.name} {commit[:8]} {file['path']} {entry['name']}"

@@ -194,10 +194,14 @@ fn has_settings(text: &str) -> bool {
 fn exclusion(written: &str) -> Result<Pattern, &'static str> {
     let path = written.trim_end_matches('/');
     let from_root = path.strip_prefix("./").or(path.strip_prefix('/')).unwrap_or(path);
+    // Only a folder has anything in it.
+    let within = if written.ends_with('/') { "/*" } else { "" };
     match from_root {
         "" | "." => Err("it names no file"),
         _ if path.starts_with('!') => Err("`!` cannot bring files back"),
-        _ if path.contains('/') => Pattern::new(from_root).map_err(|error| error.msg),
-        _ => Pattern::new(&format!("**/{path}")).map_err(|error| error.msg),
+        _ if path.contains('/') => {
+            Pattern::new(&format!("{from_root}{within}")).map_err(|error| error.msg)
+        }
+        _ => Pattern::new(&format!("**/{path}{within}")).map_err(|error| error.msg),
     }
 }

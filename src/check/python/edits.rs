@@ -12,6 +12,8 @@ use crate::syntax::python::{Collection, ExprId, ExprKind};
 const MOST_STEPS: usize = 16;
 /// The most tuples whose comma is taken out on trial.
 const MOST_COMMAS: usize = 3;
+/// The characters that are shown before an edit in a long token.
+const CONTEXT: usize = 15;
 
 /// The start of the path of a function that draws. `?` is an object that is not known.
 const DRAWS: [&str; 5] = ["random.", "numpy.random.", "secrets.", "?.rng.", "?.random"];
@@ -49,9 +51,7 @@ impl Checker<'_> {
         let draws = [0, 1].map(|side| self.draws(side));
         divergence.is_at_draw = (0..2)
             .any(|side| divergence.deeds[side].is_edited && draws[side].contains(&spans[side]));
-        let mut edited =
-            draws[1].iter().take(MOST_STEPS).filter(|&&draw| self.is_edited((1, draw)));
-        divergence.edited_draw = edited.next().copied();
+        divergence.edited_draw = self.edited_draw();
         if let Some((side, [tuple, item])) = self.comma_behind(spans, recipe) {
             divergence.is_at_draw |= draws[side].iter().any(|&draw| tuple.contains(draw));
             let after = [Span { start: item.end, end: tuple.end }];
@@ -61,6 +61,11 @@ impl Checker<'_> {
             divergence.comma = Some(Comma { place: (side, comma.unwrap_or(tuple)), item });
         }
         divergence
+    }
+
+    /// The first draw of the new version that the old one does not have.
+    pub fn edited_draw(&self) -> Option<Span> {
+        self.draws(1).into_iter().take(MOST_STEPS).find(|&draw| self.is_edited((1, draw)))
     }
 
     fn text(&self, (side, span): Place) -> &str {
@@ -120,12 +125,22 @@ impl Checker<'_> {
                 [] => String::new(),
                 ref middle => {
                     let text = self.text((side, middle[0].to(middle[middle.len() - 1])));
-                    quote(
-                        Vec::from_iter(text.split_whitespace()).join(" ").trim_matches([',', ' ']),
-                    )
+                    Vec::from_iter(text.split_whitespace())
+                        .join(" ")
+                        .trim_matches([',', ' '])
+                        .to_owned()
                 }
             });
-        (middles[0] != middles[1]).then_some(middles)
+        // In a long string the edit may come after all that is quoted.
+        let shared =
+            middles[0].char_indices().zip(middles[1].chars()).take_while(|((_, a), b)| a == b);
+        let shared = Vec::from_iter(shared.map(|((offset, _), _)| offset));
+        let from = shared.len().checked_sub(2 * CONTEXT).map(|extra| shared[extra + CONTEXT]);
+        (middles[0] != middles[1]).then(|| {
+            middles.map(|text| {
+                quote(&from.map_or_else(|| text.clone(), |from| format!("…{}", &text[from..])))
+            })
+        })
     }
 
     pub(super) fn is_call(&self, (side, span): Place) -> bool {

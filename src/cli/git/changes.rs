@@ -158,8 +158,16 @@ pub fn unstaged(languages: &[Language]) -> GitResult<BTreeSet<PathBuf>> {
     Ok(names(&list_files(&["--modified", "--others", "--exclude-standard"], &programs)?))
 }
 
-/// Whether `pathspec` matches a file of the old side or of the new, changed or not.
-pub fn matches_either_side(range: &Range, pathspec: &OsString) -> GitResult<bool> {
+/// Those of the `pathspecs` that match no file of the old side or of the new, changed or not.
+pub fn matching_neither_side(range: &Range, pathspecs: Vec<OsString>) -> GitResult<Vec<OsString>> {
+    let mut missing = Vec::new();
+    for pathspec in pathspecs.into_iter().filter(|it| !is_exclusion(it)) {
+        missing.extend((!matches_either_side(range, &pathspec)?).then_some(pathspec));
+    }
+    Ok(missing)
+}
+
+fn matches_either_side(range: &Range, pathspec: &OsString) -> GitResult<bool> {
     let paths = std::slice::from_ref(pathspec);
     let old = Newer::Revision(range.old.clone());
     Ok(!changed_within(range, paths)?.is_empty()
@@ -174,7 +182,7 @@ pub fn matches_the_checkout(pathspec: &OsString) -> bool {
 }
 
 /// Whether `pathspec` leaves files out, as `:!old` and `:(exclude)old` do.
-pub fn is_exclusion(pathspec: &OsString) -> bool {
+fn is_exclusion(pathspec: &OsString) -> bool {
     let text = pathspec.to_string_lossy();
     let Some(magic) = text.strip_prefix(':') else { return false };
     match magic.strip_prefix('(').and_then(|long| long.split_once(')')) {

@@ -17,7 +17,7 @@ use std::path::PathBuf;
 use std::process::{Command, Output, Stdio};
 
 pub use self::changes::{
-    Change, changes, is_exclusion, matches_either_side, matches_the_checkout, tracked, unstaged,
+    Change, changes, matches_the_checkout, matching_neither_side, tracked, unstaged,
 };
 pub use self::history::commits;
 pub use self::merge::{Incoming, Merge};

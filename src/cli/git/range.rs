@@ -10,7 +10,7 @@ use crate::base::diagnostic::{Code, Diagnostic};
 use crate::report::review::Side;
 
 pub(super) const SHORT_HASH: usize = 10;
-const UNSHALLOW: &str =
+pub(super) const UNSHALLOW: &str =
     "run `git fetch --unshallow`; in GitHub Actions, check out with `fetch-depth: 0`";
 
 pub struct Range {
@@ -105,8 +105,7 @@ impl Range {
     /// A commit against its parents.
     fn of_commit(name: &str) -> GitResult<Self> {
         // Where a shallow clone ends, only the commit's own text tells that it has parents.
-        let commit = object(&format!("{}^{{commit}}", known(name)?.id))?;
-        let parents = commit.ok_or_else(|| not_a_commit(name))?.fields("parent");
+        let parents = commit(name)?.fields("parent");
         let mut parents = parents.iter().map(|id| Revision::of(id));
         let old = parents.next().unwrap_or_else(Revision::empty)?;
         Ok(Self { merged: parents.collect::<GitResult<_>>()?, ..Self::between(old, name)? })
@@ -216,8 +215,12 @@ fn object(name: &str) -> GitResult<Option<Object>> {
     store::read(name).or_else(|_| output(git(["rev-parse", "--git-dir"])).map(|_| None))
 }
 
+pub(super) fn commit(name: &str) -> GitResult<Object> {
+    object(&format!("{}^{{commit}}", known(name)?.id))?.ok_or_else(|| not_a_commit(name))
+}
+
 /// The object that `name` names, or why there is none.
-pub(super) fn known(name: &str) -> GitResult<Object> {
+fn known(name: &str) -> GitResult<Object> {
     if let Some(object) = object(name)? {
         return Ok(object);
     }

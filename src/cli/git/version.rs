@@ -52,6 +52,12 @@ impl Version {
             Storage::File(file) if self.is_link => {
                 Ok(fs::read_link(file)?.into_os_string().into_encoded_bytes())
             }
+            // To open a named pipe would wait for a writer.
+            Storage::File(file)
+                if file.metadata().is_ok_and(|it| !it.is_file() && !it.is_dir()) =>
+            {
+                Err(io::Error::other("it is not a regular file"))
+            }
             Storage::File(file) => input::bytes(file),
         }
     }

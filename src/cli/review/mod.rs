@@ -19,9 +19,8 @@ use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::language::Language;
 use crate::base::parallel;
 use crate::check::Verdict;
-use crate::report::human::aside;
 use crate::report::json;
-use crate::report::review::{self, File, Format, Review, Side};
+use crate::report::review::{self, File, Format, Review};
 use crate::report::style::visible;
 
 /// What is the same for each range that the command reviews.
@@ -54,17 +53,13 @@ impl Session<'_> {
             false => (None, Range::new(&args.revisions, args.staged)?, args.paths.clone()),
         };
         let mut review = self.review(&range, &pathspecs, hook.as_ref(), None)?;
-        let mut missing = Vec::new();
-        for pathspec in &pathspecs {
-            missing
-                .extend((!git::matches_either_side(&range, pathspec)?).then(|| pathspec.clone()));
-        }
+        let missing = git::matching_neither_side(&range, pathspecs.clone())?;
         review.diagnostics.splice(0..0, unmatched(&missing));
         if self.is_silent() {
             self.warn_of_errors(&review);
         } else {
             print(&review, args.format, self.console);
-            if review.is_empty() && self.overlooks_python(&range, &pathspecs).unwrap_or(false) {
+            if review.files.is_empty() && self.overlooks_python(&range, &pathspecs) {
                 self.suggest_python();
             }
         }
@@ -101,31 +96,22 @@ impl Session<'_> {
             parallel::map(&changes, review, |file| file.as_ref().is_some_and(File::lacked_memory));
         let errors =
             hook.map(|hook| hook.other_errors(range, pathspecs, (&changes, &files), &reviewer));
+        let languages = selection.languages.clone();
+        let mut semantics =
+            Vec::from_iter(languages.iter().map(|&it| args.verdict.options_for(it).semantics));
+        semantics.dedup();
         let mut review = Review {
+            sides: range.sides(),
+            languages,
+            semantics,
+            differences_fail: !args.exit_zero,
+            is_detailed: args.selection.details,
             diagnostics: errors.transpose()?.unwrap_or_default(),
             files: files.into_iter().flatten().collect(),
             excluded: found - changes.len(),
-            ..self.empty_review(range.sides())
         };
         review.warn_of_missed_renames();
         Ok(review)
-    }
-
-    fn empty_review(&self, sides: [Side; 2]) -> Review {
-        let languages = self.selection.languages.clone();
-        let mut semantics =
-            Vec::from_iter(languages.iter().map(|&it| self.args.verdict.options_for(it).semantics));
-        semantics.dedup();
-        Review {
-            sides,
-            languages,
-            semantics,
-            differences_fail: !self.args.exit_zero,
-            is_detailed: self.args.selection.details,
-            files: Vec::new(),
-            excluded: 0,
-            diagnostics: Vec::new(),
-        }
     }
 
     /// A file that has moved into or out of what is left out is still reviewed.
@@ -153,14 +139,12 @@ impl Session<'_> {
     }
 
     /// Whether Python files have changed, and nothing says whether to review those.
-    fn overlooks_python(&self, range: &Range, pathspecs: &[OsString]) -> GitResult<bool> {
-        if !self.selection.is_default {
-            return Ok(false);
-        }
-        let changes = git::changes(range, &[Language::Python], pathspecs)?;
-        Ok(changes
-            .iter()
-            .any(|change| !self.excludes(change) && !reviewer::is_only_touched(change)))
+    fn overlooks_python(&self, range: &Range, pathspecs: &[OsString]) -> bool {
+        let is_changed =
+            |change: &Change| !self.excludes(change) && !reviewer::is_only_touched(change);
+        self.selection.is_default
+            && git::changes(range, &[Language::Python], pathspecs)
+                .is_ok_and(|it| it.iter().any(is_changed))
     }
 
     /// On standard error in every format, so that the result is the same with or without Python.
@@ -185,7 +169,7 @@ fn unmatched(pathspecs: &[OsString]) -> Vec<Diagnostic> {
         };
         Diagnostic::warning(Code::Unreadable, message, help)
     };
-    pathspecs.iter().filter(|it| !git::is_exclusion(it)).map(warning).collect()
+    pathspecs.iter().map(warning).collect()
 }
 
 fn print(review: &Review, format: Format, console: &Console) {
@@ -193,7 +177,10 @@ fn print(review: &Review, format: Format, console: &Console) {
         console.warn(&review.diagnostics);
     }
     match format {
-        Format::Human => print_for_terminal(review, true, console),
+        Format::Human => {
+            print_for_terminal(review, console);
+            console.print(&review::notes(review.notes(), console.style));
+        }
         Format::Json => console.print(&json::result(review.json(), &review.diagnostics)),
         Format::Markdown => console.print(&review::markdown(review)),
         Format::Github => console.print(&review::github(review)),
@@ -201,15 +188,11 @@ fn print(review: &Review, format: Format, console: &Console) {
     }
 }
 
-fn print_for_terminal(review: &Review, with_notes: bool, console: &Console) {
+fn print_for_terminal(review: &Review, console: &Console) {
     console.print(&review.listing(console.style));
     for file in &review.files {
         console.warn(&file.diagnostics());
         console.print(&file.details(console.style));
     }
     console.print(&(review.summary(|name| visible(name).into_owned()) + "\n"));
-    let notes = review.guide().filter(|_| with_notes).map(|it| it.notes(review.is_detailed));
-    console.print(&String::from_iter(
-        notes.iter().flatten().map(|it| aside("note", it, console.style)),
-    ));
 }

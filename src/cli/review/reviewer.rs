@@ -7,7 +7,7 @@ use crate::base::budget::Budget;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::language::Language;
 use crate::base::source::Source;
-use crate::check::Verdict;
+use crate::check::{Proviso, Verdict};
 use crate::cli::args::VerdictArgs;
 use crate::cli::console::Console;
 use crate::cli::git::{self, Change, Incoming, Merge, Range, Version};
@@ -121,7 +121,11 @@ impl Reviewer<'_> {
         ];
         let mut delta = self.compare(new, &versions, true);
         if let FileDelta::Module(module) = &mut delta {
-            module.still_used = self.still_used(&module.reports[0], &new.path);
+            let report = &mut module.reports[0];
+            module.still_used = self.still_used(report, &new.path);
+            // The proviso that says there is no such file is in doubt.
+            let doubted = module.still_used.first().map(|_| Proviso::STABLE_CALLEES);
+            report.barred = report.barred.iter().chain(doubted).collect();
         }
         Some(File::new(new.path.clone(), renamed_from, delta))
     }

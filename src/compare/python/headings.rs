@@ -2,7 +2,7 @@
 
 use crate::base::diagnostic::quote;
 use crate::base::source::Span;
-use crate::check::python::{Deed, Divergence, Versions};
+use crate::check::python::{Deed, Divergence, Finding, Versions};
 use crate::lower::python::compile::signature;
 use crate::syntax::python::{DefinitionId, Module, Parameter};
 
@@ -49,7 +49,8 @@ fn declaration(module: &Module, id: DefinitionId) -> Deed {
 }
 
 /// Names the default or the docstring at which two headings with one signature part, if they part at one.
-pub fn reword(divergence: &mut Divergence, versions: &Versions, definitions: [DefinitionId; 2]) {
+pub fn reworded(finding: Finding, versions: &Versions, definitions: [DefinitionId; 2]) -> Finding {
+    let Finding::Different(divergence) = &finding else { return finding };
     let modules = versions.globals.modules;
     let definitions = [0, 1].map(|side| &modules[side].definitions[definitions[side]]);
     let source = |side: usize, span: Span| {
@@ -81,8 +82,7 @@ pub fn reword(divergence: &mut Divergence, versions: &Versions, definitions: [De
         };
         (texts.map(str::to_owned), [0, 1].map(span))
     });
-    if let Some(([old, new], spans)) = default.or(docstring) {
-        let deed = |text, span| Deed { text, span, is_edited: true, ..Deed::default() };
-        *divergence = Divergence::between([deed(old, spans[0]), deed(new, spans[1])]);
-    }
+    let Some(([old, new], spans)) = default.or(docstring) else { return finding };
+    let deed = |text, span| Deed { text, span, is_edited: true, ..Deed::default() };
+    Finding::Different(Box::new(Divergence::between([deed(old, spans[0]), deed(new, spans[1])])))
 }

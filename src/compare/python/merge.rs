@@ -27,7 +27,7 @@ pub fn by_function(
     let mut baseline = |name: &str| {
         let agree = |&old: &usize, &new: &usize| {
             let changed = changes.entry([old, new]).or_insert_with(|| {
-                compare(old, &sources[new], &options.uncertified()).map(changed_names)
+                compare(old, sources[new], &options.uncertified()).map(changed_names)
             });
             changed.as_ref().is_some_and(|changed| !changed.contains(name))
         };

@@ -74,11 +74,25 @@ impl<'a> Speller<'a> {
                 Origin::Raised(Op::Raise) => {
                     self.at(values.symbols[*symbol].site).trim_start_matches("raise ").to_owned()
                 }
+                // What `x += 1` gives is called `x`.
+                Origin::Result(Op::Effect(Effect::InPlace(operator)), _) => {
+                    let statement = self.at(values.symbols[*symbol].site);
+                    statement
+                        .split(&format!("{}=", operator.spelling()))
+                        .next()
+                        .unwrap_or_default()
+                        .trim_end()
+                        .to_owned()
+                }
                 Origin::Raised(_) => {
                     format!("<the exception from {}>", self.at(values.symbols[*symbol].site))
                 }
                 _ => self.at(values.symbols[*symbol].site),
             },
+            // The dots of a relative import are no expression.
+            Data::Pure(Op::Method, items) if matches!(values.data(items[0]), Data::Pure(Op::Package, name) if self.name(name[0]).starts_with('.')) => {
+                self.name(items[1])
+            }
             Data::Pure(Op::Method, items) => format!("{}.{}", part(items[0]), self.name(items[1])),
             Data::Pure(Op::Read(Read::Binary(Binary::Add)), items)
                 if let Some(known) = values.as_integer(items[1]).filter(|it| it.is_negative()) =>
@@ -174,9 +188,19 @@ fn literal(literal: &Literal) -> String {
         Literal::Bool(value) => if *value { "True" } else { "False" }.to_owned(),
         Literal::Integer(integer) => integer.to_string(),
         Literal::Float(bits) => format!("{:?}", f64::from_bits(*bits)),
-        Literal::Text(text) => format!("{text:?}"),
+        Literal::Text(text) => format!("\"{}\"", String::from_iter(text.chars().map(escaped))),
         Literal::Bytes(bytes) => format!("b\"{}\"", bytes.escape_ascii()),
         Literal::Verbatim(text) => text.replace(is_invisible, "\u{FFFD}"),
+    }
+}
+
+/// A character of a string, as Python would write it.
+fn escaped(c: char) -> String {
+    match (c, c.escape_debug().to_string()) {
+        ('\'', _) => c.to_string(),
+        (_, rusts) if !rusts.starts_with("\\u") => rusts,
+        (..='\u{FFFF}', _) => format!("\\u{:04x}", u32::from(c)),
+        _ => format!("\\U{:08x}", u32::from(c)),
     }
 }
 

@@ -13,6 +13,8 @@ use crate::report::style::{Style, listed};
 /// The latest conditions on the way to a difference that its sentence names.
 pub const MOST_CONDITIONS: usize = 3;
 
+/// The versions, on a line that names the file.
+const SIDES: [&str; 2] = ["the old", "the new"];
 const SEES_LOCALS: &str = "can reach local variables in a way that is not modelled";
 
 /// "new.py:12"
@@ -57,10 +59,7 @@ pub fn brief(entry: &Entry, report: &ModuleReport) -> Option<String> {
     // The first difference must not hide that the odds may have changed further on.
     let draw = entry.divergence().filter(|it| !it.changes_odds()).and_then(|it| it.edited_draw);
     let draw = draw.map(|span| {
-        format!(
-            "the draw at line {} is edited too",
-            report.sources[1].as_in_git().position(span.start).line
-        )
+        format!("the draw at line {} is edited too", report.sources[1].position(span.start).line)
     });
     let parts = Vec::from_iter(renamed.into_iter().chain(brief_reason(entry, report)).chain(draw));
     (!parts.is_empty()).then(|| parts.join("; "))
@@ -75,8 +74,11 @@ fn brief_reason(entry: &Entry, report: &ModuleReport) -> Option<String> {
     Some(match (&entry.change, entry.finding()) {
         (Change::Added(Err(hazard)), _) => format!("it is added, and {}", hazard.words()),
         (Change::Deleted(Err(hazard)), _) => format!("it is deleted, and {}", hazard.words()),
+        (_, Some(Finding::Different(divergence))) if let Some(comma) = comma(divergence, SIDES) => {
+            comma
+        }
         (_, Some(Finding::Different(divergence))) => {
-            difference(divergence, ["the old", "the new"], telling_conditions(divergence))
+            difference(divergence, SIDES, telling_conditions(divergence))
         }
         (_, Some(Finding::Unchecked(_, name))) => format!("`{}` {SEES_LOCALS}", quote(name)),
         (_, Some(Finding::Undecided(limit))) => limit.message.to_string(),
@@ -147,10 +149,7 @@ fn difference(
     }
     let mut lead =
         String::from_iter(divergence.within.iter().map(|function| format!("inside {function}, ")));
-    if let Some(comma) = &divergence.comma {
-        let own = [old, new][comma.place.0];
-        lead += &format!("a trailing comma in {own} makes a tuple of `{}`, so ", comma.item);
-    }
+    lead.extend(comma(divergence, [old, new]).map(|it| it + ", so "));
     if !conditions.is_empty() {
         lead += &format!("when {}, ", listed(&conditions));
     }
@@ -207,6 +206,11 @@ fn difference(
             _ => format!("{old} {ours}, but {new} {theirs}"),
         },
     }
+}
+
+fn comma(divergence: &Divergence, names: [&str; 2]) -> Option<String> {
+    let comma = divergence.comma.as_ref()?;
+    Some(format!("a trailing comma in {} makes a tuple of `{}`", names[comma.place.0], comma.item))
 }
 
 /// To reach the end goes without saying.

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::file::Origin;
+use super::file::{DELETED_MODULE, Origin};
 use super::guide::{Item, Section};
 use super::{File, Review};
 use crate::base::diagnostic::{Code, Diagnostic};
@@ -57,6 +57,11 @@ pub fn annotations(review: &Review) -> Vec<Annotation> {
         }));
         let diagnostics = file.diagnostics_by_origin();
         all.extend(diagnostics.map(|(origin, diagnostic)| annotator.problem(origin, diagnostic)));
+        all.extend(file.is_deleted_module().then(|| {
+            let warning =
+                Diagnostic::warning(Code::Unchecked, "this module is deleted", DELETED_MODULE);
+            annotator.problem(Origin::New, &warning)
+        }));
     }
     all
 }

@@ -20,6 +20,8 @@ use crate::report::{human, json, python};
 /// More procedures than this with one category are counted, not named.
 const MOST_NAMED: usize = 4;
 
+pub(super) const DELETED_MODULE: &str = "other code may still import it";
+
 pub struct File {
     /// From the root of the repository.
     pub path: PathBuf,
@@ -80,6 +82,10 @@ impl File {
 
     pub fn is_python(&self) -> bool {
         Language::of(&self.path) == Some(Language::Python)
+    }
+
+    pub(super) fn is_deleted_module(&self) -> bool {
+        self.is_python() && self.category() == Category::Deleted
     }
 
     /// That of each check.
@@ -170,10 +176,9 @@ impl File {
     pub(super) fn category(&self) -> Category {
         match &self.delta {
             FileDelta::Whole(delta) => Category::of(delta),
-            FileDelta::Module(ModuleDelta { reports, conflicting, still_used }) => {
-                let has_gaps = !(conflicting.is_empty() && still_used.is_empty());
+            FileDelta::Module(ModuleDelta { reports, conflicting, .. }) => {
                 let checked = reports.iter().map(|report| report.outcome().into());
-                Category::gravest(checked.chain(has_gaps.then_some(Category::Unchecked)))
+                Category::gravest(checked.chain(conflicting.first().map(|_| Category::Unchecked)))
                     .unwrap_or(Category::Unchecked)
             }
             FileDelta::Procedures(_) => {
@@ -243,6 +248,7 @@ impl File {
             let names = Vec::from_iter(conflicting.iter().map(|name| quoted(name)));
             remarks.push(format!("changed on both branches: {}", names.join(", ")));
         }
+        remarks.extend(self.is_deleted_module().then(|| format!("unchecked: {DELETED_MODULE}")));
         remarks.extend(self.still_used().iter().map(|(name, user)| {
             format!(
                 "{} is gone, but {} still names it",

@@ -131,12 +131,9 @@ impl<'a> Guide<'a> {
 
     /// What to bear in mind about the lines above.
     pub fn notes(&self, in_detail: bool) -> Vec<&'static str> {
-        let is_gone = |item: &Item| {
-            item.file.renamed_from.is_some() || item.file.category() == Category::Deleted
-        };
         let mut notes = Vec::new();
-        if self.items.iter().any(is_gone) {
-            notes.push("what imports a deleted or renamed module is not checked against it, nor is what a moved module's relative imports now mean");
+        if self.items.iter().any(|item| item.file.renamed_from.is_some()) {
+            notes.push("a renamed module is compared by its text, whatever its importers and its relative imports now mean");
         }
         if self.entries().any(|(entry, _)| entry.differs_by_run()) {
             notes.push(KNOWS_NO_LIBRARY);
@@ -213,7 +210,7 @@ impl Item<'_> {
     /// "pkg/cache.py:12", with the line of the new version at which to look.
     pub fn location(&self) -> String {
         let line = self.entry.and_then(|(entry, report)| {
-            Some(report.sources[1].as_in_git().position(entry.focus()?.start).line)
+            Some(report.sources[1].position(entry.focus()?.start).line)
         });
         line.map_or_else(
             || self.file.name().into_owned(),

@@ -38,8 +38,12 @@ pub fn markdown(review: &Review) -> String {
 impl Comment {
     pub fn add_commit(&mut self, commit: &Commit, review: &Review) {
         let subject = Some(&commit.subject).filter(|it| !it.is_empty()).map(|it| code(it));
-        let heading =
-            format!("{} {} {}", mark(review.verdict()), commit.short, subject.unwrap_or_default());
+        let heading = format!(
+            "{} {} {}",
+            mark(review.finding().unwrap_or(Category::Added)),
+            commit.short,
+            subject.unwrap_or_default()
+        );
         self.push(format!("\n---\n\n#### {heading}\n\n"), Priority::Frame);
         self.add(review);
     }
@@ -53,12 +57,6 @@ impl Comment {
         let semantics = review.semantics.iter().map(|it| format!("`{}`", it.name()));
         let semantics = Vec::from_iter(semantics).join(", ");
         self.push(format!("{} ({semantics}).\n\n", review.summary(code)), Priority::Frame);
-        if !review.diagnostics.iter().all(|it| !it.is_error()) {
-            self.push(
-                fenced(&human::diagnostics(&review.diagnostics, Style::PLAIN)),
-                Priority::Finding,
-            );
-        }
         for file in review.files_in(Language::Flip) {
             let (category, name) = (file.category(), code(&file.name()));
             let line = format!(

@@ -19,6 +19,7 @@ pub use self::guide::Guide;
 pub use self::markdown::markdown;
 pub use self::sarif::sarif;
 pub use self::series::{Commit, Series};
+use super::human::aside;
 use super::style::{Style, counted};
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::language::Language;
@@ -108,8 +109,9 @@ impl Review {
         format!("{} changed {span}: {counts}{excluded}", counted(self.files.len(), "file"))
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.files.is_empty() && !self.diagnostics.iter().any(Diagnostic::is_error)
+    /// What to bear in mind about the Python.
+    pub fn notes(&self) -> Vec<&'static str> {
+        self.guide().map(|it| it.notes(self.is_detailed)).unwrap_or_default()
     }
 
     fn files_in(&self, language: Language) -> impl Iterator<Item = &File> {
@@ -117,7 +119,7 @@ impl Review {
     }
 
     /// `None` if no Python has changed.
-    pub fn guide(&self) -> Option<Guide<'_>> {
+    fn guide(&self) -> Option<Guide<'_>> {
         self.files_in(Language::Python).next().map(|_| Guide::new(&self.files))
     }
 
@@ -148,6 +150,11 @@ impl Review {
         Category::gravest(all).unwrap_or(Category::Checked(Verdict::Equivalent))
     }
 
+    /// The verdict, unless there was nothing to compare.
+    fn finding(&self) -> Option<Category> {
+        self.files.iter().any(|file| file.category() != Category::Added).then(|| self.verdict())
+    }
+
     pub fn json(&self) -> Value {
         let counts = self.counts().map(|(category, n)| (category.name().to_owned(), json!(n)));
         let mut object = json!({
@@ -171,4 +178,8 @@ impl Review {
         let count = |category| self.files.iter().filter(|file| file.category() == category).count();
         Category::ALL.into_iter().map(move |category| (category, count(category)))
     }
+}
+
+pub fn notes(notes: impl IntoIterator<Item = &'static str>, style: Style) -> String {
+    notes.into_iter().map(|note| aside("note", note, style)).collect()
 }

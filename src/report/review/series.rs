@@ -1,6 +1,8 @@
 //! The reviews of several commits, as one report. Each is put into words at once, so that its files
 //! need not be kept.
 
+use std::collections::BTreeSet;
+
 use serde_json::{Map, Value, json};
 
 use super::annotations::{Annotation, annotations};
@@ -21,15 +23,15 @@ pub struct Commit {
 }
 
 pub struct Series {
-    /// The verdict of each commit, or `None` if it has changed no file under review.
+    /// The verdict of each commit, or `None` if it had nothing to compare.
     verdicts: Vec<Option<Category>>,
     is_filtered: bool,
     body: Body,
 }
 
 enum Body {
-    /// The caller prints each review as it comes.
-    Human,
+    /// The caller prints each review as it comes, and their notes wait for the end.
+    Human(BTreeSet<&'static str>),
     Json(Vec<Value>),
     Markdown(Comment),
     /// With the text for the log.
@@ -48,7 +50,7 @@ impl Series {
     /// It `is_filtered` if the commits were picked by their messages.
     pub fn new(format: Format, is_filtered: bool) -> Self {
         let body = match format {
-            Format::Human => Body::Human,
+            Format::Human => Body::Human(BTreeSet::new()),
             Format::Json => Body::Json(Vec::new()),
             Format::Markdown => Body::Markdown(Comment::default()),
             Format::Github => Body::Github(Vec::new(), String::new()),
@@ -58,7 +60,7 @@ impl Series {
     }
 
     pub fn add(&mut self, commit: &Commit, review: &Review) {
-        self.verdicts.push((!review.is_empty()).then(|| review.verdict()));
+        self.verdicts.push(review.finding());
         let found = || annotations(review).into_iter().map(|it| it.of_commit(&commit.short));
         match &mut self.body {
             Body::Json(commits) => {
@@ -67,8 +69,8 @@ impl Series {
                 object["diagnostics"] = json!(json::diagnostics_json(&review.diagnostics));
                 commits.push(object);
             }
-            _ if review.is_empty() => {}
-            Body::Human => {}
+            _ if review.files.is_empty() => {}
+            Body::Human(notes) => notes.extend(review.notes()),
             Body::Markdown(comment) => comment.add_commit(commit, review),
             Body::Github(all, log) => {
                 all.extend(found());
@@ -78,7 +80,7 @@ impl Series {
         }
     }
 
-    /// "4 commits: 1 different, 2 equivalent, 1 with no file to review"
+    /// "4 commits: 1 different, 2 equivalent, 1 with nothing to compare"
     fn summary(&self) -> String {
         let matching = if self.is_filtered { " with a matching message" } else { "" };
         if self.verdicts.is_empty() {
@@ -86,15 +88,15 @@ impl Series {
         }
         let idle = self.verdicts.iter().filter(|it| it.is_none()).count();
         let mut counts = Category::tally(self.verdicts.iter().flatten().copied());
-        counts.extend((idle > 0).then(|| format!("{idle} with no file to review")));
+        counts.extend((idle > 0).then(|| format!("{idle} with nothing to compare")));
         format!("{}{matching}: {}", counted(self.verdicts.len(), "commit"), counts.join(", "))
     }
 
     /// All that is left to print. Only JSON holds the `diagnostics`.
-    pub fn finish(self, diagnostics: &[Diagnostic]) -> String {
+    pub fn finish(self, diagnostics: &[Diagnostic], style: Style) -> String {
         let summary = self.summary();
         match self.body {
-            Body::Human => summary + "\n",
+            Body::Human(notes) => summary + "\n" + &super::notes(notes, style),
             Body::Json(commits) => {
                 let equivalent = Category::Checked(Verdict::Equivalent);
                 let verdicts =

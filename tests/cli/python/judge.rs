@@ -7,6 +7,15 @@ use crate::support::{BINARY, finish, root};
 
 #[test]
 fn cpython_tells_no_equivalent_pair_apart() {
+    judge("judge.py")
+}
+
+#[test]
+fn cpython_tells_no_move_or_rename_apart_that_passes() {
+    judge("rearrange.py")
+}
+
+fn judge(script: &str) {
     let is_recent = |python: &&str| {
         let check = Command::new(python)
             .args(["-c", "import sys; sys.exit(sys.version_info < (3, 11))"])
@@ -19,6 +28,6 @@ fn cpython_tells_no_equivalent_pair_apart() {
         return writeln!(std::io::stderr(), "{note}").unwrap();
     };
     let mut judge = Command::new(python);
-    judge.arg("-B").arg(root().join("tests/python/judge.py")).args([BINARY, "--pairs", "600"]);
+    judge.arg("-B").arg(root().join("tests/python").join(script)).args([BINARY, "--pairs", "600"]);
     finish(&mut judge, b"").exits(0).says("told apart");
 }

@@ -32,7 +32,7 @@ fn each_commit_is_compared_with_its_parent() {
         let ran = repository.review(&[&["--each"], range].concat()).exits(1);
         assert!(
             ran.stdout
-                .ends_with("4 commits: 2 different, 1 equivalent, 1 with no file to review\n"),
+                .ends_with("4 commits: 2 different, 1 equivalent, 1 with nothing to compare\n"),
             "{ran:?}"
         );
     }
@@ -49,6 +49,9 @@ fn each_commit_is_compared_with_its_parent() {
         repository.review(&["--each", "start..", "--format", format]).exits(1).says(text);
     }
     assert_eq!(repository.review(&["--each", "start..", "--quiet"]).exits(1).stdout, "");
+    repository.review(&["--each", "HEAD~3^-"]).exits(0).says("1 commit: 1 equivalent");
+    repository.review(&["--each", "start^!"]).exits(0).says("1 with nothing to compare");
+    repository.review(&["--each", "start^{tree}"]).exits(2);
     repository.review(&["--each", "HEAD~3^!"]).exits(0).says("1 commit: 1 equivalent");
     repository.review(&["--each", "start..", "--", "nowhere"]).exits(0).says("no file matches");
 }
@@ -89,4 +92,16 @@ fn a_folder_may_become_a_file() {
     };
     assert_eq!(changes(0), ["added a.py", "deleted a.py/b.py", "modified c/d/e.py"]);
     assert_eq!(changes(1), ["deleted a.py"]);
+}
+
+#[test]
+fn a_shallow_clone_does_not_pass_for_the_commits_that_it_lacks() {
+    let repository = history();
+    let url = format!("file://{}", repository.path("").display());
+    repository.git(&["clone", "--depth=1", &url, "shallow"]);
+    repository.git(&["-C", "shallow", "fetch", "--depth=1", "origin", "tag", "start"]);
+    repository
+        .review_in("shallow", &["start..HEAD", "--grep", "refactor"])
+        .exits(2)
+        .says("--unshallow");
 }

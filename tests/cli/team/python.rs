@@ -123,6 +123,21 @@ fn a_line_names_what_was_edited() {
             "the draw at line 3 is edited too",
         ),
         (
+            format!("def f(): g('{long}, no')"),
+            format!("def f(): g('{long}, yes')"),
+            "argument, no'` where the new has `…",
+        ),
+        (
+            "def f(r): return r.random() < .1".into(),
+            "def f(r, k): return r.random() < .9".into(),
+            "the draw at line 1 is edited too",
+        ),
+        (
+            "def f(s):\n s += 1\n return s".into(),
+            "def f(s):\n s += 1\n return '\\ufe0f'".into(),
+            r#"returns `s`, but the new returns `"\ufe0f"`"#,
+        ),
+        (
             "import random\ndef f(n): random.randint(0, n)".into(),
             "import random\ndef f(n): random.randint(1, n)".into(),
             "Changes of odds:",
@@ -147,6 +162,7 @@ fn moves_and_private_renames_can_be_skipped_unless_another_file_has_the_old_name
     repository.write("user.py", "from m import _a\n");
     let unchecked = |options: &[&str]| {
         review(&repository, options)
+            .says("0 of 2")
             .says("unchecked   m.py (_a is gone, but user.py still names it)")
     };
     unchecked(&[]);
@@ -168,7 +184,8 @@ fn what_is_unchecked_fails_only_where_a_proof_is_demanded() {
     review(&repository, &["--strict", "--exit-zero"]).exits(0);
     repository.remove("a.py");
     assert_eq!(review(&repository, &["--format", "json"]).exits(0).json()["verdict"], "unchecked");
-    review(&repository, &["--strict"]).exits(3).says("deleted     a.py");
+    review(&repository, &["--strict"]).exits(3).says("deleted     a.py (unchecked: ");
+    review(&repository, &["--format", "github"]).says("::warning file=a.py");
 }
 
 #[test]

@@ -44,7 +44,10 @@ fn exclusions_are_as_in_gitignore() {
     ] {
         repository.write(path, path);
     }
-    settings(&repository, "exclude = ['docs/*.flip', 'tests/', '*_pb2.flip', '/f.flip']");
+    settings(
+        &repository,
+        "exclude = ['docs/*.flip', 'tests/', 'c.flip/', '*_pb2.flip', '/f.flip']",
+    );
     let kept = ["added docs/deep/b.flip", "added src/docs/c.flip", "added src/f.flip"];
     repository.review(&[]).lists(&kept).says("not counting 4 that pyproject.toml leaves out");
 }

@@ -1,19 +1,20 @@
 //! The arguments. The comments here are the text of `--help` and of the man page.
 
-use std::ffi::OsString;
+mod review;
+
 use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::builder::PossibleValue;
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
 
+pub use self::review::{DriverArgs, ReviewArgs, SelectionArgs};
 use crate::base::budget::Limits;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::encoding::{self, Encoding};
 use crate::base::language::Language;
 use crate::check::{Options, Provisos};
 use crate::decide::Semantics;
-use crate::report::review;
 
 /// Decides whether two randomised programs behave the same, exactly
 #[derive(Parser)]
@@ -198,69 +199,6 @@ pub struct VerifyArgs {
 pub struct CheckArgs {
     #[command(flatten)]
     pub programs: Pair,
-    /// How to print the result
-    #[arg(long, default_value = "human")]
-    pub format: Format,
-    #[command(flatten)]
-    pub verdict: VerdictArgs,
-}
-
-#[derive(Args)]
-pub struct ReviewArgs {
-    /// One revision to compare with the work tree, two revisions, A..B, A...B, or A^! for one commit
-    #[arg(value_name = "REV")]
-    pub revisions: Vec<OsString>,
-    /// Only these files and folders
-    #[arg(value_name = "PATH", last = true)]
-    pub paths: Vec<OsString>,
-    /// Take the new versions from the index, not the work tree
-    #[arg(long, alias = "cached")]
-    pub staged: bool,
-    /// Run as a hook of pre-commit: like --staged, for the files that it names
-    #[arg(long)]
-    pub pre_commit: bool,
-    /// Report differences without failing on them
-    #[arg(long)]
-    pub exit_zero: bool,
-    /// Review the commits of the range one by one, each against its parent
-    #[arg(long, conflicts_with_all = ["staged", "pre_commit"])]
-    pub each: bool,
-    /// Like --each, for the commits whose message matches this regular expression, in any case. May be repeated
-    #[arg(long, value_name = "PATTERN", conflicts_with_all = ["staged", "pre_commit"])]
-    pub grep: Vec<String>,
-    #[command(flatten)]
-    pub selection: SelectionArgs,
-    /// How to print the result
-    #[arg(long, default_value = "human")]
-    pub format: review::Format,
-    #[command(flatten)]
-    pub verdict: VerdictArgs,
-}
-
-// What the commands that git's changes are given to take.
-#[derive(Args)]
-pub struct SelectionArgs {
-    /// The language to review. May be repeated [default: those in pyproject.toml, or else flip]
-    #[arg(long, value_name = "LANGUAGE", value_delimiter = ',')]
-    pub lang: Vec<Language>,
-    /// For Python: allow no proviso, so that what needs one is unchecked
-    #[arg(long)]
-    pub strict: bool,
-    /// For Python: show each difference in the source, and list what was proved
-    #[arg(long)]
-    pub details: bool,
-}
-
-#[derive(Args)]
-pub struct DriverArgs {
-    /// What git passes: a path, then the file, hash and mode of each version
-    #[arg(value_name = "FROM-GIT", required = true)]
-    pub from_git: Vec<OsString>,
-    /// Leave out the changed lines
-    #[arg(long)]
-    pub no_patch: bool,
-    #[command(flatten)]
-    pub selection: SelectionArgs,
     /// How to print the result
     #[arg(long, default_value = "human")]
     pub format: Format,
