@@ -110,8 +110,8 @@ impl Aligner<'_, '_> {
                 details.extend(join.has_lost.then_some(Detail::Register(position, register)));
             }
         }
-        // A sample must not drop a state in which a register has parted from one that it was equal to.
-        if let Strategy::Sample { .. } = self.strategy {
+        // The last sample must not drop a state in which a register has parted from one that it was equal to.
+        if let Strategy::Sample { is_choosy: false, .. } = self.strategy {
             let mut kept = FxHashSet::default();
             for ((ours, theirs), live) in old.threads.iter().zip(&new.threads).zip(&live) {
                 let values = live.iter().map(|it| [ours.registers[it], theirs.registers[it]]);
