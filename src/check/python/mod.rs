@@ -68,6 +68,7 @@ struct Recipe {
     /// Set once the draws have proved to have too many outcomes together.
     widest_listed: Option<i64>,
     prefers_cells: bool,
+    expands_formats: bool,
     /// Only to explain a difference: a tuple that is read without its comma.
     unwrapped: Option<Place>,
 }
@@ -219,13 +220,16 @@ impl Checker<'_> {
         best
     }
 
-    /// Adds to `recipe` the helpers at whose calls the sides part. Says whether there are any.
+    /// Adds to `recipe` the helpers and the `format` at whose calls the sides part. Says whether there are any.
     fn inline_callees(&self, attempt: &Attempt, recipe: &mut Recipe) -> bool {
         let modules = self.versions.globals.modules;
         let called = attempt.places().filter_map(|(side, span)| {
             Some((side, *attempt.compiled[side].helper_calls.get(&span)?))
         });
-        let mut has_any = false;
+        let mut has_any = attempt
+            .places()
+            .any(|(side, span)| attempt.compiled[side].format_calls.contains(&span));
+        recipe.expands_formats |= has_any;
         for (side, helper) in called {
             let (name, other) = (&modules[side].definitions[helper].name, modules[1 - side]);
             let is_twin = |&it: &DefinitionId| {
@@ -250,6 +254,7 @@ impl Checker<'_> {
             }
             let is_known = assumptions == Assumptions::NONE
                 && !proof.recipe.prefers_cells
+                && !proof.recipe.expands_formats
                 && matches!(bare.decision, Decision::Different(_));
             let attempt = (!is_known).then(|| {
                 self.attempt(Recipe { assumptions, ..proof.recipe.clone() }, Effort::Full)
@@ -284,6 +289,7 @@ impl Checker<'_> {
                 inlined,
                 opaque_draws,
                 prefers_cells: recipe.prefers_cells,
+                expands_formats: recipe.expands_formats,
                 floating: &floating[side],
                 unwrapped: recipe.unwrapped.filter(|it| it.0 == side).map(|it| it.1),
             };

@@ -67,6 +67,7 @@ impl Explainer<'_> {
             Op::Effect(Effect::Call) if first == Some(instruction.span) => "applies the decorator",
             Op::Effect(Effect::Call) => "calls",
             Op::Read(Read::Attribute | Read::Item) => "reads",
+            Op::Read(Read::Format(_)) => "formats",
             Op::Effect(Effect::Delete(_)) => "deletes",
             Op::Effect(Effect::Iterate { .. }) => "starts to loop over",
             Op::Effect(Effect::Unpack { .. }) => "unpacks into",

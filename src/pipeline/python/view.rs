@@ -96,6 +96,7 @@ fn function(
             opaque_draws: &opaque_draws,
             floating: &FxHashSet::default(),
             unwrapped: None,
+            expands_formats: false,
             prefers_cells: false,
         };
         let compiled = compile(part, options);

@@ -38,6 +38,7 @@ impl<'a> Compiler<'a> {
             Some(draw) => self.draw(draw, span),
             None => self
                 .builtin_call(callee, arguments, span)
+                .or_else(|| self.format_call(callee, arguments, span))
                 .unwrap_or_else(|| self.plain_call(callee, arguments, span)),
         };
         if is_awaited { self.effect(Effect::Await, &[result], whole) } else { result }

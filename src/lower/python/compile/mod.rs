@@ -6,6 +6,7 @@ mod control;
 mod definition;
 mod display;
 mod expression;
+mod format;
 mod pattern;
 mod statement;
 mod variable;
@@ -49,6 +50,8 @@ pub struct Settings<'a> {
     pub opaque_draws: &'a FxHashSet<Span>,
     /// Whether a variable gets a cell even if it could be captured by value.
     pub prefers_cells: bool,
+    /// Whether `format` on a literal is written as an f-string.
+    pub expands_formats: bool,
     /// A tuple of one item that is to be read as that item, to see whether its comma is to blame.
     pub unwrapped: Option<Span>,
 }
@@ -62,6 +65,8 @@ pub struct Compiled {
     pub introspection: Option<(Span, Name)>,
     /// The calls of functions of the file that were not written out.
     pub helper_calls: FxHashMap<Span, DefinitionId>,
+    /// The calls of `format` that could be written so, and were not.
+    pub format_calls: FxHashSet<Span>,
     /// Whether it calls the value of a local, which may be a method that was read earlier.
     pub calls_a_local: bool,
     /// Whether any variable has a cell.
