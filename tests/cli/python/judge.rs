@@ -25,7 +25,8 @@ fn judge(script: &str) {
     let Some(python) = ["python3", "python"].into_iter().find(is_recent) else {
         // The harness would keep what `eprintln!` prints to itself.
         let note = "skipped: CPython as the judge of verdicts on Python, since no Python 3.11 or later is installed";
-        return writeln!(std::io::stderr(), "{note}").unwrap();
+        _ = writeln!(std::io::stderr(), "{note}");
+        return;
     };
     let mut judge = Command::new(python);
     judge.arg("-B").arg(root().join("tests/python").join(script)).args([BINARY, "--pairs", "600"]);
