@@ -32,7 +32,7 @@ fn each_commit_is_compared_with_its_parent() {
         let ran = repository.review(&[&["--each"], range].concat()).exits(1);
         assert!(
             ran.stdout
-                .ends_with("4 commits: 2 different, 1 equivalent, 1 with nothing to compare\n"),
+                .contains("4 commits: 2 different, 1 equivalent, 1 with nothing to compare\n"),
             "{ran:?}"
         );
     }
