@@ -2,6 +2,7 @@
 
 use super::Compiler;
 use super::builder::Label;
+use super::format::may_become_f_string;
 use crate::base::deep;
 use crate::base::source::Span;
 use crate::lower::python::Assumption;
@@ -83,10 +84,8 @@ impl<'a> Compiler<'a> {
                 self.read(Read::Unary(*operator), &[operand], span)
             }
             ExprKind::Binary(Binary::Remainder, left, right)
-                if matches!(
-                    module.as_literal(*left),
-                    Some(Literal::Text(_) | Literal::Verbatim(_))
-                ) && let ExprKind::Display(Collection::Tuple, items) = module.kind(*right)
+                if module.as_literal(*left).is_some_and(may_become_f_string)
+                    && let ExprKind::Display(Collection::Tuple, items) = module.kind(*right)
                     && items.iter().all(|&it| !matches!(module.kind(it), ExprKind::Starred(_))) =>
             {
                 let operands =

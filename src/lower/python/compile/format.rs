@@ -1,4 +1,5 @@
-//! `"…".format(…)`, as the f-string that does the same. Nothing can replace a method of a literal.
+//! Templates that are literals. `"…".format(…)` is the f-string that does the same, since nothing can
+//! replace a method of a literal.
 
 use super::Compiler;
 use crate::base::source::Span;
@@ -51,6 +52,17 @@ fn pieces<'a>(mut template: &'a str, arguments: &[Argument]) -> Option<Vec<Piece
     pieces.extend((!text.is_empty()).then_some(Piece::Text(text)));
     // With one piece, the result may be that very object, and of a subclass of `str`.
     (pieces.len() > 1 && !(is_numbered && automatic > 0)).then_some(pieces)
+}
+
+/// Whether CPython may compile `template % (…)` as an f-string. It does not if any field is numeric.
+pub fn may_become_f_string(template: &Literal) -> bool {
+    let Literal::Text(template) = template else { return matches!(template, Literal::Verbatim(_)) };
+    let is_numeric = |field: &str| {
+        field
+            .trim_start_matches(|c: char| c.is_ascii_digit() || "#-+ .".contains(c))
+            .starts_with(|c| "cdeEfFgGiouxX".contains(c))
+    };
+    !template.split("%%").flat_map(|part| part.split('%').skip(1)).any(is_numeric)
 }
 
 impl<'a> Compiler<'a> {
