@@ -90,32 +90,32 @@ impl Checker<'_> {
         own.map(ExprId::new)
     }
 
-    fn tokens(&self, side: usize, span: Span) -> Vec<&str> {
-        self.versions.files[side].spans(&[span]).map(|it| self.text((side, it))).collect()
+    /// Without the commas before a `)`, which are mostly a matter of layout.
+    fn tokens(&self, (side, span): Place) -> Vec<Span> {
+        let mut tokens = Vec::new();
+        for token in self.versions.files[side].spans(&[span]) {
+            if self.text((side, token)) == ")" {
+                tokens.pop_if(|last| self.text((side, *last)) == ",");
+            }
+            tokens.push(token);
+        }
+        tokens
     }
 
     /// Whether the other version of this part has nothing that is written the same.
-    pub(super) fn is_edited(&self, (side, span): Place) -> bool {
-        let other = self.text((1 - side, self.extent(1 - side)));
-        !other.contains(self.text((side, span))) && !self.other_has(side, &self.tokens(side, span))
-    }
-
-    fn other_has(&self, side: usize, tokens: &[&str]) -> bool {
-        let other = self.tokens(1 - side, self.extent(1 - side));
-        tokens.is_empty() || other.windows(tokens.len()).any(|it| it == tokens)
+    pub(super) fn is_edited(&self, place @ (side, _): Place) -> bool {
+        let other = (1 - side, self.extent(1 - side));
+        !self.text(other).contains(self.text(place)) && {
+            let [own, other] = [place, other].map(|place| {
+                Vec::from_iter(self.tokens(place).into_iter().map(|it| self.text((place.0, it))))
+            });
+            !own.is_empty() && !other.windows(own.len()).any(|it| it == own)
+        }
     }
 
     /// What is left of each text between the tokens that they start with and end with alike.
     fn edit(&self, spans: [Span; 2]) -> Option<[String; 2]> {
-        let [old, new] = [0, 1].map(|side| {
-            let all = Vec::from_iter(self.versions.files[side].spans(&spans[side..=side]));
-            // A comma before a closing bracket is a matter of layout.
-            let is_layout = |at: usize| {
-                self.text((side, all[at])) == ","
-                    && all.get(at + 1).is_some_and(|&it| self.text((side, it)) == ")")
-            };
-            Vec::from_iter((0..all.len()).filter(|&at| !is_layout(at)).map(|at| all[at]))
-        });
+        let [old, new] = [0, 1].map(|side| self.tokens((side, spans[side])));
         let are_alike = |(a, b): &(&Span, &Span)| self.text((0, **a)) == self.text((1, **b));
         let start = old.iter().zip(&new).take_while(are_alike).count();
         let end =
@@ -188,7 +188,8 @@ impl Checker<'_> {
             })
         });
         let is_suspect = |&(side, [tuple, item]): &(usize, [Span; 2])| {
-            self.is_edited((side, tuple)) && !self.is_edited((side, item))
+            let other = self.text((1 - side, self.extent(1 - side)));
+            !other.contains(self.text((side, tuple))) && !self.is_edited((side, item))
         };
         tuples.take(MOST_STEPS).filter(is_suspect).take(MOST_COMMAS).find(|&(side, [tuple, _])| {
             let recipe = Recipe { unwrapped: Some((side, tuple)), ..recipe.clone() };

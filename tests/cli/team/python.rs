@@ -99,6 +99,15 @@ fn a_stray_comma_is_named() {
 }
 
 #[test]
+fn a_draw_that_is_only_laid_out_anew_is_not_called_edited() {
+    let module = |first, arguments| {
+        format!("import random\ndef f(n):\n {first}()\n random.randint({arguments})\n")
+    };
+    let repository = Repository::changing("a.py", &module("g", "0, n"), &module("h", "\n0,\nn,\n"));
+    assert!(!review(&repository, &[]).exits(1).stdout.contains("draw"));
+}
+
+#[test]
 fn a_line_names_what_was_edited() {
     let long = "first_argument, second_argument, third_argument, fourth_argument";
     for (old, new, line) in [
