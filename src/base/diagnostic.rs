@@ -136,7 +136,7 @@ codes! {
     Git = "git",
     Unmerged = "unmerged",
     BadSettings = "bad-settings",
- BadCorpus = "bad-corpus",
+    BadCorpus = "bad-corpus",
     BadProof = "bad-proof",
     WrongStep = "wrong-step",
     OtherClaim = "other-claim",

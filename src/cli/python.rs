@@ -115,7 +115,7 @@ pub fn terms(
         return Err(show(&report, as_json, console));
     }
     let terms = terms.ok_or_else(|| console.fail(&[python::no_terms()], as_json))?;
-    let warnings = report.provisos().into_iter().map(|proviso| {
+    let warnings = report.provisos().iter().map(|proviso| {
         let message =
             format!("the terms of this proof rest on {}: {}", proviso.code, proviso.message);
         Diagnostic::warning(Code::Proviso, message, "pass --strict to allow no proviso")

@@ -37,9 +37,9 @@ impl Checker<'_> {
         }
         for step in divergence.steps.iter_mut().rev().take(MOST_STEPS).filter(|it| it.is_condition)
         {
-            let places =
+            let mut places =
                 step.spans.iter().enumerate().filter_map(|(side, span)| Some((side, (*span)?)));
-            step.is_edited = Vec::from_iter(places).into_iter().any(|place| self.is_edited(place));
+            step.is_edited = places.any(|place| self.is_edited(place));
         }
         for (side, deed) in divergence.deeds.iter_mut().enumerate() {
             deed.is_edited = self.is_edited((side, deed.span));
@@ -51,7 +51,7 @@ impl Checker<'_> {
         let draws = [0, 1].map(|side| self.draws(side));
         divergence.is_at_draw = (0..2)
             .any(|side| divergence.deeds[side].is_edited && draws[side].contains(&spans[side]));
-        divergence.edited_draw = self.edited_draw();
+        divergence.edited_draw = self.first_edited(&draws[1]);
         if let Some((side, [tuple, item])) = self.comma_behind(spans, recipe) {
             divergence.is_at_draw |= draws[side].iter().any(|&draw| tuple.contains(draw));
             let after = [Span { start: item.end, end: tuple.end }];
@@ -65,7 +65,12 @@ impl Checker<'_> {
 
     /// The first draw of the new version that the old one does not have.
     pub fn edited_draw(&self) -> Option<Span> {
-        self.draws(1).into_iter().take(MOST_STEPS).find(|&draw| self.is_edited((1, draw)))
+        self.first_edited(&self.draws(1))
+    }
+
+    /// Among `spans` of the new version.
+    fn first_edited(&self, spans: &[Span]) -> Option<Span> {
+        spans.iter().copied().take(MOST_STEPS).find(|&span| self.is_edited((1, span)))
     }
 
     fn text(&self, (side, span): Place) -> &str {

@@ -51,11 +51,7 @@ fn range(revisions: &[OsString]) -> GitResult<String> {
             return Ok(format!("{}^!", commit(name)?.id));
         }
         [one] if let Some((name, parent)) = one.rsplit_once("^-") => {
-            return Ok(format!(
-                "{}..{}",
-                commit(&format!("{name}^{parent}"))?.id,
-                commit(name)?.id
-            ));
+            return between(&format!("{name}^{parent}"), name);
         }
         [one] => ends(one, "...").or(ends(one, "..")).unwrap_or([one, "HEAD"]),
         [since, until] => [&**since, until],
@@ -64,5 +60,9 @@ fn range(revisions: &[OsString]) -> GitResult<String> {
             return Err(usage("a review of each commit needs a range", help));
         }
     };
+    between(since, until)
+}
+
+fn between(since: &str, until: &str) -> GitResult<String> {
     Ok(format!("{}..{}", commit(since)?.id, commit(until)?.id))
 }

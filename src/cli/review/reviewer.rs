@@ -44,7 +44,7 @@ impl Reviewer<'_> {
 
     /// The errors of a file by itself. Reaching a limit does not count, since no verdict is needed.
     pub fn errors(&self, version: &Version) -> Vec<Diagnostic> {
-        let source = version.source(version.read(), self.verdict.reading.encoding);
+        let source = self.source(version, version.read());
         let delta = self.compare(version, &[source.clone(), source], false);
         let mut diagnostics = File::new(version.path.clone(), None, delta).diagnostics();
         diagnostics.retain(|found| found.is_error() && !found.code.is_limit());
@@ -67,8 +67,7 @@ impl Reviewer<'_> {
         if file.verdicts().any(|verdict| verdict == Verdict::Error) {
             return Some(file);
         }
-        let source =
-            |version: &&Version| version.source(version.read(), self.verdict.reading.encoding);
+        let source = |version: &&Version| self.source(version, version.read());
         let (options, budget) =
             (self.selection.options(self.verdict, new.language()), || self.budget());
         let in_parts = match file.delta {
@@ -91,7 +90,7 @@ impl Reviewer<'_> {
             && report.verdict == Verdict::Equivalent
             && self.verdict.reading.entry.is_none()
         {
-            let other = other.source(other.read(), self.verdict.reading.encoding);
+            let other = self.source(other, other.read());
 
             let warnings = merge::unseen_changes(&report.sources, other, &self.budget());
             report.diagnostics.extend(warnings.unwrap_or_default());
@@ -101,10 +100,7 @@ impl Reviewer<'_> {
     fn agree(&self, old: &Version, new: &Version) -> bool {
         let (before, after) = (old.read(), new.read());
         is_same_text(&before, &after) || {
-            let versions = [
-                old.source(before, self.verdict.reading.encoding),
-                new.source(after, self.verdict.reading.encoding),
-            ];
+            let versions = [self.source(old, before), self.source(new, after)];
             self.compare(new, &versions, false).is_preserving()
         }
     }
@@ -115,10 +111,7 @@ impl Reviewer<'_> {
         if renamed_from.is_none() && is_same_text(&before, &after) {
             return None;
         }
-        let versions = [
-            old.source(before, self.verdict.reading.encoding),
-            new.source(after, self.verdict.reading.encoding),
-        ];
+        let versions = [self.source(old, before), self.source(new, after)];
         let mut delta = self.compare(new, &versions, true);
         if let FileDelta::Module(module) = &mut delta {
             let report = &mut module.reports[0];
@@ -152,6 +145,10 @@ impl Reviewer<'_> {
         let options = self.selection.options(self.verdict, file.language());
         let options = if is_reported { options } else { options.uncertified() };
         compare_in(file.language(), versions, &options, &|| self.budget())
+    }
+
+    fn source(&self, version: &Version, content: io::Result<Vec<u8>>) -> Source {
+        version.source(content, self.verdict.reading.encoding)
     }
 
     fn budget(&self) -> Budget {

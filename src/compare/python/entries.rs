@@ -28,7 +28,7 @@ pub struct ModuleReport {
     pub barred: Provisos,
     /// Only what has changed, or else the one function that was asked for.
     pub entries: Vec<Entry>,
-    /// The definitions that are written as they were, in another place where they do the same.
+    /// The definitions that are written as they were, in another place.
     pub moved: Vec<String>,
     pub diagnostics: Vec<Diagnostic>,
     pub stats: Option<Stats>,

@@ -52,7 +52,8 @@ impl<'a> Spellings<'a> {
         let (mut words, mut pieces, mut lookup) =
             (FxHashSet::default(), FxHashSet::default(), Span::default());
         // A call comes after its parts.
-        for (id, expression) in Vec::from_iter(module.expressions.iter()).into_iter().rev() {
+        for id in module.expressions.ids().rev() {
+            let expression = &module.expressions[id];
             match &expression.kind {
                 ExprKind::Call(callee, _)
                     if is_lookup(*callee) && !lookup.contains(expression.span) =>

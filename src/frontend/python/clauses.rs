@@ -263,11 +263,7 @@ fn expect_colons(layout: &Layout, end: usize, text: &str) -> Parsed<()> {
         "async",
     ];
     for start in layout.lines.iter().map(|line| line.0 as usize).take_while(|&start| start <= end) {
-        let line = layout.masked[start..]
-            .split(|&byte| byte == b'\n')
-            .next()
-            .unwrap_or_default()
-            .trim_ascii_end();
+        let line = layout.line_at(start).trim_ascii_end();
         let word = line
             .split(|it| !it.is_ascii_alphanumeric() && *it != b'_' && it.is_ascii())
             .next()

@@ -21,6 +21,13 @@ pub struct Layout {
     pub strings: FxHashMap<u32, StringToken>,
 }
 
+impl Layout {
+    /// The masked text from `start` to the end of its logical line.
+    pub fn line_at(&self, start: usize) -> &[u8] {
+        self.masked[start..].split(|&byte| byte == b'\n').next().unwrap_or_default()
+    }
+}
+
 pub struct StringToken {
     pub span: Span,
     pub prefix: Prefix,

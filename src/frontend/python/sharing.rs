@@ -82,19 +82,17 @@ fn share_out(texts: [&str; 2], layouts: [&Layout; 2]) -> [Vec<Borrowed>; 2] {
 
 /// The indented bodies of the outermost functions, each with its depth.
 fn bodies(layout: &Layout) -> impl Iterator<Item = (Range<usize>, u32)> {
-    let (masked, mut lines) = (&layout.masked, layout.lines.iter().peekable());
-    let line_at =
-        |start: usize| masked[start..].split(|&byte| byte == b'\n').next().unwrap_or_default();
+    let mut lines = layout.lines.iter().peekable();
     std::iter::from_fn(move || {
         loop {
             let &(start, depth) = lines.next()?;
-            let line = line_at(start as usize);
+            let line = layout.line_at(start as usize);
             let is_heading = (line.starts_with(b"def ") || line.starts_with(b"async def "))
                 && line.trim_ascii_end().ends_with(b":");
             let mut inside = std::iter::from_fn(|| lines.next_if(|it| is_heading && it.1 > depth));
             let Some(first) = inside.next() else { continue };
             let last = inside.last().unwrap_or(first).0 as usize;
-            return Some((first.0 as usize..last + line_at(last).len(), depth));
+            return Some((first.0 as usize..last + layout.line_at(last).len(), depth));
         }
     })
 }

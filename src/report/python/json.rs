@@ -30,7 +30,7 @@ pub fn object(reports: &[ModuleReport]) -> Value {
         "semantics": report.semantics.name(),
         "procedures": procedures,
         "moved": report.moved,
-        "provisos": Vec::from_iter(Provisos::from_iter(reports.iter().flat_map(ModuleReport::provisos)).iter()),
+        "provisos": Vec::from_iter(Provisos::from_iter(reports.iter().flat_map(|it| it.provisos().iter())).iter()),
     });
     if let Some(stats) = &report.stats {
         let times = stats

@@ -53,11 +53,8 @@ impl Change {
 
 impl ModuleReport {
     /// Those that any entry needs, each once.
-    pub fn provisos(&self) -> Vec<Proviso> {
-        let is_needed = |proviso: &Proviso| {
-            self.entries.iter().flat_map(Entry::needs).any(|it| it.proviso.code == proviso.code)
-        };
-        Proviso::OF_PYTHON.into_iter().filter(is_needed).collect()
+    pub fn provisos(&self) -> Provisos {
+        self.entries.iter().flat_map(Entry::needs).map(|need| need.proviso).collect()
     }
 }
 
@@ -81,7 +78,7 @@ pub fn text(report: &ModuleReport, style: Style) -> String {
     }
     out += if fine.is_empty() { "" } else { "\n" };
     fine.iter().for_each(|entry| out += &line(entry, report, style));
-    let provisos = report.provisos();
+    let provisos = Vec::from_iter(report.provisos().iter());
     let lead = if report.barred == Provisos::ALL {
         "--strict allows none of these provisos"
     } else {
@@ -113,7 +110,7 @@ fn summary(report: &ModuleReport) -> String {
             _ if count(Outcome::Equivalent) == 0 => "all that was there behaves".to_owned(),
             _ => "all that has changed behaves".to_owned(),
         };
-        let provided = match report.provisos().len() {
+        let provided = match report.provisos().iter().count() {
             0 => "with no proviso".to_owned(),
             count => format!("under {}", counted(count, "proviso")),
         };

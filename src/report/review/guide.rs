@@ -156,7 +156,7 @@ impl<'a> Guide<'a> {
         out + "\n"
     }
 
-    /// "Assuming plain-objects.", with the meanings if `in_detail`.
+    /// "This assumes plain-objects.", with the meanings if `in_detail`.
     pub fn assumptions(&self, in_detail: bool, style: Style) -> String {
         let provisos = Vec::from_iter(self.provisos().iter());
         let explained = |Proviso { code, message }: Proviso| aside(code, message, style);

@@ -118,8 +118,7 @@ impl<'a> Compiler<'a> {
     }
 
     /// Leaves out the functions that float, and those that the other version lacks if they only bind their names.
-    /// Among
-    /// neighbours that do no more than that, constants come first and functions in the order of their
+    /// Among neighbours that do no more than that, constants come first and functions in the order of their
     /// names. Namesakes keep theirs.
     pub(super) fn in_canonical_order(&mut self, block: &'a [Statement]) -> Vec<&'a Statement> {
         if !self.is_outside_functions() {
